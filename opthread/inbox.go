@@ -1,0 +1,129 @@
+package opthread
+
+import (
+	"github.com/cobnut-grid/cobnut/partition"
+	"github.com/cobnut-grid/cobnut/ring"
+)
+
+// maxBatch bounds how many operations run between two flushes, and so how many
+// a priority operation can find ahead of it.
+const maxBatch = 128
+
+// An inbox is one thread's source of work.
+type inbox[T any] interface {
+	// take returns the next batch, which is empty if nothing is ready, and each
+	// operation's partition, if it has one. Both are valid until the next take.
+	take() (ops []T, partitions []partition.ID)
+	// empty is false while any operation is queued or being offered.
+	empty() bool
+}
+
+// routed is an operation on its way to a partition thread.
+type routed[T any] struct {
+	op        T
+	partition partition.ID
+}
+
+// partitionQueue is the side of a partition thread that producers use.
+type partitionQueue[T any] struct {
+	normal, priority *ring.MPSC[routed[T]]
+	parker           *parker
+}
+
+// partitionInbox works in rounds. A round drains a batch of normal operations,
+// then counts the priority lane, and runs that many before the batch. Looking in
+// this order means that a normal operation never overtakes a priority one that
+// was submitted before it; counting once means that neither lane can starve.
+type partitionInbox[T any] struct {
+	partitionQueue[T]
+
+	held []routed[T] // this round's normal operations, in normalBuf
+	owed int         // priority operations still to run before them
+
+	normalBuf, priorityBuf [maxBatch]routed[T]
+	ops                    [maxBatch]T
+	partitions             [maxBatch]partition.ID
+}
+
+func (in *partitionInbox[T]) take() ([]T, []partition.ID) {
+	if len(in.held) == 0 && in.owed == 0 {
+		in.held = in.normalBuf[:in.normal.Drain(in.normalBuf[:])]
+		in.owed = in.priority.Len()
+	}
+	batch := in.held
+	if in.owed > 0 {
+		batch = in.takeOwed()
+	} else {
+		in.held = nil
+	}
+	for i := range batch {
+		in.ops[i], in.partitions[i] = batch[i].op, batch[i].partition
+	}
+	clear(batch)
+	return in.ops[:len(batch)], in.partitions[:len(batch)]
+}
+
+func (in *partitionInbox[T]) takeOwed() []routed[T] {
+	var p patience
+	for {
+		if n := in.priority.Drain(in.priorityBuf[:min(in.owed, maxBatch)]); n > 0 {
+			in.owed -= n
+			return in.priorityBuf[:n]
+		}
+		p.wait() // a producer has claimed the slot and is about to fill it
+	}
+}
+
+func (in *partitionInbox[T]) empty() bool {
+	return in.normal.Len() == 0 && in.priority.Len() == 0
+}
+
+// genericLane is a queue that several generic threads share.
+type genericLane[T any] struct {
+	queue   *ring.MPMC[T]
+	parkers []*parker // of the threads that serve it, in the order to try them
+}
+
+func (l *genericLane[T]) wakeOne() {
+	for _, p := range l.parkers {
+		if p.wake() {
+			return
+		}
+	}
+}
+
+// genericInbox takes one operation at a time: generic operations may be slow,
+// and the rest of a batch would wait while other threads sit idle.
+type genericInbox[T any] struct {
+	lanes []*genericLane[T] // the most urgent first
+	op    [1]T
+}
+
+func (in *genericInbox[T]) take() ([]T, []partition.ID) {
+	for _, lane := range in.lanes {
+		if lane.queue.Drain(in.op[:]) == 1 {
+			in.passOnWakeUp()
+			return in.op[:], nil
+		}
+	}
+	return nil, nil
+}
+
+// passOnWakeUp covers a producer that woke this thread for an operation other
+// than the one it took.
+func (in *genericInbox[T]) passOnWakeUp() {
+	for _, lane := range in.lanes {
+		if lane.queue.Len() > 0 {
+			lane.wakeOne()
+		}
+	}
+}
+
+func (in *genericInbox[T]) empty() bool {
+	for _, lane := range in.lanes {
+		if lane.queue.Len() > 0 {
+			return false
+		}
+	}
+	return true
+}

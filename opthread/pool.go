@@ -1,0 +1,147 @@
+package opthread
+
+import (
+	"fmt"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/cobnut-grid/cobnut/affinity"
+	"github.com/cobnut-grid/cobnut/ring"
+)
+
+// Pool is a set of partition threads and generic threads that run operations of
+// type T. Submitting and running an operation allocates nothing.
+type Pool[T any] struct {
+	partitionCount           int
+	queues                   []partitionQueue[T] // by partition thread
+	gates                    []gate              // by partition; nil unless Config.CallerRuns
+	generic, genericPriority genericLane[T]
+	threads                  []*thread[T]
+
+	stopping atomic.Bool // set before the first ring closes: tells ErrStopped from ErrFull
+	closed   atomic.Bool // set after the last ring closes: a thread may exit once it is drained
+	stopOnce sync.Once
+	running  sync.WaitGroup
+}
+
+// Start returns once every thread is locked, named and pinned. It calls
+// newWorker for each thread in turn, on the calling goroutine. If a thread cannot
+// be pinned, it stops the others and returns the reason.
+func Start[T any](cfg Config, newWorker func(ThreadInfo) Worker[T]) (*Pool[T], error) {
+	cores := affinity.Cores()
+	cfg = cfg.withDefaults(cores)
+	if err := cfg.check(); err != nil {
+		return nil, err
+	}
+	return start(cfg, chooseParkMode(cores, cfg.threadCount()), newWorker)
+}
+
+func start[T any](cfg Config, mode parkMode, newWorker func(ThreadInfo) Worker[T]) (*Pool[T], error) {
+	pool := &Pool[T]{partitionCount: cfg.PartitionCount}
+	pool.addPartitionThreads(cfg, mode)
+	pool.addGenericThreads(cfg, mode)
+	for _, t := range pool.threads {
+		t.worker = newWorker(*t.info.Load())
+	}
+	for _, t := range pool.threads {
+		launched, err := t.launch()
+		if err != nil {
+			pool.Stop()
+			return nil, fmt.Errorf("opthread: %w", err)
+		}
+		pool.running.Go(func() { t.supervise(launched) })
+	}
+	return pool, nil
+}
+
+func (pool *Pool[T]) addPartitionThreads(cfg Config, mode parkMode) {
+	if cfg.CallerRuns {
+		pool.gates = make([]gate, cfg.PartitionCount)
+	}
+	for i := range cfg.PartitionThreads {
+		info := ThreadInfo{Name: fmt.Sprintf("cob-part-%d", i)}
+		if len(cfg.Affinity) > 0 {
+			info.CPUs = cfg.Affinity[i]
+		}
+		queue := partitionQueue[T]{
+			normal:   ring.NewMPSC[routed[T]](cfg.QueueCapacity),
+			priority: ring.NewMPSC[routed[T]](cfg.QueueCapacity),
+			parker:   newParker(mode),
+		}
+		pool.queues = append(pool.queues, queue)
+		t := pool.addThread(info, &partitionInbox[T]{partitionQueue: queue}, queue.parker)
+		t.gates = pool.gates
+		if info.CPUs.Len() > 0 {
+			t.idler = NewIdler(cfg.Idle)
+		}
+	}
+}
+
+func (pool *Pool[T]) addGenericThreads(cfg Config, mode parkMode) {
+	normal, priority := &pool.generic, &pool.genericPriority
+	normal.queue = ring.NewMPMC[T](cfg.QueueCapacity)
+	priority.queue = ring.NewMPMC[T](cfg.QueueCapacity)
+	for i := range cfg.GenericThreads + cfg.PriorityGenericThreads {
+		in := &genericInbox[T]{lanes: []*genericLane[T]{priority}}
+		if i < cfg.GenericThreads {
+			in.lanes = append(in.lanes, normal)
+		}
+		t := pool.addThread(ThreadInfo{Name: fmt.Sprintf("cob-generic-%d", i)}, in, newParker(mode))
+		for _, lane := range in.lanes {
+			lane.parkers = append(lane.parkers, t.parker)
+		}
+	}
+	slices.Reverse(priority.parkers) // try the threads kept for this lane first
+}
+
+func (pool *Pool[T]) addThread(info ThreadInfo, in inbox[T], p *parker) *thread[T] {
+	t := &thread[T]{inbox: in, parker: p, closed: &pool.closed}
+	t.info.Store(&info)
+	pool.threads = append(pool.threads, t)
+	return t
+}
+
+// Threads lists the partition threads, then the generic threads, and last those
+// kept for priority work.
+func (pool *Pool[T]) Threads() []ThreadInfo {
+	infos := make([]ThreadInfo, len(pool.threads))
+	for i, t := range pool.threads {
+		infos[i] = *t.info.Load()
+	}
+	return infos
+}
+
+// Stop refuses new work, runs every operation that was accepted, waits for
+// callers to leave their partitions, and returns when the threads are gone. From
+// then on nobody holds a partition. Every call waits for all of that, so Stop
+// must not be called from a pool thread or while holding a partition.
+func (pool *Pool[T]) Stop() {
+	pool.stopOnce.Do(func() {
+		for i := range pool.gates {
+			pool.gates[i].seal()
+		}
+		pool.closeRings()
+		for _, t := range pool.threads {
+			t.parker.wake()
+		}
+		for i := range pool.gates {
+			pool.gates[i].awaitCaller()
+		}
+		pool.running.Wait()
+	})
+}
+
+// closeRings settles every race with a submitter in the ring's own tail word:
+// an offer either claimed its slot first, and keeps the thread from exiting
+// until it has run, or it fails.
+func (pool *Pool[T]) closeRings() {
+	pool.stopping.Store(true)
+	for _, q := range pool.queues {
+		q.normal.Close()
+		q.priority.Close()
+	}
+	pool.generic.queue.Close()
+	pool.genericPriority.queue.Close()
+	pool.closed.Store(true)
+}
