@@ -1,0 +1,35 @@
+package nativemem_test
+
+import (
+	"fmt"
+	"log"
+
+	"github.com/cobnut-grid/cobnut/nativemem"
+)
+
+func Example() {
+	pool, err := nativemem.NewPool(nativemem.Config{LimitBytes: 64 << 20})
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer pool.Close()
+	prices := pool.NewHeap().NewTable()
+
+	key := []byte("hazelnut")
+	if _, err := prices.Put(pool.Hash(key), key, nil, []byte("4.20")); err != nil {
+		fmt.Println(err)
+		return
+	}
+	if entry, ok := prices.Get(pool.Hash(key), key); ok {
+		fmt.Printf("got %s\n", entry.Value()) // valid until the heap next changes
+	}
+
+	for cursor, more := nativemem.Cursor(0), true; more; {
+		cursor, more = prices.Scan(cursor, func(entry nativemem.Entry) {
+			fmt.Printf("%s costs %s\n", entry.Key(), entry.Value())
+		})
+	}
+	// Output:
+	// got 4.20
+	// hazelnut costs 4.20
+}

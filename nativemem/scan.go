@@ -1,0 +1,52 @@
+package nativemem
+
+// Cursor is a position in a scan. The zero Cursor is the start. It is a point in
+// hash order, below 1<<26, so it holds no resource, means the same whatever happens
+// to the table, and means nothing to a table of another pool.
+type Cursor uint64
+
+// scanStepEntries is where a step stops, once it is between two fingerprints.
+const scanStepEntries = 128
+
+// Scan visits the next hundred or so entries and returns where to go on, or zero
+// and false at the end. A step may visit nothing. Between steps the table may
+// change freely: a key present throughout is visited exactly once, and any other
+// at most once. The visitor must not change the heap, except by writing to Meta.
+func (t *Table) Scan(from Cursor, visit func(Entry)) (next Cursor, more bool) {
+	h := t.heap
+	h.checkAccess()
+	if t.root == 0 || from >= 1<<fingerprintBits {
+		return 0, false
+	}
+	if checked {
+		h.scans++
+		defer func() { h.scans-- }()
+	}
+	fp := fingerprint(from)
+	l := t.linkFor(fp)
+	slots := h.slots(l)
+	slots = slots[seek(slots, l.home(fp), fp):]
+
+	end, count := l.prefix(fp)+l.width(), 0
+	for i, s := range slots {
+		if s == emptySlot {
+			continue
+		}
+		if count >= scanStepEntries && s.fingerprint() != fp {
+			slots, end = slots[:i], s.fingerprint()
+			break
+		}
+		fp = s.fingerprint()
+		count++
+		prefetch(uintptr(h.at(s.ref())), headerBytes)
+	}
+	for _, s := range slots {
+		if s != emptySlot {
+			visit(entryAt(h.at(s.ref())))
+		}
+	}
+	if end == 1<<fingerprintBits {
+		return 0, false
+	}
+	return Cursor(end), true
+}
