@@ -1,0 +1,35 @@
+// Package netio runs TCP connections on three kinds of event loop: one accept
+// loop, some read loops and some write loops, each with its own gnet poller.
+//
+// # Threads
+//
+// A connection belongs to one read loop at a time, which calls its [Handler] and
+// alone closes its descriptor. Any thread may [Conn.Queue] output and
+// [Conn.Flush] it. With write-through the flushing thread writes to the socket
+// itself, and a write loop takes over only what the socket refuses. The balancer
+// may move a connection to another loop between two calls of its handler.
+//
+// A loop that is given CPUs runs on a locked, named, pinned thread and follows
+// the idle strategy. The other read and write loops are goroutines that carry
+// their name in the pprof label "loop".
+//
+// # Budgets
+//
+// Queue never refuses, so memory is bounded by reading less. A connection is
+// charged for its waiting output and for what [Conn.Hold] declares; while that
+// exceeds its budget it is not read. When all connections together exceed the
+// total budget, those that use more than an equal share of it pause too. Of
+// those that are in the middle of a large message, one at a time reads on, so
+// that they cannot block each other. The total may therefore reach twice its
+// budget, plus that one message.
+//
+// # The caller's duties
+//
+//   - Never block in a handler or in an open function, and never call
+//     [Engine.Stop] from one.
+//   - Check [Conn.Spent] between messages, and limit the size of a message.
+//   - Flush after queueing. Queue a reply before releasing its request.
+//   - Hold only what will be released without further input.
+//   - Bound output that no request asked for, and all output of an unmetered
+//     connection, through [Conn.QueuedBytes].
+package netio
