@@ -37,9 +37,9 @@ func (h *Heap) checkChange() {
 	}
 }
 
-func (h *Heap) checkHash(hash Hash, key []byte) {
+func (t *Table) checkHash(hash Hash, key []byte) {
 	if checked {
-		invariant(hash == h.pool.Hash(key), "hash is not the pool's hash of the key")
+		invariant(hash == t.Hash(key), "hash is not the table's hash of the key")
 	}
 }
 

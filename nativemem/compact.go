@@ -75,7 +75,7 @@ func (t *Table) repoint(from, to ref) {
 		prefix := fingerprint(h.indexHeader(to).detail)
 		t.setLinks(prefix, t.ownLink(prefix).movedTo(to))
 	default:
-		fp := fingerprintOf(h.pool.Hash(entryAt(h.at(to)).Key()))
+		fp := fingerprintOf(t.Hash(entryAt(h.at(to)).Key()))
 		l := t.linkFor(fp)
 		slots, i := h.slots(l), l.home(fp)
 		for slots[i].ref() != from {

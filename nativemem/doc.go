@@ -13,7 +13,7 @@
 //
 // # The caller's duties
 //
-//   - Pass each key with its [Pool.Hash].
+//   - Pass each key with its [Table.Hash].
 //   - Finish with an [Entry] before the next change to any table of its heap:
 //     changes move entries. Copy its bytes before passing them to [Table.Put].
 //   - Call [Pool.Trim] about once a second, so that idle memory goes back.

@@ -3,6 +3,7 @@ package nativemem_test
 import (
 	"fmt"
 	"log"
+	"math/rand/v2"
 
 	"github.com/cobnut-grid/cobnut/nativemem"
 )
@@ -13,14 +14,14 @@ func Example() {
 		log.Fatal(err)
 	}
 	defer pool.Close()
-	prices := pool.NewHeap().NewTable()
+	prices := pool.NewHeap().NewTable(nativemem.Seed(rand.Uint64()))
 
 	key := []byte("hazelnut")
-	if _, err := prices.Put(pool.Hash(key), key, nil, []byte("4.20")); err != nil {
+	if _, err := prices.Put(prices.Hash(key), key, nil, []byte("4.20")); err != nil {
 		fmt.Println(err)
 		return
 	}
-	if entry, ok := prices.Get(pool.Hash(key), key); ok {
+	if entry, ok := prices.Get(prices.Hash(key), key); ok {
 		fmt.Printf("got %s\n", entry.Value()) // valid until the heap next changes
 	}
 

@@ -33,9 +33,9 @@ func (p *Pool) NewHeap() *Heap {
 }
 
 // NewTable returns an empty table. It holds no native memory while it is empty.
-func (h *Heap) NewTable() *Table {
+func (h *Heap) NewTable(seed Seed) *Table {
 	h.checkAccess()
-	t := &Table{heap: h}
+	t := &Table{heap: h, seed: seed}
 	if n := len(h.freeIDs); n > 0 {
 		t.id, h.freeIDs = h.freeIDs[n-1], h.freeIDs[:n-1]
 		h.tables[t.id] = t

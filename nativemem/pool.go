@@ -3,11 +3,9 @@ package nativemem
 import (
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"os"
 	"sync"
 
-	"github.com/zeebo/xxh3"
 	"golang.org/x/sys/cpu"
 )
 
@@ -33,13 +31,9 @@ type Stats struct {
 	ResidentBytes int64 // those, and free pages not yet given back to the system
 }
 
-// Hash is the hash of a key, from [Pool.Hash].
-type Hash uint64
-
 // Pool hands out pages to heaps under one limit. It is safe for concurrent use.
 type Pool struct {
 	// Read by every thread and seldom or never written.
-	seed       uint64
 	limitBytes int64
 	arena      arena
 	runOffsets []uint8 // for a page where a block starts, the pages back to its run; written by the run's heap
@@ -64,7 +58,7 @@ func newPool(config Config, frameBytes int) (*Pool, error) {
 	if config.LimitBytes < pageBytes || config.LimitBytes > maxLimitBytes {
 		return nil, fmt.Errorf("native memory limit of %d bytes is not between 1 KiB and 1 TiB", config.LimitBytes)
 	}
-	p := &Pool{seed: rand.Uint64(), limitBytes: config.LimitBytes}
+	p := &Pool{limitBytes: config.LimitBytes}
 	p.frames.pagesEach = frameBytes / pageBytes
 	if err := p.mapMemory(); err != nil {
 		err = fmt.Errorf("reserving addresses for %d bytes of native memory (see ulimit -v and vm.overcommit_memory): %w",
@@ -92,10 +86,6 @@ func (p *Pool) mapMemory() (err error) {
 	p.frames.idle, err = mapSlice[uint64](a, ceilDiv(a.bitmapWords(), p.frames.pagesEach))
 	return err
 }
-
-// Hash hashes a key for the tables of this pool. Each pool has a random seed, so
-// nobody can choose keys that collide.
-func (p *Pool) Hash(key []byte) Hash { return Hash(xxh3.HashSeed(key, p.seed)) }
 
 // Stats reports the pool's memory.
 func (p *Pool) Stats() Stats {

@@ -1,9 +1,12 @@
 package nativemem
 
 // Cursor is a position in a scan. The zero Cursor is the start. It is a point in
-// hash order, below 1<<26, so it holds no resource, means the same whatever happens
-// to the table, and means nothing to a table of another pool.
+// hash order, so it holds no resource, and means the same whatever happens to the
+// table and in every table with the same [Seed].
 type Cursor uint64
+
+// EndCursor is past every key.
+const EndCursor Cursor = 1 << fingerprintBits
 
 // scanStepEntries is where a step stops, once it is between two fingerprints.
 const scanStepEntries = 128

@@ -9,6 +9,7 @@ import "fmt"
 // table, lookups compare more keys; at a few hundred million the table is full.
 type Table struct {
 	heap       *Heap // never written
+	seed       Seed  // never written
 	root       link  // zero while empty; prefetching threads read it racily
 	blockBytes int64
 	entries    uint32
@@ -34,7 +35,7 @@ func (t *Table) Get(h Hash, key []byte) (Entry, bool) {
 // is len(slots) if the key is absent.
 func (t *Table) find(hash Hash, key []byte) (slots []slot, i int, e Entry) {
 	h, fp := t.heap, fingerprintOf(hash)
-	h.checkHash(hash, key)
+	t.checkHash(hash, key)
 	l := t.linkFor(fp)
 	slots = h.slots(l)
 	for i = seek(slots, l.home(fp), fp); i < len(slots) && slots[i].holds(fp); i++ {
