@@ -21,7 +21,13 @@
 //   - MPMC.Offer finds no room while the consumer of the slot it needs is
 //     between them, even if later polls have returned.
 //
-// So a refusal is exact unless it overlaps a call from the other side. A
-// consumer that sleeps on "empty" must be woken by each producer after Offer
-// returns. Len counts claimed slots, so it does see an unfinished offer.
+// So a refusal is exact unless it overlaps a call from the other side.
+//
+// # Sleeping until there is work
+//
+// A consumer sets an atomic flag, then sleeps only if Len is zero; a producer
+// offers, then wakes it if the flag is set. That last look must be Len, not Poll
+// or Drain. Len counts claims, which are sequentially consistent, whereas the
+// value is published by a release store that the producer's read of the flag
+// may pass.
 package ring

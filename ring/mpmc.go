@@ -48,7 +48,7 @@ func (q *MPMC[T]) Offer(v T) bool {
 		}
 		if q.tail.CompareAndSwap(pos, pos+1) {
 			s.value = v
-			s.stamp.Store(filled(pos))
+			storeRelease(&s.stamp, filled(pos))
 			return true
 		}
 	}
