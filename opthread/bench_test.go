@@ -15,43 +15,53 @@ import (
 )
 
 // BenchmarkHandOff is one operation's round trip to a pinned thread, timed by a
-// caller that polls for the result.
+// caller that polls for the result from another CPU.
 func BenchmarkHandOff(b *testing.B) {
-	var ran atomic.Int64
-	op := func() { ran.Add(1) }
 	b.Run("caller-runs", func(b *testing.B) {
 		pool := startWith(b, Config{PartitionCount: 1, CallerRuns: true}, onChannel, hooks{})
 		for b.Loop() {
 			if !pool.TryEnter(0) {
 				b.Fatal("the partition is not free")
 			}
-			op()
 			pool.Leave(0)
 		}
 	})
 	for _, idle := range []IdleStrategy{Park, Backoff, Spin} {
 		b.Run(idle.String(), func(b *testing.B) {
+			allowed, err := affinity.Allowed()
+			require.NoError(b, err)
+			if allowed.Len() < 2 {
+				b.Skip("needs two CPUs")
+			}
 			setProcs(b, affinity.Cores()+8)
 			pool, err := Start(Config{PartitionCount: 1, GenericThreads: 1, Affinity: lastCPU(b), Idle: idle}, hooks{}.forThread)
 			require.NoError(b, err)
 			defer pool.Stop()
-			for b.Loop() {
-				if idle == Park { // or the thread is mostly caught before it sleeps
-					for pool.threads[0].parker.state.Load() != parked {
-						yieldCPU()
-					}
-				}
-				before := ran.Load()
-				if err := pool.Submit(0, op); err != nil {
-					b.Fatal(err)
-				}
-				for waiter := NewIdler(Backoff); ran.Load() == before; {
-					if waiter.Idle() {
-						yieldCPU()
-					}
-				}
-			}
+
+			b.ResetTimer()
+			caller, err := affinity.Go("caller", affinity.NewSet(allowed.CPUs()[0]), func() { pingPong(b, pool, idle) })
+			require.NoError(b, err)
+			caller.Wait()
+			b.StopTimer()
 		})
+	}
+}
+
+func pingPong(b *testing.B, pool *Pool[task], idle IdleStrategy) {
+	var ran atomic.Int64
+	op := func() { ran.Add(1) }
+	for i := range int64(b.N) {
+		// Otherwise the thread is often caught before it sleeps.
+		for idle == Park && pool.threads[0].parker.state.Load() != parked {
+			yieldCPU()
+		}
+		if err := pool.Submit(0, op); err != nil {
+			b.Error(err)
+			return
+		}
+		for ran.Load() == i {
+			pause()
+		}
 	}
 }
 
@@ -91,6 +101,31 @@ func BenchmarkParking(b *testing.B) {
 				}
 				wg.Wait()
 			})
+		}},
+		// A read loop submits a run of 32, and its client waits in the kernel for
+		// the last one's answer.
+		{"served", func(b *testing.B, pool *Pool[task]) {
+			fd, err := unix.Eventfd(0, unix.EFD_CLOEXEC)
+			require.NoError(b, err)
+			defer unix.Close(fd)
+			var count [8]byte
+			var ran atomic.Int64
+			op := func() {
+				if ran.Add(1)%32 == 0 {
+					_, _ = unix.Write(fd, []byte{1, 7: 0})
+				}
+			}
+			s := pool.NewSubmitter()
+			for i := range b.N {
+				if err := s.Submit(partition.ID(i%partitions), op); err != nil {
+					b.Fatal(err)
+				}
+				if i%32 == 31 {
+					s.Wake()
+					_, _ = unix.Read(fd, count[:])
+				}
+			}
+			pool.Stop()
 		}},
 		// A read loop submits runs of 32 and does not wait for results.
 		{"stream", func(b *testing.B, pool *Pool[task]) {

@@ -22,6 +22,15 @@ const (
 
 // chooseParkMode picks the futex only where GOMAXPROCS has a P to spare for each
 // of the pool's threads.
+//
+// Waking a locked goroutine by channel takes a second thread to pass it a P. A
+// futex wakes it directly, and BenchmarkParking's served load runs 1.5 to 4 times
+// as fast for it. But a goroutine in a system call keeps its P until the runtime
+// notices and takes it back. Where Ps are scarce the rest of the program waits
+// for that: with one P, a round trip took 25 times as long as by channel.
+//
+// With Ps to spare, the futex still gains nothing when results go to goroutines,
+// and loses when a producer streams without waiting for them.
 func chooseParkMode(cores, threads int) parkMode {
 	if runtime.GOMAXPROCS(0) >= cores+threads {
 		return onFutex
@@ -33,11 +42,12 @@ func chooseParkMode(cores, threads int) parkMode {
 //
 // No wake-up is lost, because each side writes before it reads:
 //
-//	thread:   state = parked;      then look at the rings; sleep if they are empty
-//	producer: put work in a ring;  then look at state;     wake if it is parked
+//	thread:   state = parked;        then read each ring's Len; sleep if all are zero
+//	producer: claim a slot (Offer);  then read state;           wake if it is parked
 //
 // Go's atomics are sequentially consistent, so one of the two writes comes first
-// and the other side's read sees it. Stop is a producer whose work is the phase.
+// and the other side's read sees it. Stop is a producer whose write is the pool's
+// closed flag.
 //
 // A waker clears state before it signals, and the thread sleeps only while state
 // is set. An early signal is kept: the kernel compares the futex word as it

@@ -165,8 +165,6 @@ func TestSubmitterWakesOnWakeOrWhenFull(t *testing.T) {
 	pool := startPool(t, Config{PartitionCount: 2, QueueCapacity: 2})
 	s, ran := pool.NewSubmitter(), make(chan struct{}, 8)
 	op := func() { ran <- struct{}{} }
-	// The flag is set a moment before the thread's last look at its rings, so it
-	// may still find the work by itself. What counts is that the work never waits.
 	for range 20 {
 		awaitParked(t, pool)
 		require.NoError(t, s.Submit(0, op))

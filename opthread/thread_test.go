@@ -3,7 +3,6 @@ package opthread
 import (
 	"io"
 	"runtime"
-	"strconv"
 	"sync/atomic"
 	"testing"
 
@@ -106,13 +105,13 @@ func TestIdleStrategyAppliesToPinnedThreadsOnly(t *testing.T) {
 
 	for _, idle := range []IdleStrategy{Park, Backoff, Spin} {
 		pool := startPool(t, Config{PartitionCount: 1, Affinity: lastCPU(t), Idle: idle})
-		ran := make(chan string, 1)
+		ran := make(chan int, 1)
 		for i := range 3 {
 			if idle != Spin {
 				awaitParked(t, pool)
 			}
-			require.NoError(t, pool.Submit(0, func() { ran <- strconv.Itoa(i) }))
-			assert.Equal(t, strconv.Itoa(i), receive(t, ran))
+			require.NoError(t, pool.Submit(0, func() { ran <- i }))
+			assert.Equal(t, i, receive(t, ran))
 		}
 		pool.Stop()
 		assert.Equal(t, idle, pool.threads[0].idler.strategy)
