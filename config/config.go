@@ -1,0 +1,131 @@
+// Package config describes a member with plain structs.
+//
+// Start from [Default], then assign fields, or set them by their Hazelcast
+// property names with [Config.Set]. cobnut.Start validates the result and
+// keeps its own copy.
+package config
+
+import (
+	"log/slog"
+	"time"
+
+	"github.com/cobnut-grid/cobnut/affinity"
+	"github.com/cobnut-grid/cobnut/opthread"
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+// Config holds every setting of a member. The zero value is not valid.
+type Config struct {
+	// ClusterName must be the same on clients and members.
+	ClusterName string
+	// PartitionCount is the number of partitions that keys are spread over.
+	PartitionCount int
+
+	Network Network
+	Threads Threads
+	IO      IO
+	Limits  Limits
+
+	// Logger receives the member's log. Nil means slog.Default.
+	Logger *slog.Logger
+}
+
+// Network says where a member listens.
+type Network struct {
+	// Bind is an IP address or a host name. Empty means loopback.
+	Bind string
+	// Port is the first port to try; 0 lets the system choose one.
+	Port int
+	// AutoIncrement tries the following ports, PortCount in all, while a port
+	// is taken.
+	AutoIncrement bool
+	PortCount     int
+}
+
+// Threads sizes and places the threads that run operations. A count of 0 is
+// derived from the cores that the process may use.
+type Threads struct {
+	Partition       int
+	Generic         int
+	PriorityGeneric int
+	// PartitionAffinity pins the partition threads. Its length overrides Partition.
+	PartitionAffinity affinity.List
+	// CallerRuns lets a read loop or an embedded caller run a short operation
+	// itself while its partition is idle. Auto is on, unless PartitionAffinity
+	// is set.
+	CallerRuns Switch
+	// Idle is what a pinned thread or loop does without work. The others park.
+	Idle opthread.IdleStrategy
+}
+
+// IO sizes and places the network loops.
+type IO struct {
+	// Threads is the number of read loops and of write loops. 0 means 3, or 4
+	// from 20 cores up.
+	Threads int
+	// InputThreads and OutputThreads override Threads unless they are 0.
+	InputThreads, OutputThreads int
+	// InputAffinity and OutputAffinity pin the loops. Their lengths override
+	// the counts.
+	InputAffinity, OutputAffinity affinity.List
+	// WriteThrough lets a thread write to an idle socket itself.
+	WriteThrough bool
+	// BalancerInterval is how often a busy connection may move to a quieter
+	// loop. Zero or less is never.
+	BalancerInterval time.Duration
+}
+
+// Limits bounds what a member holds and what one client can ask of it.
+type Limits struct {
+	// MemoryBytes bounds the off-heap store. 0 means 70% of the memory of the
+	// host or the cgroup.
+	MemoryBytes int64
+	// KeyBytes and ValueBytes bound a key and a value, as serialized.
+	KeyBytes, ValueBytes int64
+	// MessageBytes bounds a request and a response.
+	MessageBytes int64
+	// HandshakeBytes bounds a message, and HandshakeTimeout the time, before a
+	// client has authenticated.
+	HandshakeBytes   int64
+	HandshakeTimeout time.Duration
+	// ConnectionBytes bounds one connection's requests in flight and waiting
+	// output. Past it, reading pauses.
+	ConnectionBytes int64
+	// AllConnectionsBytes bounds the buffers of all connections together.
+	// 0 means a quarter of MemoryBytes.
+	AllConnectionsBytes int64
+	// Connections bounds open connections. 0 means 20,000, or what the
+	// descriptor limit allows.
+	Connections int
+	// ClientSilence is how long a client may send nothing before it is dropped.
+	ClientSilence time.Duration
+}
+
+// Default returns the settings of a member that is given none.
+func Default() Config {
+	return Config{
+		ClusterName:    "dev",
+		PartitionCount: partition.DefaultCount,
+		Network:        Network{Port: 5701, AutoIncrement: true, PortCount: 100},
+		IO:             IO{WriteThrough: true, BalancerInterval: 20 * time.Second},
+		Limits: Limits{
+			KeyBytes:         64 << 10,
+			ValueBytes:       64 << 20,
+			MessageBytes:     128 << 20,
+			HandshakeBytes:   4 << 10,
+			HandshakeTimeout: 10 * time.Second,
+			ConnectionBytes:  16 << 20,
+			ClientSilence:    300 * time.Second,
+		},
+	}
+}
+
+// Switch is a setting that can be left to the member.
+type Switch uint8
+
+// The positions of a Switch.
+const (
+	Auto Switch = iota
+	On
+	Off
+)

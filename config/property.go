@@ -1,0 +1,115 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+	"time"
+
+	"github.com/agnivade/levenshtein"
+)
+
+const (
+	maxPartitions = 1 << 16
+	maxThreads    = 1024
+	maxMessage    = 1 << 30
+	maxMemory     = 1 << 40
+)
+
+// property binds a name to a field.
+type property struct {
+	name  string
+	field field
+}
+
+// properties lists every named setting of c. Set and Validate both work from
+// it, so a range holds however the field was given its value.
+func (c *Config) properties() []property {
+	return []property{
+		{"hz.cluster-name", text(&c.ClusterName, 1, 255)},
+		{"hz.network.port.port", number(&c.Network.Port, 0, math.MaxUint16)},
+		{"hz.network.port.auto-increment", boolean(&c.Network.AutoIncrement)},
+		{"hz.network.port.port-count", number(&c.Network.PortCount, 1, math.MaxUint16)},
+		{"hazelcast.partition.count", number(&c.PartitionCount, 1, maxPartitions)},
+
+		{"hazelcast.operation.thread.count", number(&c.Threads.Partition, 0, maxThreads)},
+		{"hazelcast.operation.generic.thread.count", number(&c.Threads.Generic, 0, maxThreads)},
+		{"hazelcast.operation.priority.generic.thread.count", number(&c.Threads.PriorityGeneric, 0, maxThreads)},
+		{"hazelcast.operation.thread.affinity", cpus(&c.Threads.PartitionAffinity)},
+		{"cobnut.operation.caller.runs", choice(&c.Threads.CallerRuns, "auto", "true", "false")},
+		{"cobnut.idle.strategy", choice(&c.Threads.Idle, "park", "backoff", "spin")},
+
+		{"hazelcast.io.thread.count", number(&c.IO.Threads, 0, maxThreads)},
+		{"hazelcast.io.input.thread.count", number(&c.IO.InputThreads, 0, maxThreads)},
+		{"hazelcast.io.output.thread.count", number(&c.IO.OutputThreads, 0, maxThreads)},
+		{"hazelcast.io.input.thread.affinity", cpus(&c.IO.InputAffinity)},
+		{"hazelcast.io.output.thread.affinity", cpus(&c.IO.OutputAffinity)},
+		{"hazelcast.io.write.through", boolean(&c.IO.WriteThrough)},
+		{"hazelcast.io.balancer.interval.seconds", duration(&c.IO.BalancerInterval, time.Second, math.MinInt64)},
+
+		{"cobnut.memory.max.bytes", orZero(&c.Limits.MemoryBytes, size(&c.Limits.MemoryBytes, 1<<20, maxMemory))},
+		{"cobnut.key.max.bytes", size(&c.Limits.KeyBytes, 8, 1<<20)},
+		{"cobnut.value.max.bytes", size(&c.Limits.ValueBytes, 8, maxMessage)},
+		{"cobnut.message.max.bytes", size(&c.Limits.MessageBytes, 4<<10, maxMessage)},
+		{"hazelcast.client.protocol.max.message.bytes", size(&c.Limits.HandshakeBytes, 256, maxMessage)},
+		{"cobnut.handshake.timeout.millis", duration(&c.Limits.HandshakeTimeout, time.Millisecond, time.Millisecond)},
+		{"cobnut.connection.max.bytes", size(&c.Limits.ConnectionBytes, 4<<10, maxMemory)},
+		{"cobnut.connections.max.bytes", orZero(&c.Limits.AllConnectionsBytes, size(&c.Limits.AllConnectionsBytes, 64<<10, maxMemory))},
+		{"cobnut.connections.max.count", number(&c.Limits.Connections, 0, 1<<24)},
+		{"hazelcast.client.max.no.heartbeat.seconds", duration(&c.Limits.ClientSilence, time.Second, time.Millisecond)},
+	}
+}
+
+// Set gives a setting its value by name, as -Dname=value does. A name that
+// Cobnut does not have gives an [*UnknownPropertyError]. On any error c is
+// unchanged.
+func (c *Config) Set(name, value string) error {
+	properties := c.properties()
+	for _, p := range properties {
+		if p.name == name {
+			if err := p.field.set(strings.TrimSpace(value)); err != nil {
+				return fmt.Errorf("property %s: %w", name, err)
+			}
+			return nil
+		}
+	}
+	return unknownProperty(name, properties)
+}
+
+// Validate reports every setting that is out of range, by its property name.
+func (c *Config) Validate() error {
+	var errs []error
+	for _, p := range c.properties() {
+		if err := p.field.check(); err != nil {
+			errs = append(errs, fmt.Errorf("property %s: %w", p.name, err))
+		}
+	}
+	return errors.Join(errs...)
+}
+
+// UnknownPropertyError reports a property name that Cobnut does not have.
+type UnknownPropertyError struct {
+	Name    string
+	Nearest string // the known name that is most like it
+	// Misspelt is false for what looks like one of Hazelcast's many properties
+	// that have no meaning here, which a caller may choose to ignore.
+	Misspelt bool
+}
+
+func (e *UnknownPropertyError) Error() string {
+	return fmt.Sprintf("unknown property %q; the nearest known name is %s", e.Name, e.Nearest)
+}
+
+func unknownProperty(name string, known []property) *UnknownPropertyError {
+	const typoEdits = 3
+	err := &UnknownPropertyError{Name: name}
+	fewest := math.MaxInt
+	for _, p := range known {
+		if edits := levenshtein.ComputeDistance(strings.ToLower(name), strings.ToLower(p.name)); edits < fewest {
+			fewest, err.Nearest = edits, p.name
+		}
+	}
+	err.Misspelt = fewest <= typoEdits || !strings.HasPrefix(name, "hazelcast.")
+	return err
+}
