@@ -1,0 +1,101 @@
+// Package call defines a map operation on its way through a member, and the
+// state that a thread carries while it works on a batch of them.
+//
+// A Call has one owner at a time. Its [Origin] builds it and gives it to the
+// engine; the engine gives it back, exactly once, through [Call.Finish].
+package call
+
+import (
+	"github.com/cobnut-grid/cobnut/internal/maps"
+	"github.com/cobnut-grid/cobnut/internal/serial"
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+// AllPartitions is the partition of a call that is gathered from many.
+const AllPartitions partition.ID = -1
+
+// Origin is where a call came from and where its result goes: a client's
+// connection, an embedding program or a wider call. Neither method may block.
+type Origin interface {
+	// Hold announces that c will finish later, perhaps on another thread, and
+	// takes c.HeldBytes until then.
+	Hold(c *Call)
+	// Complete takes c back with its result, on the thread t.
+	Complete(t *Thread, c *Call)
+}
+
+// Call is an operation, its result and its return address.
+type Call struct {
+	maps.Op
+	Result    maps.Result
+	Partition partition.ID
+
+	Origin Origin
+	// ID and Tag mean something to the origin alone.
+	ID  int64
+	Tag int32
+
+	// HeldBytes is 0 until Keep.
+	HeldBytes int
+	// Args backs the operation's byte slices once the call owns them. Until
+	// then they may be views of a read buffer.
+	Args     []byte
+	OwnsArgs bool
+}
+
+// overheadBytes is about what a Call and its place in a queue take.
+const overheadBytes = 320
+
+// Keep lets c outlive the batch that brought it. The engine calls it before it
+// queues c or sets it aside; a call that finishes at once is never copied.
+func (c *Call) Keep() {
+	if c.HeldBytes > 0 {
+		return
+	}
+	if !c.OwnsArgs {
+		c.copyArgs()
+	}
+	c.HeldBytes = overheadBytes + cap(c.Args) + max(cap(c.Result.Data), c.ResultBytesBound())
+	c.Origin.Hold(c)
+}
+
+func (c *Call) copyArgs() {
+	if n := len(c.Key) + len(c.Value) + len(c.Expected) + len(c.Pairs); cap(c.Args) < n {
+		c.Args = make([]byte, 0, n)
+	}
+	c.Args, c.OwnsArgs = c.Args[:0], true
+	c.Key, c.Value, c.Expected = c.own(c.Key), c.own(c.Value), c.own(c.Expected)
+	c.Pairs = maps.Pairs(c.own(serial.Data(c.Pairs)))
+}
+
+func (c *Call) own(d serial.Data) serial.Data {
+	if d == nil {
+		return nil
+	}
+	start := len(c.Args)
+	c.Args = append(c.Args, d...)
+	return c.Args[start:len(c.Args):len(c.Args)]
+}
+
+// Finish gives c back to its origin. The caller must not touch c again.
+func (c *Call) Finish(t *Thread) { c.Origin.Complete(t, c) }
+
+// Fail is Finish with an error.
+func (c *Call) Fail(t *Thread, err error) {
+	c.Result.Err = err
+	c.Finish(t)
+}
+
+// Reset empties c and keeps those of its buffers that are at most keepBytes long.
+func (c *Call) Reset(keepBytes int) {
+	args, data := reuse(c.Args, keepBytes), reuse(c.Result.Data, keepBytes)
+	*c = Call{}
+	c.Args, c.Result.Data = args, data
+}
+
+func reuse(buf []byte, keepBytes int) []byte {
+	if cap(buf) > keepBytes {
+		return nil
+	}
+	return buf[:0]
+}

@@ -1,0 +1,112 @@
+package invoke
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/cobnut-grid/cobnut/internal/call"
+	"github.com/cobnut-grid/cobnut/internal/fault"
+	"github.com/cobnut-grid/cobnut/internal/maps"
+	"github.com/cobnut-grid/cobnut/opthread"
+)
+
+// Caller starts calls from one thread at a time. It leaves wake-ups and socket
+// writes for Flush, so that a batch pays for each only once.
+type Caller struct {
+	call.Thread
+	engine    *Engine
+	submitter *opthread.Submitter[*call.Call] // made on first use
+	hints     []maps.Hint
+}
+
+// NewCaller returns a caller. It needs no closing.
+func (e *Engine) NewCaller() *Caller { return &Caller{Thread: e.calls.NewThread(), engine: e} }
+
+// Prefetch overlaps the cache misses of a batch that is about to be started.
+// It must not be used once the engine's memory is unmapped.
+func (cr *Caller) Prefetch(batch []*call.Call) {
+	if len(batch) < 2 {
+		return
+	}
+	hints := cr.hints[:0]
+	for _, c := range batch {
+		hints = append(hints, c.PrefetchSlot(c.Partition))
+	}
+	for _, hint := range hints {
+		hint.PrefetchEntry()
+	}
+	cr.hints = hints
+}
+
+// TryStart hands c to the engine, which may finish it before TryStart returns.
+// It never blocks. If the queue is full it returns false, and c, which may have
+// been kept, stays with the caller.
+func (cr *Caller) TryStart(c *call.Call) bool {
+	threads := cr.engine.threads
+	if c.Partition != call.AllPartitions && c.Short() && threads.TryEnter(c.Partition) {
+		cr.runEntered(c)
+		return true
+	}
+	c.Keep()
+	// From here the call belongs to the thread that drains it.
+	var err error
+	if c.Partition == call.AllPartitions {
+		err = threads.SubmitGeneric(c)
+	} else {
+		if cr.submitter == nil {
+			cr.submitter = threads.NewSubmitter()
+		}
+		err = cr.submitter.Submit(c.Partition, c)
+	}
+	if errors.Is(err, opthread.ErrFull) {
+		return false
+	}
+	if err != nil {
+		c.Fail(&cr.Thread, fault.Shutdown)
+	}
+	return true
+}
+
+// Start is TryStart for a thread that may wait for room. If ctx ends first, c
+// fails without having run.
+func (cr *Caller) Start(ctx context.Context, c *call.Call) {
+	if cr.TryStart(c) {
+		return
+	}
+	cr.Flush()
+	if err := poll(ctx, func() bool { return cr.TryStart(c) }); err != nil {
+		c.Fail(&cr.Thread, err)
+	}
+}
+
+// poll waits, with growing pauses, until ready or the end of ctx.
+func poll(ctx context.Context, ready func() bool) error {
+	const firstPause, longestPause = 20 * time.Microsecond, 2 * time.Millisecond
+	for pause := firstPause; !ready(); pause = min(2*pause, longestPause) {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		time.Sleep(pause)
+	}
+	return nil
+}
+
+// Flush ends a batch.
+func (cr *Caller) Flush() {
+	if cr.submitter != nil {
+		cr.submitter.Wake()
+	}
+	cr.Output.Flush()
+}
+
+func (cr *Caller) runEntered(c *call.Call) {
+	defer cr.engine.threads.Leave(c.Partition)
+	cr.run(c)
+}
+
+// run needs c's partition to be held.
+func (cr *Caller) run(c *call.Call) {
+	cr.engine.stores[c.Partition].Execute(&c.Op, &c.Result)
+	c.Finish(&cr.Thread)
+}

@@ -1,0 +1,52 @@
+package maps
+
+import (
+	"encoding/binary"
+	"iter"
+
+	"github.com/cobnut-grid/cobnut/internal/serial"
+)
+
+// Pairs is a list of keys with values in one flat buffer, so that it can be
+// copied and joined whole. Each item is a 32-bit length and a Data; a null
+// value has length 0.
+type Pairs []byte
+
+const lengthBytes = 4
+
+// Append adds one pair.
+func (p Pairs) Append(key, value serial.Data) Pairs {
+	p = append(binary.LittleEndian.AppendUint32(p, uint32(len(key))), key...)
+	return append(binary.LittleEndian.AppendUint32(p, uint32(len(value))), value...)
+}
+
+// All yields views of the pairs.
+func (p Pairs) All() iter.Seq2[serial.Data, serial.Data] {
+	return func(yield func(key, value serial.Data) bool) {
+		for rest := p; len(rest) > 0; {
+			var key, value serial.Data
+			key, rest = rest.cut()
+			value, rest = rest.cut()
+			if !yield(key, value) {
+				return
+			}
+		}
+	}
+}
+
+// Len counts the pairs.
+func (p Pairs) Len() int {
+	n := 0
+	for range p.All() {
+		n++
+	}
+	return n
+}
+
+func (p Pairs) cut() (item serial.Data, rest Pairs) {
+	end := lengthBytes + int(binary.LittleEndian.Uint32(p))
+	if end == lengthBytes {
+		return nil, p[end:]
+	}
+	return serial.Data(p[lengthBytes:end:end]), p[end:]
+}
