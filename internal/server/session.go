@@ -1,0 +1,207 @@
+package server
+
+import (
+	"errors"
+	"io"
+	"log/slog"
+	"sync/atomic"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/cobnut-grid/cobnut/internal/call"
+	"github.com/cobnut-grid/cobnut/internal/protocol"
+	"github.com/cobnut-grid/cobnut/netio"
+)
+
+// batchRequests is how many requests have their cache misses overlapped. More
+// would push the first ones out of the cache before they run.
+const batchRequests = 32
+
+// session is one client connection.
+type session struct {
+	server *Server
+	conn   *netio.Conn
+	heard  atomic.Bool // set by the read loop, cleared by the silence timer
+
+	// The read loop's.
+	splitter      protocol.Splitter
+	handshakeDone func() // nil once the client has authenticated
+	client        uuid.UUID
+	closing       bool
+	silence       *time.Timer
+}
+
+// Open serves a connection from the byte after the protocol's preamble. It
+// calls handshakeDone when the client has authenticated.
+func (s *Server) Open(conn *netio.Conn, handshakeDone func()) netio.Handler {
+	return &session{
+		server:        s,
+		conn:          conn,
+		splitter:      protocol.Splitter{MaxMessageBytes: s.cfg.HandshakeBytes},
+		handshakeDone: handshakeDone,
+	}
+}
+
+func (s *session) authenticated() bool { return s.handshakeDone == nil }
+
+func (s *session) OnData(conn *netio.Conn, in []byte) (consumed int) {
+	if !s.heard.Load() {
+		s.heard.Store(true)
+	}
+	l := s.server.loops[conn.ReadLoop()]
+	defer l.Flush()
+	for more := true; more && !s.closing; {
+		var n int
+		n, more = s.serve(l, in[consumed:])
+		consumed += n
+	}
+	return consumed
+}
+
+// serve handles the front of in: one fragment, one request that the session
+// answers itself, or a run of map requests.
+func (s *session) serve(l *loop, in []byte) (consumed int, more bool) {
+	m, n, err := s.splitter.Next(in)
+	switch {
+	case err != nil:
+		s.rejectStream(l, err)
+		return 0, false
+	case m == nil:
+		return n, n > 0
+	case s.conn.Spent():
+		return 0, false
+	case !s.authenticated():
+		s.authenticate(l, m)
+		return n, true
+	}
+	first := s.decodeCall(l, m)
+	if first == nil {
+		s.serveControl(l, m)
+		return n, true
+	}
+	s.fillBatch(l, first, in, n)
+	return s.startBatch(l)
+}
+
+// fillBatch decodes the whole map requests that follow first, which ends at
+// in[end]. It looks ahead with a splitter of its own, so the session's is not
+// disturbed if part of the batch has to be offered again.
+func (s *session) fillBatch(l *loop, first *call.Call, in []byte, end int) {
+	l.batch, l.ends = append(l.batch[:0], first), append(l.ends[:0], end)
+	ahead := protocol.Splitter{MaxMessageBytes: s.splitter.MaxMessageBytes}
+	for len(l.batch) < batchRequests && end < len(in) {
+		m, n, _ := ahead.Next(in[end:]) // the session's splitter will meet any error
+		if m == nil {
+			return
+		}
+		c := s.decodeCall(l, m)
+		if c == nil {
+			return
+		}
+		end += n
+		l.batch, l.ends = append(l.batch, c), append(l.ends, end)
+	}
+}
+
+// startBatch starts the batch in order, as far as the connection's budget and
+// the partitions' queues allow. The rest stays in the input.
+func (s *session) startBatch(l *loop) (consumed int, more bool) {
+	defer clear(l.batch)
+	l.Prefetch(l.batch)
+	for i, c := range l.batch {
+		if !s.tryStart(l, c) {
+			for _, c := range l.batch[i:] {
+				s.release(&l.Thread, c)
+			}
+			return consumed, false
+		}
+		consumed = l.ends[i]
+	}
+	return consumed, true
+}
+
+func (s *session) tryStart(l *loop, c *call.Call) bool {
+	switch {
+	case s.conn.Spent():
+		return false
+	case c.Result.Err != nil:
+		c.Finish(&l.Thread)
+	case !l.TryStart(c):
+		s.conn.Retry()
+		return false
+	}
+	return true
+}
+
+// Hold charges a call that outlives its batch to the connection's budget.
+func (s *session) Hold(c *call.Call) { s.conn.Hold(c.HeldBytes) }
+
+// Complete sends a call's result.
+func (s *session) Complete(t *call.Thread, c *call.Call) {
+	t.Send(s.conn, appendResponse(t.Scratch[:0], c))
+	s.release(t, c)
+}
+
+func (s *session) release(t *call.Thread, c *call.Call) {
+	if c.HeldBytes > 0 {
+		s.conn.Release(c.HeldBytes)
+	}
+	t.Recycle(c)
+}
+
+// rejectStream ends a connection whose input cannot be split into messages.
+func (s *session) rejectStream(l *loop, err error) {
+	if tooLarge, ok := errors.AsType[*protocol.TooLargeError](err); ok && tooLarge.HasCorrelationID && s.authenticated() {
+		message := err.Error() + " (cobnut.message.max.bytes)"
+		l.Send(s.conn, protocol.AppendError(l.Scratch[:0], tooLarge.CorrelationID, protocol.CodeMaxMessageSizeExceeded, message))
+	}
+	s.logger().Warn("closing a client connection", "error", err)
+	s.close(err)
+}
+
+func (s *session) close(cause error) {
+	s.closing = true
+	s.conn.CloseAfterFlush(cause)
+}
+
+// watchSilence closes the connection once the client has sent nothing for the
+// configured time, or for up to a quarter longer.
+func (s *session) watchSilence() {
+	const checks = 4
+	period := s.server.cfg.ClientSilence / checks
+	var quiet atomic.Int32
+	s.silence = time.AfterFunc(time.Hour, func() {
+		if s.heard.Swap(false) {
+			quiet.Store(0)
+		} else if quiet.Add(1) >= checks {
+			s.conn.Close(errSilent)
+			return
+		}
+		s.silence.Reset(period)
+	})
+	s.silence.Reset(period)
+}
+
+var errSilent = errors.New("the client was silent for longer than hazelcast.client.max.no.heartbeat.seconds")
+
+func (s *session) OnClose(_ *netio.Conn, cause error) {
+	if !s.authenticated() {
+		return
+	}
+	s.silence.Stop()
+	s.server.unwatch(s)
+	if errors.Is(cause, io.EOF) || errors.Is(cause, netio.ErrStopped) {
+		s.logger().Debug("a client disconnected")
+	} else {
+		s.logger().Info("a client connection ended", "cause", cause)
+	}
+}
+
+func (s *session) logger() *slog.Logger {
+	log := s.server.cfg.Logger.With("remote", s.conn.RemoteAddr().String())
+	if s.authenticated() {
+		log = log.With("client", s.client.String())
+	}
+	return log
+}
