@@ -1,0 +1,88 @@
+// Member runs a Cobnut member until it gets SIGTERM or SIGINT.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"os/signal"
+	"runtime"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cobnut-grid/cobnut"
+	"github.com/cobnut-grid/cobnut/config"
+	"github.com/cobnut-grid/cobnut/internal/member"
+	"github.com/cobnut-grid/cobnut/internal/version"
+)
+
+const (
+	exitFailure = 1
+	exitUsage   = 2
+)
+
+// runError is a failure of the member, as opposed to one in its command line.
+type runError struct{ error }
+
+func main() {
+	err := newCommand().Execute()
+	if err == nil {
+		return
+	}
+	fmt.Fprintln(os.Stderr, "member:", err)
+	if _, ok := errors.AsType[runError](err); ok {
+		os.Exit(exitFailure)
+	}
+	os.Exit(exitUsage)
+}
+
+func newCommand() *cobra.Command {
+	var opts options
+	cmd := &cobra.Command{
+		Use:   "member",
+		Short: "Run a member of a Cobnut data grid",
+		Long: "Run a member of a Cobnut data grid, which the official Hazelcast clients can use.\n" +
+			"SIGTERM or SIGINT stops it cleanly; a second one stops it at once.",
+		Example: "  member\n" +
+			"  member --bind 10.0.0.7 -Dcobnut.memory.max.bytes=8G\n" +
+			"  member -Dhazelcast.operation.thread.affinity=2-5 -Dcobnut.idle.strategy=spin",
+		Version:       version.String(),
+		Args:          cobra.NoArgs,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			cfg, err := opts.config(cmd.Flags(), slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil)))
+			if err != nil {
+				return err
+			}
+			if err := run(cfg); err != nil {
+				return runError{err}
+			}
+			return nil
+		},
+	}
+	opts.register(cmd.Flags())
+	return cmd
+}
+
+func run(cfg config.Config) error {
+	if os.Getenv("GOMAXPROCS") == "" {
+		runtime.GOMAXPROCS(member.Procs(&cfg))
+	}
+	signalled, restoreSignals := signal.NotifyContext(context.Background(), syscall.SIGTERM, syscall.SIGINT)
+	defer restoreSignals()
+	m, err := cobnut.Start(signalled, cfg)
+	if errors.Is(err, context.Canceled) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	<-signalled.Done()
+	restoreSignals()
+	cfg.Logger.Info("stopping", "cause", context.Cause(signalled))
+	return m.Shutdown(context.Background())
+}
