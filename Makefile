@@ -1,0 +1,45 @@
+LINT_VERSION := 2.15.0
+MODULES = $(dir $(shell find . -name go.mod -not -path './.*'))
+# Every build tag in the source that does not name a platform.
+TAGS = $(shell grep -rh --include='*.go' --exclude-dir='.?*' '^//go:build' . | cut -d' ' -f2- | grep -oE '[a-z0-9_.]+' \
+	| grep -vxE 'linux|unix|amd64|arm64|ignore' | sort -u | paste -sd,)
+# The first golangci-lint of the right version, if there is one.
+LINTER = $(shell for l in golangci-lint "$$(go env GOPATH)/bin/golangci-lint" "$(CURDIR)/.cache/bin/golangci-lint"; do \
+	if "$$l" version 2>/dev/null | grep -qE 'version v?$(LINT_VERSION) '; then echo "$$l"; break; fi; done)
+
+.PHONY: help run build test test-race lint linter bench compat
+
+help: ## List the targets
+	@awk -F':.*## ' '/^[a-z-]+:.*## / { printf "%-10s %s\n", $$1, $$2 }' Makefile
+
+run: ## Start a member; pass it flags with ARGS=
+	go run ./cmd/member $(ARGS)
+
+build: ## Build static binaries into bin/
+	CGO_ENABLED=0 go build -trimpath -o bin/ ./cmd/...
+
+test: ## Run the tests (needs only Go)
+	go test ./...
+
+test-race: ## Run the tests under the race detector (needs a C compiler)
+	go test -race ./...
+
+lint: linter ## Build, vet and lint every Go module, with and without its build tags
+	@set -e; for module in $(MODULES); do \
+		echo "lint $$module"; cd "$(CURDIR)/$$module"; \
+		go build ./...; \
+		for tags in '' $(TAGS); do \
+			go vet -tags "$$tags" ./...; \
+			GOARCH=arm64 go vet -tags "$$tags" ./...; \
+			"$(LINTER)" run --allow-parallel-runners --build-tags "$$tags" ./...; \
+		done; \
+	done
+
+linter:
+	@test -n "$(LINTER)" || GOBIN="$(CURDIR)/.cache/bin" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(LINT_VERSION)
+
+bench: ## Run the benchmarks
+	go test -run '^$$' -bench . .
+
+compat: ## Test with the official clients (needs a JDK, Maven, Python and Node); PEER=hazelcast, RUN=scenario
+	$(MAKE) -C test compat

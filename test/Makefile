@@ -1,0 +1,44 @@
+# Installs the official clients, builds their drivers, and runs the scenarios.
+
+PEER ?= cobnut
+RUN ?= .
+DIR := $(abspath ../.cache/compat)
+
+.PHONY: compat install go-driver
+.DELETE_ON_ERROR:
+
+compat: install
+	go test -count=1 -timeout 10m -v ./compat -run 'TestCompat/$(RUN)' -peer $(PEER)
+
+install: $(DIR)/java/built $(DIR)/python/checked $(DIR)/node/driver.js go-driver
+
+$(DIR)/java/installed: drivers/java/pom.xml
+	rm -rf $(@D)
+	mvn -B -q -f $< dependency:copy-dependencies -DoutputDirectory=$(@D)/lib
+	touch $@
+
+$(DIR)/java/built: $(wildcard drivers/java/*.java) $(DIR)/java/installed
+	javac -Xlint:all,-classfile -Werror -proc:none -cp '$(@D)/lib/*' -d $(@D)/classes $(filter %.java,$^)
+	touch $@
+
+$(DIR)/python/installed: drivers/python/requirements.txt
+	python3 -m venv --clear $(@D)
+	$(@D)/bin/pip install -q -r $<
+	touch $@
+
+# The client's own annotations are incomplete, hence the two allowances.
+$(DIR)/python/checked: $(wildcard drivers/python/*.py) $(DIR)/python/installed
+	$(@D)/bin/mypy --strict --allow-untyped-calls --implicit-reexport --cache-dir $(@D)/mypy $(filter %.py,$^)
+	touch $@
+
+$(DIR)/node/installed: drivers/node/package.json drivers/node/package-lock.json
+	mkdir -p $(@D) && cp $^ $(@D)
+	cd $(@D) && npm ci --ignore-scripts --no-audit --no-fund --loglevel=error
+	touch $@
+
+$(DIR)/node/driver.js: $(wildcard drivers/node/*.ts) drivers/node/tsconfig.json $(DIR)/node/installed
+	cp $(filter drivers/%,$^) $(@D)
+	cd $(@D) && node_modules/.bin/tsc
+
+go-driver:
+	go build -o $(DIR)/go/driver ./drivers/go

@@ -1,0 +1,82 @@
+// Package compat runs scenarios through the four official clients, against
+// Cobnut or, to show that they expect the right things, against Hazelcast.
+package compat
+
+import (
+	"flag"
+	"testing"
+
+	"github.com/cobnut-grid/cobnut/test/internal/command"
+	"github.com/cobnut-grid/cobnut/test/internal/driver"
+	"github.com/cobnut-grid/cobnut/test/internal/server"
+)
+
+var peer = flag.String("peer", "cobnut", "the server to test: cobnut or hazelcast")
+
+// suite is what the scenarios share. They keep apart by using their own names
+// for their maps; one that needs a special member starts it from program.
+type suite struct {
+	program server.Program
+	member  *server.Server
+	drivers []*driver.Driver
+}
+
+func TestCompat(t *testing.T) {
+	s := &suite{program: program(t)}
+	for _, language := range driver.Languages() {
+		s.drivers = append(s.drivers, driver.Start(t, language))
+	}
+	s.member = s.program.Start(t)
+
+	t.Run("Map", s.mapOperations)
+	t.Run("CrossLanguage", s.crossLanguage)
+	t.Run("NumberKeys", s.numberKeys)
+	t.Run("AwareKeys", s.awareKeys)
+	t.Run("PartitionCount", s.partitionCount)
+	t.Run("AsyncOrder", s.asyncOrder)
+	t.Run("WrongClusterName", s.wrongClusterName)
+	t.Run("Idle", s.idle)
+	t.Run("Reconnect", s.reconnect)
+	t.Run("Unsupported", s.unsupported)
+	t.Run("Pipelined", s.pipelined)
+	t.Run("Million", s.million)
+
+	s.member.Stop(t)
+}
+
+func program(t *testing.T) server.Program {
+	switch *peer {
+	case "cobnut":
+		return server.Cobnut(t)
+	case "hazelcast":
+		return server.Hazelcast(t)
+	}
+	t.Fatalf("unknown peer %q: use cobnut or hazelcast", *peer)
+	return server.Program{}
+}
+
+func onCobnut() bool { return *peer == "cobnut" }
+
+// eachLanguage runs scenario once per language, in parallel, after t's function returns.
+func (s *suite) eachLanguage(t *testing.T, scenario func(*testing.T, *driver.Driver)) {
+	for _, d := range s.drivers {
+		t.Run(string(d.Language), func(t *testing.T) {
+			t.Parallel()
+			scenario(t, d)
+		})
+	}
+}
+
+// connectAll returns one client of each language.
+func (s *suite) connectAll(t *testing.T, options command.Options) map[driver.Language]*driver.Client {
+	clients := map[driver.Language]*driver.Client{}
+	for _, d := range s.drivers {
+		clients[d.Language] = d.Connect(t, options)
+	}
+	return clients
+}
+
+// at returns the default options for a client of member.
+func at(member *server.Server) command.Options {
+	return command.Options{Addresses: []string{member.Addr()}}
+}

@@ -1,0 +1,78 @@
+package main
+
+import (
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+
+	"github.com/hazelcast/hazelcast-go-client/serialization"
+	"github.com/hazelcast/hazelcast-go-client/types"
+
+	"github.com/cobnut-grid/cobnut/test/internal/command"
+)
+
+// object is a key, value or result as the client's untyped API has it.
+type object = any
+
+func decode(v command.Value) (object, error) {
+	switch v.Type {
+	case command.TypeString:
+		return v.Text, nil
+	case command.TypeInt32:
+		n, err := strconv.ParseInt(v.Text, 10, 32)
+		return int32(n), err
+	case command.TypeInt64:
+		return strconv.ParseInt(v.Text, 10, 64)
+	case command.TypeDouble:
+		bits, err := strconv.ParseUint(v.Text, 16, 64)
+		return math.Float64frombits(bits), err
+	case command.TypeBool:
+		return strconv.ParseBool(v.Text)
+	case command.TypeBytes:
+		return base64.StdEncoding.DecodeString(v.Text)
+	case command.TypeJSON:
+		return serialization.JSON(v.Text), nil
+	}
+	return nil, fmt.Errorf("this client cannot write %s", v.Type)
+}
+
+func encode(o object) (command.Value, error) {
+	switch o := o.(type) {
+	case nil:
+		return command.Null(), nil
+	case string:
+		return command.String(o), nil
+	case int: // a count: the client deserializes nothing as int
+		return command.Int32(int32(o)), nil
+	case int32:
+		return command.Int32(o), nil
+	case int64:
+		return command.Int64(o), nil
+	case float64:
+		return command.Double(o), nil
+	case bool:
+		return command.Bool(o), nil
+	case []byte:
+		return command.Bytes(o), nil
+	case serialization.JSON:
+		return command.JSON(string(o)), nil
+	case []types.Entry:
+		return encodeEntries(o)
+	}
+	return command.Value{}, fmt.Errorf("the driver cannot report a %T", o)
+}
+
+func encodeEntries(entries []types.Entry) (command.Value, error) {
+	var items []command.Value
+	for _, entry := range entries {
+		key, keyErr := encode(entry.Key)
+		value, valueErr := encode(entry.Value)
+		if err := errors.Join(keyErr, valueErr); err != nil {
+			return command.Value{}, err
+		}
+		items = append(items, key, value)
+	}
+	return command.List(items...), nil
+}

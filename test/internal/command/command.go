@@ -1,0 +1,62 @@
+// Package command defines what tests and drivers say to each other.
+//
+// A driver reads one Command per line of standard input, as JSON, runs it
+// through an official client, and writes one Reply line to standard output. It
+// logs to standard error, and exits when its input ends. Every driver has these
+// operations, except where its client lacks the feature:
+//
+//	connect                  opens Command.Client with Command.Options
+//	shutdown                 closes it
+//	disconnects              how often it has lost the cluster
+//	map.put, map.get, ...    the IMap method of that name; putAll takes, and
+//	                         getAll returns, keys and values in turn
+//	map.putEachAsync k v...  puts each v without waiting; returns the old values
+//	range.putAll from to     one putAll of "key-i" -> "value-i", from <= i < to
+//	range.getAll from to     one getAll of those keys; counts the right values
+//	range.put, range.get     the same with one call per key, all in flight at once
+//	queue.offer v            the IQueue method
+//	sql.execute text         runs a query and discards its rows
+//
+// A new operation is one entry in each driver's table.
+package command
+
+// Command is one call. Name is the distributed object that it is aimed at.
+type Command struct {
+	Op      string   `json:"op"`
+	Client  int      `json:"client"`
+	Name    string   `json:"name"`
+	Args    []Value  `json:"args,omitempty"`
+	Options *Options `json:"options,omitempty"`
+}
+
+// Options configures a client. A driver is always sent every field.
+type Options struct {
+	Addresses               []string `json:"addresses"`
+	ClusterName             string   `json:"clusterName"`
+	SingleConnection        bool     `json:"singleConnection"`
+	ConnectTimeoutMillis    int      `json:"connectTimeoutMillis"`
+	HeartbeatIntervalMillis int      `json:"heartbeatIntervalMillis"`
+	HeartbeatTimeoutMillis  int      `json:"heartbeatTimeoutMillis"`
+
+	// Numbers is a numeric type that this client must be able to write and
+	// name. Python serializes every int as one type (int32, unless this is
+	// int64) and Node every number (double, unless this is int32). They refuse
+	// to write the other type, and cannot tell the two apart when they read.
+	Numbers Type `json:"numbers"`
+}
+
+// Reply holds the result of a Command, or its error.
+type Reply struct {
+	Value Value  `json:"value"`
+	Error *Error `json:"error,omitempty"`
+}
+
+// Error is what a client threw.
+type Error struct {
+	// Kind is the error's class name less "Exception" or "Error", on which the
+	// clients mostly agree: UnsupportedOperation, IllegalState.
+	Kind    string `json:"kind"`
+	Message string `json:"message"`
+}
+
+func (e *Error) Error() string { return e.Kind + ": " + e.Message }

@@ -1,0 +1,48 @@
+package driver
+
+import (
+	"os/exec"
+	"path/filepath"
+	"testing"
+
+	"github.com/cobnut-grid/cobnut/test/internal/repo"
+)
+
+// Language names one of the official clients.
+type Language string
+
+// The official clients.
+const (
+	Java   Language = "java"
+	Python Language = "python"
+	Node   Language = "node"
+	Go     Language = "go"
+)
+
+// Languages returns all four.
+func Languages() []Language { return []Language{Python, Java, Node, Go} }
+
+// HasAwareKeys reports whether the client has partition-aware keys.
+func (l Language) HasAwareKeys() bool { return l != Go }
+
+// HasAsync reports whether one thread can have several calls in flight.
+func (l Language) HasAsync() bool { return l != Go }
+
+func (l Language) command(t testing.TB) *exec.Cmd {
+	t.Helper()
+	dir := repo.Installed(t, string(l))
+	switch l {
+	case Java:
+		return exec.Command("java", "-Xmx1g", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1",
+			"-cp", filepath.Join(dir, "classes")+":"+filepath.Join(dir, "lib", "*"), "Driver")
+	case Python:
+		return exec.Command(filepath.Join(dir, "bin", "python"), "-B",
+			filepath.Join(repo.Root(t), "test", "drivers", "python", "driver.py"))
+	case Node:
+		return exec.Command("node", filepath.Join(dir, "driver.js"))
+	case Go:
+		return exec.Command(filepath.Join(dir, "driver"))
+	}
+	t.Fatalf("unknown language %q", l)
+	return nil
+}

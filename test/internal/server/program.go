@@ -1,0 +1,54 @@
+package server
+
+import (
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"syscall"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/cobnut-grid/cobnut/test/internal/repo"
+)
+
+// Program is a server that is ready to be started, any number of times.
+type Program struct {
+	name string
+	// command takes the properties as -Dname=value arguments.
+	command       func(port int, properties []string) *exec.Cmd
+	cleanExitCode int // after SIGTERM
+}
+
+// Cobnut builds cmd/member. The binary lasts until t ends.
+func Cobnut(t testing.TB) Program {
+	t.Helper()
+	binary := filepath.Join(t.TempDir(), "member")
+	build := exec.Command("go", "build", "-o", binary, "./cmd/member")
+	build.Dir = repo.Root(t)
+	output, err := build.CombinedOutput()
+	require.NoError(t, err, "building cmd/member:\n%s", output)
+
+	return Program{
+		name: "Cobnut",
+		command: func(port int, properties []string) *exec.Cmd {
+			return exec.Command(binary, append([]string{"--bind", host, "--port", strconv.Itoa(port)}, properties...)...)
+		},
+	}
+}
+
+// Hazelcast is the real thing, from the jar that also holds the Java client.
+func Hazelcast(t testing.TB) Program {
+	t.Helper()
+	jar := repo.Installed(t, "java/lib/hazelcast.jar")
+	config := filepath.Join(repo.Root(t), "test", "internal", "server", "hazelcast.yaml")
+
+	return Program{
+		name: "Hazelcast",
+		command: func(port int, properties []string) *exec.Cmd {
+			args := append([]string{"-Xmx2g", "-Dhazelcast.config=" + config, "-Dport=" + strconv.Itoa(port)}, properties...)
+			return exec.Command("java", append(args, "-cp", jar, "com.hazelcast.core.server.HazelcastMemberStarter")...)
+		},
+		cleanExitCode: 128 + int(syscall.SIGTERM),
+	}
+}
