@@ -2,6 +2,7 @@ package nativemem
 
 import (
 	"errors"
+	"math/bits"
 	"unsafe"
 )
 
@@ -30,6 +31,8 @@ const (
 	maxDepth = fingerprintBits - 6
 	// mergeEntries is the most that two segments may hold to be merged.
 	mergeEntries = maxSegmentSlots / 2
+	// shrinkInterval spaces out the attempts to shrink a segment, since each reads all of it.
+	shrinkInterval = 16
 )
 
 var errIndexFull = errors.New("the table's index cannot grow further")
@@ -116,22 +119,22 @@ func (t *Table) insertInto(own *link, s slot) bool {
 	return true
 }
 
-// grow replaces a segment with a larger one, or with two. On error nothing has changed.
+// grow replaces a segment with a larger one, or splits it. On error nothing has changed.
 func (t *Table) grow(prefix fingerprint, l link) (err error) {
 	switch {
 	case l == 0:
-		t.root, err = t.buildSegment(&contents{}, 0)
+		t.root, err = t.buildSegment(&contents{}, 1, maxSegmentSlots)
 		return err
 	case l.slots() < maxSegmentSlots:
-		return t.resize(prefix, l, l.slots())
+		return t.resize(prefix, l, l.slots()+1, maxSegmentSlots)
 	default:
 		return t.split(prefix, l)
 	}
 }
 
-// resize rebuilds a segment at the size that suits it, above floor slots.
-func (t *Table) resize(prefix fingerprint, old link, floor int) error {
-	l, err := t.buildSegment(&contents{prefix, old.depth(), [2][]slot{t.heap.slots(old)}}, floor)
+// resize rebuilds a segment at the size that suits it, if that is from least to most slots.
+func (t *Table) resize(prefix fingerprint, old link, least, most int) error {
+	l, err := t.buildSegment(&contents{prefix, old.depth(), [2][]slot{t.heap.slots(old)}}, least, most)
 	if err != nil {
 		return err
 	}
@@ -140,62 +143,82 @@ func (t *Table) resize(prefix fingerprint, old link, floor int) error {
 	return nil
 }
 
-func (t *Table) split(prefix fingerprint, old link) error {
-	if old.depth() == maxDepth {
-		return errIndexFull
-	}
-	h, depth, middle := t.heap, old.depth()+1, prefix+old.width()/2
-	slots := h.slots(old)
-	cut := seek(slots, old.home(middle), middle)
-	low, err := t.buildSegment(&contents{prefix, depth, [2][]slot{slots[:cut]}}, 0)
-	if err != nil {
-		return err
-	}
-	high, err := t.buildSegment(&contents{middle, depth, [2][]slot{slots[cut:]}}, 0)
-	if err != nil {
-		h.free(low.ref())
-		return err
-	}
-	if depth > t.root.depth() {
-		if err := t.resizeDirectory(depth); err != nil {
-			h.free(low.ref())
-			h.free(high.ref())
-			return err
+// split replaces a segment with its halves, or with finer pieces where keys crowd.
+func (t *Table) split(prefix fingerprint, old link) (err error) {
+	pieces, depth := make([]link, 0, maxDepth), 0
+	for fp := prefix; err == nil && fp < prefix+old.width(); {
+		var l link
+		if l, err = t.buildPiece(old, fp); err == nil {
+			pieces, depth = append(pieces, l), max(depth, l.depth())
+			fp += l.width()
 		}
 	}
-	t.setLinks(prefix, low)
-	t.setLinks(middle, high)
-	if depth == t.root.depth() {
-		*t.deepestSegments() += 2
+	if err == nil && depth > t.root.depth() {
+		err = t.resizeDirectory(depth)
 	}
-	h.free(old.ref())
+	if err != nil {
+		for _, l := range pieces {
+			t.heap.free(l.ref())
+		}
+		return err
+	}
+	for _, l := range pieces {
+		t.setLinks(prefix, l)
+		prefix += l.width()
+		if l.depth() == t.root.depth() {
+			*t.deepestSegments()++
+		}
+	}
+	t.heap.free(old.ref())
 	return nil
 }
 
+// buildPiece copies the widest part of old that starts at prefix and fits a deeper
+// segment. A half does not fit if its keys crowd at its end, from where they used
+// to spill into the next. That happens when they arrive in hash order.
+func (t *Table) buildPiece(old link, prefix fingerprint) (link, error) {
+	slots := t.heap.slots(old)
+	from := seek(slots, old.home(prefix), prefix)
+	for depth := max(old.depth()+1, fingerprintBits-bits.TrailingZeros32(uint32(prefix))); depth <= maxDepth; depth++ {
+		last := prefix + 1<<fingerprintBits>>depth - 1
+		to := seek(slots, old.home(last), last)
+		for to < len(slots) && slots[to].holds(last) {
+			to++
+		}
+		l, err := t.buildSegment(&contents{prefix, depth, [2][]slot{slots[from:to]}}, 1, maxSegmentSlots)
+		if !errors.Is(err, errIndexFull) {
+			return l, err
+		}
+	}
+	return 0, errIndexFull
+}
+
 // shrink follows a deletion from fp's segment with at most one step down in size.
-// A step that finds no memory is left to a later deletion.
+// A step that finds no memory, or no room for crowded keys, is left to a later deletion.
 func (t *Table) shrink(fp fingerprint) {
 	l := *t.ownLink(fp)
+	if l.entries() > shrinkInterval && l.entries()%shrinkInterval != 0 {
+		return
+	}
 	prefix := l.prefix(fp)
 	if l.depth() > 0 && l.entries() <= mergeEntries {
 		sibling := t.linkFor(prefix ^ l.width())
-		if sibling.depth() == l.depth() && l.entries()+sibling.entries() <= mergeEntries {
-			t.merge(prefix &^ l.width())
+		if sibling.depth() == l.depth() && l.entries()+sibling.entries() <= mergeEntries && t.merge(prefix&^l.width()) {
 			return
 		}
 	}
 	if l.entries() < l.slots()/4 {
-		_ = t.resize(prefix, l, 0)
+		_ = t.resize(prefix, l, 1, l.slots()/2)
 	}
 }
 
-// merge joins the segment that starts at prefix with the next, which is as deep.
-func (t *Table) merge(prefix fingerprint) {
+// merge tries to join the segment that starts at prefix with the next, which is as deep.
+func (t *Table) merge(prefix fingerprint) bool {
 	h, low := t.heap, t.linkFor(prefix)
 	high := t.linkFor(prefix + low.width())
-	l, err := t.buildSegment(&contents{prefix, low.depth() - 1, [2][]slot{h.slots(low), h.slots(high)}}, 0)
+	l, err := t.buildSegment(&contents{prefix, low.depth() - 1, [2][]slot{h.slots(low), h.slots(high)}}, 1, maxSegmentSlots)
 	if err != nil {
-		return
+		return false
 	}
 	t.setLinks(prefix, l)
 	h.free(low.ref())
@@ -206,6 +229,7 @@ func (t *Table) merge(prefix fingerprint) {
 	if *t.deepestSegments() == 0 {
 		_ = t.resizeDirectory(t.root.depth() - 1)
 	}
+	return true
 }
 
 func (t *Table) deepestSegments() *uint32 { return &t.heap.indexHeader(t.root.ref()).detail }

@@ -96,10 +96,12 @@ func (p *Pool) Trim() {
 	if p.usedPages >= hugeMinPages {
 		unneeded -= pagesPerHuge // spare the huge page that is being filled
 	}
+	lows := f.idleLows // discarding lowers the current one, and must not count twice
 	discarded := p.discardIdle(min(unneeded, trimMaxPages), trimMaxDiscards)
-	for i := trimPatience - 1; i > 0; i-- {
-		f.idleLows[i] = max(f.idleLows[i-1]-discarded, 0)
+	for i := 1; i < trimPatience; i++ {
+		f.idleLows[i] = max(lows[i-1]-discarded, 0)
 	}
+	f.idleLows[1] = min(f.idleLows[1], f.idleLows[0])
 	f.idleLows[0] = f.idleCount
 }
 

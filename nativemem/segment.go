@@ -132,11 +132,11 @@ func (c *contents) layOut(dst []slot, size int) (count int, fits bool) {
 	return count, next <= size
 }
 
-// size returns the smallest segment size above floor that leaves room to grow.
-func (c *contents) size(floor int) (int, bool) {
+// size returns the smallest segment size in a range that leaves room to grow.
+func (c *contents) size(least, most int) (int, bool) {
 	count, _ := c.layOut(nil, 0)
-	for size := 1; size <= maxSegmentSlots; size = nextSegmentSize(size) {
-		if size > floor && (maxLoad(size) > count+count/16 || size == maxSegmentSlots) {
+	for size := 1; size <= most; size = nextSegmentSize(size) {
+		if size >= least && (maxLoad(size) > count+count/16 || size == maxSegmentSlots) {
 			if _, fits := c.layOut(nil, size); fits {
 				return size, true
 			}
@@ -145,9 +145,9 @@ func (c *contents) size(floor int) (int, bool) {
 	return 0, false
 }
 
-// buildSegment returns a new segment of more than floor slots, not yet linked.
-func (t *Table) buildSegment(c *contents, floor int) (link, error) {
-	size, ok := c.size(floor)
+// buildSegment returns a new segment of least to most slots, not yet linked.
+func (t *Table) buildSegment(c *contents, least, most int) (link, error) {
+	size, ok := c.size(least, most)
 	if !ok {
 		return 0, errIndexFull
 	}
