@@ -1,0 +1,67 @@
+package wiretest
+
+import (
+	"context"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/cobnut-grid/cobnut"
+	"github.com/cobnut-grid/cobnut/affinity"
+	"github.com/cobnut-grid/cobnut/config"
+)
+
+// Member is a member in this process.
+type Member struct {
+	*cobnut.Member
+	Log *Log
+}
+
+// Option changes a member's settings.
+type Option func(*config.Config)
+
+// Start starts a member on a free port of loopback, with at most 1 GiB of memory.
+func Start(tb testing.TB, options ...Option) Member {
+	tb.Helper()
+	log := NewLog(tb)
+	cfg := config.Default()
+	cfg.Network.Port, cfg.Limits.MemoryBytes, cfg.Logger = 0, 1<<30, log.Logger()
+	for _, option := range options {
+		option(&cfg)
+	}
+	m, err := cobnut.Start(tb.Context(), cfg)
+	require.NoError(tb, err)
+	tb.Cleanup(func() {
+		ctx, cancel := context.WithTimeout(context.Background(), Patience)
+		defer cancel()
+		require.NoError(tb, m.Shutdown(ctx))
+	})
+	return Member{m, log}
+}
+
+// Spine turns both short cuts off, so that every request takes every hop.
+func Spine(cfg *config.Config) { cfg.Threads.CallerRuns, cfg.IO.WriteThrough = config.Off, false }
+
+// Pinned pins two partition threads, a read loop and a write loop.
+func Pinned(cfg *config.Config) {
+	allowed, err := affinity.Allowed()
+	if err != nil {
+		panic(err)
+	}
+	cpus := allowed.CPUs()
+	first, last := affinity.NewSet(cpus[0]), affinity.NewSet(cpus[len(cpus)-1])
+	cfg.Threads.PartitionAffinity = affinity.List{first, last}
+	cfg.IO.InputAffinity, cfg.IO.OutputAffinity = affinity.List{first}, affinity.List{last}
+}
+
+// Runner is a *testing.T or a *testing.B.
+type Runner[T any] interface {
+	Run(name string, f func(T)) bool
+}
+
+// EachMode runs f once for each way in which a request can travel through a member.
+func EachMode[T Runner[T]](t T, f func(t T, mode Option)) {
+	t.Run("default", func(t T) { f(t, func(*config.Config) {}) })
+	t.Run("spine", func(t T) { f(t, Spine) })
+	t.Run("pinned", func(t T) { f(t, Pinned) })
+}
