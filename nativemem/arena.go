@@ -97,14 +97,13 @@ func (a *arena) extend(end int) error {
 	return nil
 }
 
-// faultHuge asks for a huge page around a page that the caller owns and has not
-// filled yet. The advice is withdrawn at once: the huge page stays, khugepaged
+// faultHuge asks for the huge page that starts at first, which the caller owns and
+// has not filled. The advice is withdrawn at once: the huge page stays, khugepaged
 // never refills what is later discarded, and the arena remains one kernel mapping.
-func (a *arena) faultHuge(page int) {
-	first := page - page%pagesPerHuge
+func (a *arena) faultHuge(first int) {
 	huge := a.slice(first, first+pagesPerHuge)
 	if unix.Madvise(huge, unix.MADV_HUGEPAGE) == nil {
-		a.pages[page*pageBytes] = 0
+		huge[0] = 0
 		_ = unix.Madvise(huge, unix.MADV_NOHUGEPAGE) // advice only
 	}
 }

@@ -16,6 +16,7 @@ type auditor struct {
 
 // audit checks every structural invariant of a quiet pool, given all its heaps.
 func audit(t require.TestingT, p *Pool, heaps ...*Heap) {
+	p.preparer.Wait()
 	a := auditor{t: t, pool: p, owned: make(bitmap, len(p.pages.taken))}
 	for _, h := range heaps {
 		a.heap(h)

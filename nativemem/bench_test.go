@@ -71,6 +71,7 @@ func BenchmarkResidentBytes(b *testing.B) {
 			k := key.of(n)
 			mustPut(b, tables[uint32(tables[0].Hash(k))%memberHeaps], k, value)
 		}
+		p.preparer.Wait()
 		b.ReportMetric(float64(kernelResidentBytes(b, p.arena.mappings...))/entries, "resident-B/entry")
 		b.ReportMetric(float64(p.Stats().UsedBytes)/entries, "used-B/entry")
 		require.NoError(b, p.Close())

@@ -10,6 +10,7 @@
 // thread at a time may use them, reads included, and the caller orders the
 // hand-over between threads. The exceptions are [Table.PrefetchSlot] and
 // [Table.PrefetchEntry], which any thread may call until the pool is closed.
+// While a large pool grows, a short-lived goroutine prepares its next huge page.
 //
 // # The caller's duties
 //

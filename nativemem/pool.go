@@ -40,12 +40,14 @@ type Pool struct {
 
 	_ cpu.CacheLinePad
 
-	trimMu sync.Mutex // keeps Close from unmapping under Trim; taken before mu
+	trimMu   sync.Mutex     // keeps Close from unmapping under Trim; taken before mu
+	preparer sync.WaitGroup // the goroutine that faults a huge page in; Close waits for it
 
-	mu        sync.Mutex // guards what follows; never held across madvise
-	pages     pageMap
-	usedPages int
-	frames    frames
+	mu          sync.Mutex // guards what follows; never held across madvise
+	pages       pageMap
+	usedPages   int
+	frames      frames
+	isPreparing bool // there is at most one preparer
 }
 
 // NewPool reserves addresses for a pool: eight times the limit if the system
@@ -101,6 +103,7 @@ func (p *Pool) Stats() Stats {
 // Close unmaps all memory. No heap, table or entry may be used during or after
 // it, not even for a prefetch. Stats, Trim and Close itself remain safe.
 func (p *Pool) Close() error {
+	p.preparer.Wait()
 	p.trimMu.Lock()
 	defer p.trimMu.Unlock()
 	p.mu.Lock()
@@ -119,21 +122,16 @@ func (s span) len() int { return s.to - s.from }
 // take hands out the lowest gap of least pages, and up to most if it is longer.
 func (p *Pool) take(least, most int) (span, error) {
 	p.mu.Lock()
+	defer p.mu.Unlock()
 	s, err := p.findSpan(least, most)
 	if err != nil {
-		p.mu.Unlock()
 		return span{}, err
 	}
-	huge := p.planHugePages(s)
 	p.frames.occupy(p.freeFramesAround(s))
 	p.pages.markTaken(s.from, s.to)
 	p.usedPages += s.len()
+	p.prepareHugePage(s)
 	p.discardExcess(s.len())
-	p.mu.Unlock()
-
-	for page := huge.from; page < huge.to; page += pagesPerHuge {
-		p.arena.faultHuge(page)
-	}
 	return s, nil
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"go.uber.org/goleak"
 	"golang.org/x/sys/unix"
 )
 
@@ -69,9 +70,10 @@ func TestTrimGivesIdleMemoryBack(t *testing.T) {
 			mustPut(t, kept, keyOf(n), value)
 		}
 	}
+	p.preparer.Wait()
 	full := kernelResidentBytes(t, p.arena.pages)
 	require.Greater(t, full, int64(34*mib))
-	require.InDelta(t, full, p.Stats().ResidentBytes, hugePageBytes)
+	require.InDelta(t, full, p.Stats().ResidentBytes, (1+hugeAhead)*hugePageBytes)
 
 	table.Drop()
 	for range trimPatience {
@@ -90,7 +92,7 @@ func TestTrimKeepsItsPaceUntilAllIsBack(t *testing.T) {
 		t.Skip("poisoning would touch gigabytes")
 	}
 	const rounds = 4
-	p := openPool(t, rounds*trimMaxPages*pageBytes) // too tight for huge pages, so nothing is touched
+	p := openPool(t, rounds*trimMaxPages*pageBytes)
 	s, err := p.take(p.limitPages(), p.limitPages())
 	require.NoError(t, err)
 	p.give(s)
@@ -98,6 +100,37 @@ func TestTrimKeepsItsPaceUntilAllIsBack(t *testing.T) {
 		p.Trim()
 	}
 	require.Zero(t, p.Stats().ResidentBytes)
+}
+
+func TestHugePagesArePreparedAheadOfTheHeaps(t *testing.T) {
+	table, value := openTable(t, 32*mib), make([]byte, 100*kib)
+	p, mostAhead := table.heap.pool, int64(0)
+	if p.frames.pagesEach != hugeFramePages {
+		t.Skip("this kernel's huge pages have another size")
+	}
+	for n := 0; put(table, keyOf(n), value) == nil; n++ {
+		p.preparer.Wait()
+		s := p.Stats()
+		mostAhead = max(mostAhead, s.ResidentBytes-s.UsedBytes)
+		if s.UsedBytes < hugeMinPages*pageBytes {
+			require.Less(t, mostAhead, int64(64*kib), "a small pool has no huge page")
+		}
+		require.LessOrEqual(t, s.ResidentBytes, s.LimitBytes+64*kib)
+	}
+	require.Greater(t, mostAhead, int64(hugePageBytes))
+	require.LessOrEqual(t, mostAhead, int64((1+hugeAhead)*hugePageBytes))
+	audit(t, p, table.heap)
+}
+
+func TestCloseWaitsForTheHugePageBeingPrepared(t *testing.T) {
+	defer goleak.VerifyNone(t)
+	for range 20 {
+		p := openPool(t, 64*mib)
+		_, err := p.take(hugeMinPages, hugeMinPages)
+		require.NoError(t, err)
+		require.NoError(t, p.Close())
+		require.False(t, p.isPreparing)
+	}
 }
 
 func TestCloseLeavesNoMapping(t *testing.T) {

@@ -9,11 +9,6 @@ const (
 	trimMaxPages    = 512 << 20 / pageBytes
 	trimMaxDiscards = 4096
 
-	// hugeMinPages is the use from which a pool asks for huge pages.
-	hugeMinPages = 16 << 20 / pageBytes
-	// hugeFramePages is the only kernel page size that has huge pages of hugePageBytes.
-	hugeFramePages = 4 << 10 / pageBytes
-
 	// excessShare is the part of the limit by which idle memory may exceed it. With
 	// no such margin a full pool would discard and fault for each run it takes.
 	excessShare = 32
@@ -64,24 +59,6 @@ func (p *Pool) freeFramesAround(s span) (from, to int) {
 	return from, max(from, to)
 }
 
-// planHugePages returns the huge pages to fault in for a span about to be taken:
-// those that begin in it and are wholly absent. It counts them as resident.
-func (p *Pool) planHugePages(s span) span {
-	f := &p.frames
-	huge := span{roundUp(s.from, pagesPerHuge), roundUp(s.to, pagesPerHuge)}
-	if huge.len() == 0 || f.pagesEach != hugeFramePages || p.usedPages+s.len() < hugeMinPages ||
-		f.residentPages()+huge.to-s.from > p.limitPages() {
-		return span{}
-	}
-	from, to := huge.from/f.pagesEach, huge.to/f.pagesEach
-	if !p.pages.isFree(huge.from, huge.to) || f.idle.first(from, to) != to {
-		return span{}
-	}
-	f.resident += to - from
-	f.vacate(from, to)
-	return huge
-}
-
 // Trim gives back to the system as much memory as has stayed free over the last
 // few calls, up to 512 MiB a call. Heaps carry on meanwhile. Call it about once a
 // second, from a thread that may block.
@@ -94,7 +71,7 @@ func (p *Pool) Trim() {
 	f := &p.frames
 	unneeded := slices.Min(f.idleLows[:]) * f.pagesEach
 	if p.usedPages >= hugeMinPages {
-		unneeded -= pagesPerHuge // spare the huge page that is being filled
+		unneeded -= (1 + hugeAhead) * pagesPerHuge // spare the huge pages that are filled next
 	}
 	lows := f.idleLows // discarding lowers the current one, and must not count twice
 	discarded := p.discardIdle(min(unneeded, trimMaxPages), trimMaxDiscards)
