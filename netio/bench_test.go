@@ -13,7 +13,8 @@ import (
 )
 
 // BenchmarkEcho times round trips of 128 bytes, beside a goroutine per
-// connection on package net. The clients share the process.
+// connection on package net. The clients share the process, so with a small
+// -cpu they also show how long the loops keep other goroutines waiting.
 func BenchmarkEcho(b *testing.B) {
 	servers := []struct {
 		name  string
@@ -21,6 +22,7 @@ func BenchmarkEcho(b *testing.B) {
 	}{
 		{"write-through", func(b *testing.B) netip.AddrPort { return serve(b, Config{WriteThrough: true}, echo).listener.Addr() }},
 		{"write-loop", func(b *testing.B) netip.AddrPort { return serve(b, Config{}, echo).listener.Addr() }},
+		{"via-goroutine", serveViaGoroutine},
 		{"net", serveWithPackageNet},
 	}
 	for _, conns := range []int{1, 50} {
@@ -54,6 +56,22 @@ func pingPong(client net.Conn, message []byte, times int) error {
 		}
 	}
 	return nil
+}
+
+// serveViaGoroutine replies from a goroutine that the read loops wake.
+func serveViaGoroutine(b *testing.B) netip.AddrPort {
+	queued := make(chan *Conn, 4096)
+	go func() {
+		for c := range queued {
+			c.Flush()
+		}
+	}()
+	b.Cleanup(func() { close(queued) })
+	return serve(b, Config{WriteThrough: true}, func(c *Conn, in []byte) int {
+		c.Queue(in)
+		queued <- c
+		return len(in)
+	}).listener.Addr()
 }
 
 func serveWithPackageNet(b *testing.B) netip.AddrPort {

@@ -60,6 +60,9 @@ func (c Config) validate() error {
 			return fmt.Errorf("netio: %s is %d, but must not be negative", field.name, field.value)
 		}
 	}
+	if _, err := c.Idle.MarshalText(); err != nil {
+		return fmt.Errorf("netio: %w", err)
+	}
 	if err := c.ReadAffinity.Check(); err != nil {
 		return fmt.Errorf("netio: read affinity: %w", err)
 	}

@@ -6,6 +6,7 @@ import (
 	"net"
 	"net/netip"
 	"runtime/debug"
+	"slices"
 	"sync"
 	"sync/atomic"
 )
@@ -153,7 +154,7 @@ func (c *Conn) callOpen(open func(*Conn) Handler) {
 
 func (c *Conn) callOnData(in []byte) int {
 	defer c.closeOnPanic()
-	consumed := c.handler.OnData(c, in[:len(in):len(in)])
+	consumed := c.handler.OnData(c, slices.Clip(in))
 	if consumed < 0 || consumed > len(in) {
 		panic(fmt.Sprintf("OnData consumed %d of %d bytes", consumed, len(in)))
 	}

@@ -31,7 +31,7 @@ func TestWriteThroughBypassesTheWriteLoop(t *testing.T) {
 		client, p := serve(t, config, echo).connect()
 		roundTrip(t, client)
 		require.NoError(t, client.Close())
-		await(t, p.closed)
+		assert.Equal(t, io.EOF, await(t, p.closed))
 		assert.EqualValues(t, 4, p.sent.Load())
 		assert.Equal(t, config.WriteThrough, p.sentByLoop.Load() == 0)
 	})

@@ -11,7 +11,11 @@
 //
 // A loop that is given CPUs runs on a locked, named, pinned thread and follows
 // the idle strategy. The other read and write loops are goroutines that carry
-// their name in the pprof label "loop".
+// their name in the pprof label "loop". The accept loop has a named thread.
+//
+// If GOMAXPROCS at [Start] is at least the cores plus the loops, an idle loop
+// blocks in the kernel, which wakes it soonest. Otherwise it parks in the Go
+// runtime, so that it never keeps a processor from other goroutines.
 //
 // # Budgets
 //

@@ -29,6 +29,7 @@ type Engine struct {
 	// Fixed by Start.
 	config       Config
 	timeouts     timeouts
+	scarceProcs  bool
 	budget       *budget
 	acceptor     *acceptor
 	readers      []*readLoop
@@ -58,6 +59,7 @@ func start(config Config, t timeouts) (*Engine, error) {
 	e := &Engine{
 		config:       config,
 		timeouts:     t,
+		scarceProcs:  procsAreScarce(1 + config.ReadLoops + config.WriteLoops),
 		budget:       newBudget(config.ConnBudgetBytes, config.TotalBudgetBytes),
 		stopBalancer: func() {},
 		conns:        map[*Conn]struct{}{},
@@ -98,7 +100,7 @@ func (e *Engine) startLoops() error {
 }
 
 func (e *Engine) startLoop(l *loop, onEvent func(fd int, events uint32), visit func(*Conn)) error {
-	if err := l.start(onEvent, visit); err != nil {
+	if err := l.start(onEvent, visit, e.scarceProcs); err != nil {
 		return fmt.Errorf("netio: start %s: %w", l.name, err)
 	}
 	e.loops = append(e.loops, l)

@@ -64,6 +64,8 @@ func allowedCPU(t *testing.T) (string, affinity.List) {
 func TestBadConfigIsNamed(t *testing.T) {
 	_, err := Start(Config{MaxConns: -1})
 	assert.ErrorContains(t, err, "MaxConns is -1")
+	_, err = Start(Config{Idle: opthread.Spin + 1})
+	assert.ErrorContains(t, err, "unknown idle strategy")
 	absent, err := affinity.Parse("1000")
 	require.NoError(t, err)
 	_, err = Start(Config{WriteAffinity: absent})
@@ -90,7 +92,9 @@ func TestLoopsAreReportedAndLabelled(t *testing.T) {
 	assert.NotContains(t, threadStatus("Pid"), "cob-read-0")
 }
 
-func TestPinnedLoops(t *testing.T) {
+func TestPinnedLoops(t *testing.T) { bothWaits(t, testPinnedLoops) }
+
+func testPinnedLoops(t *testing.T) {
 	cpu, list := allowedCPU(t)
 	for _, idle := range []opthread.IdleStrategy{opthread.Park, opthread.Backoff, opthread.Spin} {
 		t.Run(idle.String(), func(t *testing.T) {
@@ -135,6 +139,10 @@ func awaitStillness(t *testing.T) {
 }
 
 func TestIdleAndPausedConnectionsWakeNoLoop(t *testing.T) {
+	bothWaits(t, testIdleAndPausedConnectionsWakeNoLoop)
+}
+
+func testIdleAndPausedConnectionsWakeNoLoop(t *testing.T) {
 	_, list := allowedCPU(t)
 	s := serve(t, Config{ReadAffinity: list, WriteAffinity: list, ConnBudgetBytes: 64 << 10}, echo)
 	idle, _ := s.connect()
@@ -242,7 +250,7 @@ func TestConnectionsPastTheLimitAreRefused(t *testing.T) {
 	assert.Equal(t, 1, strings.Count(s.log.String(), "connection limit"))
 	roundTrip(t, first)
 	require.NoError(t, first.Close())
-	await(t, p.closed)
+	assert.Equal(t, io.EOF, await(t, p.closed))
 	next, _ := s.connect()
 	roundTrip(t, next)
 }
@@ -290,7 +298,9 @@ func TestStopDrainsOutput(t *testing.T) {
 	assert.ErrorIs(t, err, ErrStopped)
 }
 
-func TestStopUnderChurnLeavesNothing(t *testing.T) {
+func TestStopUnderChurnLeavesNothing(t *testing.T) { bothWaits(t, testStopUnderChurnLeavesNothing) }
+
+func testStopUnderChurnLeavesNothing(t *testing.T) {
 	warmUp, err := net.Listen("tcp", anyPort.String()) // opens the runtime's own poller
 	require.NoError(t, err)
 	require.NoError(t, warmUp.Close())

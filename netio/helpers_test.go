@@ -213,4 +213,5 @@ func flood(t testing.TB, client *net.TCPConn, stopped func() bool) (written int)
 func bothWritePaths(t *testing.T, test func(*testing.T, Config)) {
 	t.Run("write-through", func(t *testing.T) { test(t, Config{WriteThrough: true}) })
 	t.Run("write loop", func(t *testing.T) { test(t, Config{}) })
+	t.Run("write loop, ample Ps", func(t *testing.T) { setProcs(t, ampleProcs()); test(t, Config{}) })
 }

@@ -2,13 +2,13 @@ package netio
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"os"
 	"runtime/pprof"
 	"sync"
 	"sync/atomic"
+	"unsafe"
 
 	gneterrors "github.com/panjf2000/gnet/v2/pkg/errors"
 	"github.com/panjf2000/gnet/v2/pkg/netpoll"
@@ -32,6 +32,7 @@ type loop struct {
 	locked  bool // runs on a thread of its own
 	spins   bool // asks idler before it parks
 	poller  *netpoll.Poller
+	waiter  *runtimeWaiter // nil if the loop blocks in the kernel
 	bell    netpoll.PollAttachment
 	onEvent func(fd int, events uint32)
 	visit   func(*Conn)
@@ -59,7 +60,7 @@ func (l *loop) place(kind string, index int, cpus affinity.List, idle opthread.I
 	}
 }
 
-func (l *loop) start(onEvent func(fd int, events uint32), visit func(*Conn)) (err error) {
+func (l *loop) start(onEvent func(fd int, events uint32), visit func(*Conn), scarceProcs bool) (err error) {
 	l.onEvent, l.visit = onEvent, visit
 	if l.poller, err = netpoll.OpenPoller(); err != nil {
 		return err
@@ -69,7 +70,11 @@ func (l *loop) start(onEvent func(fd int, events uint32), visit func(*Conn)) (er
 		return os.NewSyscallError("eventfd", err)
 	}
 	l.spinning = l.spins
-	if err = l.poller.AddRead(&l.bell, !l.spinning); err == nil {
+	err = l.poller.AddRead(&l.bell, !l.spinning)
+	if err == nil && scarceProcs {
+		l.waiter, err = newRuntimeWaiter(l.poller)
+	}
+	if err == nil {
 		err = l.spawn()
 	}
 	if err != nil {
@@ -106,6 +111,9 @@ func (l *loop) stop() {
 }
 
 func (l *loop) closeDescriptors() {
+	if l.waiter != nil {
+		l.waiter.close()
+	}
 	_ = unix.Close(l.bell.FD)
 	_ = l.poller.Close()
 }
@@ -129,14 +137,19 @@ func (l *loop) post(c *Conn) {
 	l.ringing.Done()
 }
 
+// ring never blocks, and fails only after 2^64 rings. It avoids unix.Write, whose
+// buffer escapes to the heap under the race detector.
 func (l *loop) ring() {
-	var one [8]byte
-	binary.NativeEndian.PutUint64(one[:], 1)
-	_, _ = unix.Write(l.bell.FD, one[:]) // fails only after 2^64 rings
+	one := uint64(1)
+	_, _, _ = unix.RawSyscall(unix.SYS_WRITE, uintptr(l.bell.FD), uintptr(unsafe.Pointer(&one)), unsafe.Sizeof(one))
 }
 
 func (l *loop) run() {
-	err := l.poller.Polling(func(fd int, events netpoll.IOEvent, _ netpoll.IOFlags) error {
+	polling := l.poller.Polling
+	if l.waiter != nil {
+		polling = l.waiter.polling
+	}
+	err := polling(func(fd int, events netpoll.IOEvent, _ netpoll.IOFlags) error {
 		if fd == l.bell.FD {
 			return l.answerBell()
 		}
