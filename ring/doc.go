@@ -26,8 +26,6 @@
 // # Sleeping until there is work
 //
 // A consumer sets an atomic flag, then sleeps only if Len is zero; a producer
-// offers, then wakes it if the flag is set. That last look must be Len, not Poll
-// or Drain. Len counts claims, which are sequentially consistent, whereas the
-// value is published by a release store that the producer's read of the flag
-// may pass.
+// offers, then wakes it if the flag is set. Len counts a slot from the moment it
+// is claimed, so one of the two always sees the other's write.
 package ring

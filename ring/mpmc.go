@@ -48,7 +48,7 @@ func (q *MPMC[T]) Offer(v T) bool {
 		}
 		if q.tail.CompareAndSwap(pos, pos+1) {
 			s.value = v
-			storeRelease(&s.stamp, filled(pos))
+			s.stamp.Store(filled(pos))
 			return true
 		}
 	}
