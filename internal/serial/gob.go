@@ -54,8 +54,5 @@ func readGob(p []byte) (v uint64, rest []byte, err error) {
 	if len(extra) > 8 || first != byte(-len(extra)) {
 		return 0, nil, ErrMalformed
 	}
-	for _, b := range extra {
-		v = v<<8 | uint64(b)
-	}
-	return v, rest, nil
+	return bigEndian(extra), rest, nil
 }
