@@ -155,7 +155,8 @@ func (d *decoder) take(flag uint16) bool {
 	return true
 }
 
-// reject explains why the next frame is not param, unless param may be absent and is.
+// reject explains why the next frame is not param, unless param may be absent
+// and is, or is null: Client.authenticationCustom allows that of its newer lists.
 func (d *decoder) reject(param string) {
 	switch size, marker := d.peek(); {
 	case d.at == len(d.m) || marker == flagEnd:
@@ -164,6 +165,8 @@ func (d *decoder) reject(param string) {
 		}
 	case size == 0:
 		d.fail(param, "has a frame of impossible size")
+	case marker == flagNull && d.optional:
+		d.at += size
 	case marker == flagNull:
 		d.fail(param, "is null")
 	default:

@@ -216,6 +216,65 @@ func (r *ClientRemovePartitionLostListenerRequest) Append(dst []byte, correlatio
 	return finish(dst, last)
 }
 
+// ClientGetDistributedObjectsRequest is Client.getDistributedObjects. Answer it with [AppendDistributedObjectInfoListResponse].
+type ClientGetDistributedObjectsRequest struct{}
+
+// Decode fills r from m.
+func (r *ClientGetDistributedObjectsRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, ClientGetDistributedObjects)
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *ClientGetDistributedObjectsRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	last := len(dst)
+	dst = appendRequestHeader(dst, ClientGetDistributedObjects, correlationID, partitionID, 0)
+	return finish(dst, last)
+}
+
+// ClientAddDistributedObjectListenerRequest is Client.addDistributedObjectListener. Answer it with [AppendUUIDResponse].
+type ClientAddDistributedObjectListenerRequest struct {
+	LocalOnly bool
+}
+
+// Decode fills r from m.
+func (r *ClientAddDistributedObjectListenerRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, ClientAddDistributedObjectListener)
+	r.LocalOnly = d.readBool("localOnly")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *ClientAddDistributedObjectListenerRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	last := len(dst)
+	dst = appendRequestHeader(dst, ClientAddDistributedObjectListener, correlationID, partitionID, 1)
+	dst = appendBool(dst, r.LocalOnly)
+	return finish(dst, last)
+}
+
+// ClientRemoveDistributedObjectListenerRequest is Client.removeDistributedObjectListener. Answer it with [AppendBoolResponse].
+type ClientRemoveDistributedObjectListenerRequest struct {
+	RegistrationID uuid.UUID
+}
+
+// Decode fills r from m.
+func (r *ClientRemoveDistributedObjectListenerRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, ClientRemoveDistributedObjectListener)
+	r.RegistrationID = d.readUUID("registrationID")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *ClientRemoveDistributedObjectListenerRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	last := len(dst)
+	dst = appendRequestHeader(dst, ClientRemoveDistributedObjectListener, correlationID, partitionID, 17)
+	dst = appendUUID(dst, r.RegistrationID)
+	return finish(dst, last)
+}
+
 // ClientPingRequest is Client.ping. Answer it with [AppendEmptyResponse].
 type ClientPingRequest struct{}
 
@@ -354,6 +413,69 @@ func (r *ClientRemoveMigrationListenerRequest) Append(dst []byte, correlationID 
 	last := len(dst)
 	dst = appendRequestHeader(dst, ClientRemoveMigrationListener, correlationID, partitionID, 17)
 	dst = appendUUID(dst, r.RegistrationID)
+	return finish(dst, last)
+}
+
+// ClientSendSchemaRequest is Client.sendSchema. Answer it with [AppendUUIDListResponse].
+type ClientSendSchemaRequest struct {
+	Schema Schema
+}
+
+// Decode fills r from m.
+func (r *ClientSendSchemaRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, ClientSendSchema)
+	r.Schema = d.readSchema("schema")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *ClientSendSchemaRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, ClientSendSchema, correlationID, partitionID, 0)
+	last := len(dst)
+	dst = appendSchema(dst, r.Schema)
+	return finish(dst, last)
+}
+
+// ClientFetchSchemaRequest is Client.fetchSchema. Answer it with [AppendSchemaResponse].
+type ClientFetchSchemaRequest struct {
+	SchemaID int64
+}
+
+// Decode fills r from m.
+func (r *ClientFetchSchemaRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, ClientFetchSchema)
+	r.SchemaID = d.readLong("schemaID")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *ClientFetchSchemaRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	last := len(dst)
+	dst = appendRequestHeader(dst, ClientFetchSchema, correlationID, partitionID, 8)
+	dst = appendLong(dst, r.SchemaID)
+	return finish(dst, last)
+}
+
+// ClientSendAllSchemasRequest is Client.sendAllSchemas. Answer it with [AppendEmptyResponse].
+type ClientSendAllSchemasRequest struct {
+	Schemas []Schema
+}
+
+// Decode fills r from m.
+func (r *ClientSendAllSchemasRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, ClientSendAllSchemas)
+	r.Schemas = d.readSchemaList("schemas", r.Schemas)
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *ClientSendAllSchemasRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, ClientSendAllSchemas, correlationID, partitionID, 0)
+	last := len(dst)
+	dst = appendSchemaList(dst, r.Schemas)
 	return finish(dst, last)
 }
 
@@ -534,6 +656,30 @@ func (r *MapContainsKeyRequest) Append(dst []byte, correlationID int64, partitio
 	return finish(dst, last)
 }
 
+// MapContainsValueRequest is Map.containsValue. Answer it with [AppendBoolResponse].
+type MapContainsValueRequest struct {
+	Name  []byte
+	Value serial.Data
+}
+
+// Decode fills r from m.
+func (r *MapContainsValueRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapContainsValue)
+	r.Name = d.readBytes("name")
+	r.Value = d.readData("value")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapContainsValueRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapContainsValue, correlationID, partitionID, 0)
+	dst = appendBytes(dst, r.Name)
+	last := len(dst)
+	dst = appendData(dst, r.Value)
+	return finish(dst, last)
+}
+
 // MapRemoveIfSameRequest is Map.removeIfSame. Answer it with [AppendBoolResponse].
 type MapRemoveIfSameRequest struct {
 	Name     []byte
@@ -588,6 +734,123 @@ func (r *MapDeleteRequest) Append(dst []byte, correlationID int64, partitionID i
 	dst = appendBytes(dst, r.Name)
 	last := len(dst)
 	dst = appendData(dst, r.Key)
+	return finish(dst, last)
+}
+
+// MapFlushRequest is Map.flush. Answer it with [AppendEmptyResponse].
+type MapFlushRequest struct {
+	Name []byte
+}
+
+// Decode fills r from m.
+func (r *MapFlushRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapFlush)
+	r.Name = d.readBytes("name")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapFlushRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapFlush, correlationID, partitionID, 0)
+	last := len(dst)
+	dst = appendBytes(dst, r.Name)
+	return finish(dst, last)
+}
+
+// MapTryRemoveRequest is Map.tryRemove. Answer it with [AppendBoolResponse].
+type MapTryRemoveRequest struct {
+	Name     []byte
+	Key      serial.Data
+	ThreadID int64
+	Timeout  int64
+}
+
+// Decode fills r from m.
+func (r *MapTryRemoveRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapTryRemove)
+	r.Name = d.readBytes("name")
+	r.Key = d.readData("key")
+	r.ThreadID = d.readLong("threadID")
+	r.Timeout = d.readLong("timeout")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapTryRemoveRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapTryRemove, correlationID, partitionID, 16)
+	dst = appendLong(dst, r.ThreadID)
+	dst = appendLong(dst, r.Timeout)
+	dst = appendBytes(dst, r.Name)
+	last := len(dst)
+	dst = appendData(dst, r.Key)
+	return finish(dst, last)
+}
+
+// MapTryPutRequest is Map.tryPut. Answer it with [AppendBoolResponse].
+type MapTryPutRequest struct {
+	Name     []byte
+	Key      serial.Data
+	Value    serial.Data
+	ThreadID int64
+	Timeout  int64
+}
+
+// Decode fills r from m.
+func (r *MapTryPutRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapTryPut)
+	r.Name = d.readBytes("name")
+	r.Key = d.readData("key")
+	r.Value = d.readData("value")
+	r.ThreadID = d.readLong("threadID")
+	r.Timeout = d.readLong("timeout")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapTryPutRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapTryPut, correlationID, partitionID, 16)
+	dst = appendLong(dst, r.ThreadID)
+	dst = appendLong(dst, r.Timeout)
+	dst = appendBytes(dst, r.Name)
+	dst = appendData(dst, r.Key)
+	last := len(dst)
+	dst = appendData(dst, r.Value)
+	return finish(dst, last)
+}
+
+// MapPutTransientRequest is Map.putTransient. Answer it with [AppendEmptyResponse].
+type MapPutTransientRequest struct {
+	Name     []byte
+	Key      serial.Data
+	Value    serial.Data
+	ThreadID int64
+	TTL      int64
+}
+
+// Decode fills r from m.
+func (r *MapPutTransientRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapPutTransient)
+	r.Name = d.readBytes("name")
+	r.Key = d.readData("key")
+	r.Value = d.readData("value")
+	r.ThreadID = d.readLong("threadID")
+	r.TTL = d.readLong("ttl")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapPutTransientRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapPutTransient, correlationID, partitionID, 16)
+	dst = appendLong(dst, r.ThreadID)
+	dst = appendLong(dst, r.TTL)
+	dst = appendBytes(dst, r.Name)
+	dst = appendData(dst, r.Key)
+	last := len(dst)
+	dst = appendData(dst, r.Value)
 	return finish(dst, last)
 }
 
@@ -657,6 +920,216 @@ func (r *MapSetRequest) Append(dst []byte, correlationID int64, partitionID int3
 	return finish(dst, last)
 }
 
+// MapLockRequest is Map.lock. Answer it with [AppendEmptyResponse].
+type MapLockRequest struct {
+	Name        []byte
+	Key         serial.Data
+	ThreadID    int64
+	TTL         int64
+	ReferenceID int64
+}
+
+// Decode fills r from m.
+func (r *MapLockRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapLock)
+	r.Name = d.readBytes("name")
+	r.Key = d.readData("key")
+	r.ThreadID = d.readLong("threadID")
+	r.TTL = d.readLong("ttl")
+	r.ReferenceID = d.readLong("referenceID")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapLockRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapLock, correlationID, partitionID, 24)
+	dst = appendLong(dst, r.ThreadID)
+	dst = appendLong(dst, r.TTL)
+	dst = appendLong(dst, r.ReferenceID)
+	dst = appendBytes(dst, r.Name)
+	last := len(dst)
+	dst = appendData(dst, r.Key)
+	return finish(dst, last)
+}
+
+// MapTryLockRequest is Map.tryLock. Answer it with [AppendBoolResponse].
+type MapTryLockRequest struct {
+	Name        []byte
+	Key         serial.Data
+	ThreadID    int64
+	Lease       int64
+	Timeout     int64
+	ReferenceID int64
+}
+
+// Decode fills r from m.
+func (r *MapTryLockRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapTryLock)
+	r.Name = d.readBytes("name")
+	r.Key = d.readData("key")
+	r.ThreadID = d.readLong("threadID")
+	r.Lease = d.readLong("lease")
+	r.Timeout = d.readLong("timeout")
+	r.ReferenceID = d.readLong("referenceID")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapTryLockRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapTryLock, correlationID, partitionID, 32)
+	dst = appendLong(dst, r.ThreadID)
+	dst = appendLong(dst, r.Lease)
+	dst = appendLong(dst, r.Timeout)
+	dst = appendLong(dst, r.ReferenceID)
+	dst = appendBytes(dst, r.Name)
+	last := len(dst)
+	dst = appendData(dst, r.Key)
+	return finish(dst, last)
+}
+
+// MapIsLockedRequest is Map.isLocked. Answer it with [AppendBoolResponse].
+type MapIsLockedRequest struct {
+	Name []byte
+	Key  serial.Data
+}
+
+// Decode fills r from m.
+func (r *MapIsLockedRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapIsLocked)
+	r.Name = d.readBytes("name")
+	r.Key = d.readData("key")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapIsLockedRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapIsLocked, correlationID, partitionID, 0)
+	dst = appendBytes(dst, r.Name)
+	last := len(dst)
+	dst = appendData(dst, r.Key)
+	return finish(dst, last)
+}
+
+// MapUnlockRequest is Map.unlock. Answer it with [AppendEmptyResponse].
+type MapUnlockRequest struct {
+	Name        []byte
+	Key         serial.Data
+	ThreadID    int64
+	ReferenceID int64
+}
+
+// Decode fills r from m.
+func (r *MapUnlockRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapUnlock)
+	r.Name = d.readBytes("name")
+	r.Key = d.readData("key")
+	r.ThreadID = d.readLong("threadID")
+	r.ReferenceID = d.readLong("referenceID")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapUnlockRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapUnlock, correlationID, partitionID, 16)
+	dst = appendLong(dst, r.ThreadID)
+	dst = appendLong(dst, r.ReferenceID)
+	dst = appendBytes(dst, r.Name)
+	last := len(dst)
+	dst = appendData(dst, r.Key)
+	return finish(dst, last)
+}
+
+// MapAddEntryListenerToKeyRequest is Map.addEntryListenerToKey. Answer it with [AppendUUIDResponse].
+type MapAddEntryListenerToKeyRequest struct {
+	Name          []byte
+	Key           serial.Data
+	IncludeValue  bool
+	ListenerFlags int32
+	LocalOnly     bool
+}
+
+// Decode fills r from m.
+func (r *MapAddEntryListenerToKeyRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapAddEntryListenerToKey)
+	r.Name = d.readBytes("name")
+	r.Key = d.readData("key")
+	r.IncludeValue = d.readBool("includeValue")
+	r.ListenerFlags = d.readInt("listenerFlags")
+	r.LocalOnly = d.readBool("localOnly")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapAddEntryListenerToKeyRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapAddEntryListenerToKey, correlationID, partitionID, 6)
+	dst = appendBool(dst, r.IncludeValue)
+	dst = appendInt(dst, r.ListenerFlags)
+	dst = appendBool(dst, r.LocalOnly)
+	dst = appendBytes(dst, r.Name)
+	last := len(dst)
+	dst = appendData(dst, r.Key)
+	return finish(dst, last)
+}
+
+// MapAddEntryListenerRequest is Map.addEntryListener. Answer it with [AppendUUIDResponse].
+type MapAddEntryListenerRequest struct {
+	Name          []byte
+	IncludeValue  bool
+	ListenerFlags int32
+	LocalOnly     bool
+}
+
+// Decode fills r from m.
+func (r *MapAddEntryListenerRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapAddEntryListener)
+	r.Name = d.readBytes("name")
+	r.IncludeValue = d.readBool("includeValue")
+	r.ListenerFlags = d.readInt("listenerFlags")
+	r.LocalOnly = d.readBool("localOnly")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapAddEntryListenerRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapAddEntryListener, correlationID, partitionID, 6)
+	dst = appendBool(dst, r.IncludeValue)
+	dst = appendInt(dst, r.ListenerFlags)
+	dst = appendBool(dst, r.LocalOnly)
+	last := len(dst)
+	dst = appendBytes(dst, r.Name)
+	return finish(dst, last)
+}
+
+// MapRemoveEntryListenerRequest is Map.removeEntryListener. Answer it with [AppendBoolResponse].
+type MapRemoveEntryListenerRequest struct {
+	Name           []byte
+	RegistrationID uuid.UUID
+}
+
+// Decode fills r from m.
+func (r *MapRemoveEntryListenerRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapRemoveEntryListener)
+	r.Name = d.readBytes("name")
+	r.RegistrationID = d.readUUID("registrationID")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapRemoveEntryListenerRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapRemoveEntryListener, correlationID, partitionID, 17)
+	dst = appendUUID(dst, r.RegistrationID)
+	last := len(dst)
+	dst = appendBytes(dst, r.Name)
+	return finish(dst, last)
+}
+
 // MapAddPartitionLostListenerRequest is Map.addPartitionLostListener. Answer it with [AppendUUIDResponse].
 type MapAddPartitionLostListenerRequest struct {
 	Name      []byte
@@ -705,6 +1178,102 @@ func (r *MapRemovePartitionLostListenerRequest) Append(dst []byte, correlationID
 	return finish(dst, last)
 }
 
+// MapGetEntryViewRequest is Map.getEntryView. Answer it with [MapGetEntryViewResponse].
+type MapGetEntryViewRequest struct {
+	Name     []byte
+	Key      serial.Data
+	ThreadID int64
+}
+
+// Decode fills r from m.
+func (r *MapGetEntryViewRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapGetEntryView)
+	r.Name = d.readBytes("name")
+	r.Key = d.readData("key")
+	r.ThreadID = d.readLong("threadID")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapGetEntryViewRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapGetEntryView, correlationID, partitionID, 8)
+	dst = appendLong(dst, r.ThreadID)
+	dst = appendBytes(dst, r.Name)
+	last := len(dst)
+	dst = appendData(dst, r.Key)
+	return finish(dst, last)
+}
+
+// MapEvictRequest is Map.evict. Answer it with [AppendBoolResponse].
+type MapEvictRequest struct {
+	Name     []byte
+	Key      serial.Data
+	ThreadID int64
+}
+
+// Decode fills r from m.
+func (r *MapEvictRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapEvict)
+	r.Name = d.readBytes("name")
+	r.Key = d.readData("key")
+	r.ThreadID = d.readLong("threadID")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapEvictRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapEvict, correlationID, partitionID, 8)
+	dst = appendLong(dst, r.ThreadID)
+	dst = appendBytes(dst, r.Name)
+	last := len(dst)
+	dst = appendData(dst, r.Key)
+	return finish(dst, last)
+}
+
+// MapEvictAllRequest is Map.evictAll. Answer it with [AppendEmptyResponse].
+type MapEvictAllRequest struct {
+	Name []byte
+}
+
+// Decode fills r from m.
+func (r *MapEvictAllRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapEvictAll)
+	r.Name = d.readBytes("name")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapEvictAllRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapEvictAll, correlationID, partitionID, 0)
+	last := len(dst)
+	dst = appendBytes(dst, r.Name)
+	return finish(dst, last)
+}
+
+// MapKeySetRequest is Map.keySet. Answer it with [AppendDataListResponse].
+type MapKeySetRequest struct {
+	Name []byte
+}
+
+// Decode fills r from m.
+func (r *MapKeySetRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapKeySet)
+	r.Name = d.readBytes("name")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapKeySetRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapKeySet, correlationID, partitionID, 0)
+	last := len(dst)
+	dst = appendBytes(dst, r.Name)
+	return finish(dst, last)
+}
+
 // MapGetAllRequest is Map.getAll. Answer it with [AppendEntriesResponse].
 type MapGetAllRequest struct {
 	Name []byte
@@ -726,6 +1295,48 @@ func (r *MapGetAllRequest) Append(dst []byte, correlationID int64, partitionID i
 	dst = appendBytes(dst, r.Name)
 	last := len(dst)
 	dst = appendDataList(dst, r.Keys)
+	return finish(dst, last)
+}
+
+// MapValuesRequest is Map.values. Answer it with [AppendDataListResponse].
+type MapValuesRequest struct {
+	Name []byte
+}
+
+// Decode fills r from m.
+func (r *MapValuesRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapValues)
+	r.Name = d.readBytes("name")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapValuesRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapValues, correlationID, partitionID, 0)
+	last := len(dst)
+	dst = appendBytes(dst, r.Name)
+	return finish(dst, last)
+}
+
+// MapEntrySetRequest is Map.entrySet. Answer it with [AppendEntriesResponse].
+type MapEntrySetRequest struct {
+	Name []byte
+}
+
+// Decode fills r from m.
+func (r *MapEntrySetRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapEntrySet)
+	r.Name = d.readBytes("name")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapEntrySetRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapEntrySet, correlationID, partitionID, 0)
+	last := len(dst)
+	dst = appendBytes(dst, r.Name)
 	return finish(dst, last)
 }
 
@@ -817,5 +1428,665 @@ func (r *MapClearRequest) Append(dst []byte, correlationID int64, partitionID in
 	dst = appendRequestHeader(dst, MapClear, correlationID, partitionID, 0)
 	last := len(dst)
 	dst = appendBytes(dst, r.Name)
+	return finish(dst, last)
+}
+
+// MapExecuteOnKeyRequest is Map.executeOnKey. Answer it with [AppendDataResponse].
+type MapExecuteOnKeyRequest struct {
+	Name           []byte
+	EntryProcessor serial.Data
+	Key            serial.Data
+	ThreadID       int64
+}
+
+// Decode fills r from m.
+func (r *MapExecuteOnKeyRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapExecuteOnKey)
+	r.Name = d.readBytes("name")
+	r.EntryProcessor = d.readData("entryProcessor")
+	r.Key = d.readData("key")
+	r.ThreadID = d.readLong("threadID")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapExecuteOnKeyRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapExecuteOnKey, correlationID, partitionID, 8)
+	dst = appendLong(dst, r.ThreadID)
+	dst = appendBytes(dst, r.Name)
+	dst = appendData(dst, r.EntryProcessor)
+	last := len(dst)
+	dst = appendData(dst, r.Key)
+	return finish(dst, last)
+}
+
+// MapSubmitToKeyRequest is Map.submitToKey. Answer it with [AppendDataResponse].
+type MapSubmitToKeyRequest struct {
+	Name           []byte
+	EntryProcessor serial.Data
+	Key            serial.Data
+	ThreadID       int64
+}
+
+// Decode fills r from m.
+func (r *MapSubmitToKeyRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapSubmitToKey)
+	r.Name = d.readBytes("name")
+	r.EntryProcessor = d.readData("entryProcessor")
+	r.Key = d.readData("key")
+	r.ThreadID = d.readLong("threadID")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapSubmitToKeyRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapSubmitToKey, correlationID, partitionID, 8)
+	dst = appendLong(dst, r.ThreadID)
+	dst = appendBytes(dst, r.Name)
+	dst = appendData(dst, r.EntryProcessor)
+	last := len(dst)
+	dst = appendData(dst, r.Key)
+	return finish(dst, last)
+}
+
+// MapExecuteOnAllKeysRequest is Map.executeOnAllKeys. Answer it with [AppendEntriesResponse].
+type MapExecuteOnAllKeysRequest struct {
+	Name           []byte
+	EntryProcessor serial.Data
+}
+
+// Decode fills r from m.
+func (r *MapExecuteOnAllKeysRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapExecuteOnAllKeys)
+	r.Name = d.readBytes("name")
+	r.EntryProcessor = d.readData("entryProcessor")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapExecuteOnAllKeysRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapExecuteOnAllKeys, correlationID, partitionID, 0)
+	dst = appendBytes(dst, r.Name)
+	last := len(dst)
+	dst = appendData(dst, r.EntryProcessor)
+	return finish(dst, last)
+}
+
+// MapExecuteOnKeysRequest is Map.executeOnKeys. Answer it with [AppendEntriesResponse].
+type MapExecuteOnKeysRequest struct {
+	Name           []byte
+	EntryProcessor serial.Data
+	Keys           []serial.Data
+}
+
+// Decode fills r from m.
+func (r *MapExecuteOnKeysRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapExecuteOnKeys)
+	r.Name = d.readBytes("name")
+	r.EntryProcessor = d.readData("entryProcessor")
+	r.Keys = d.readDataList("keys", r.Keys)
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapExecuteOnKeysRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapExecuteOnKeys, correlationID, partitionID, 0)
+	dst = appendBytes(dst, r.Name)
+	dst = appendData(dst, r.EntryProcessor)
+	last := len(dst)
+	dst = appendDataList(dst, r.Keys)
+	return finish(dst, last)
+}
+
+// MapForceUnlockRequest is Map.forceUnlock. Answer it with [AppendEmptyResponse].
+type MapForceUnlockRequest struct {
+	Name        []byte
+	Key         serial.Data
+	ReferenceID int64
+}
+
+// Decode fills r from m.
+func (r *MapForceUnlockRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapForceUnlock)
+	r.Name = d.readBytes("name")
+	r.Key = d.readData("key")
+	r.ReferenceID = d.readLong("referenceID")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapForceUnlockRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapForceUnlock, correlationID, partitionID, 8)
+	dst = appendLong(dst, r.ReferenceID)
+	dst = appendBytes(dst, r.Name)
+	last := len(dst)
+	dst = appendData(dst, r.Key)
+	return finish(dst, last)
+}
+
+// MapFetchKeysRequest is Map.fetchKeys. Answer it with [MapFetchKeysResponse].
+type MapFetchKeysRequest struct {
+	Name              []byte
+	IterationPointers []Pair[int32, int32]
+	Batch             int32
+}
+
+// Decode fills r from m.
+func (r *MapFetchKeysRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapFetchKeys)
+	r.Name = d.readBytes("name")
+	r.IterationPointers = d.readIntIntPairs("iterationPointers")
+	r.Batch = d.readInt("batch")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapFetchKeysRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapFetchKeys, correlationID, partitionID, 4)
+	dst = appendInt(dst, r.Batch)
+	dst = appendBytes(dst, r.Name)
+	last := len(dst)
+	dst = appendIntIntPairs(dst, r.IterationPointers)
+	return finish(dst, last)
+}
+
+// MapFetchEntriesRequest is Map.fetchEntries. Answer it with [MapFetchEntriesResponse].
+type MapFetchEntriesRequest struct {
+	Name              []byte
+	IterationPointers []Pair[int32, int32]
+	Batch             int32
+}
+
+// Decode fills r from m.
+func (r *MapFetchEntriesRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapFetchEntries)
+	r.Name = d.readBytes("name")
+	r.IterationPointers = d.readIntIntPairs("iterationPointers")
+	r.Batch = d.readInt("batch")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapFetchEntriesRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapFetchEntries, correlationID, partitionID, 4)
+	dst = appendInt(dst, r.Batch)
+	dst = appendBytes(dst, r.Name)
+	last := len(dst)
+	dst = appendIntIntPairs(dst, r.IterationPointers)
+	return finish(dst, last)
+}
+
+// MapFetchNearCacheInvalidationMetadataRequest is Map.fetchNearCacheInvalidationMetadata. Answer it with [MapFetchNearCacheInvalidationMetadataResponse].
+type MapFetchNearCacheInvalidationMetadataRequest struct {
+	Names [][]byte
+	UUID  uuid.UUID
+}
+
+// Decode fills r from m.
+func (r *MapFetchNearCacheInvalidationMetadataRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapFetchNearCacheInvalidationMetadata)
+	r.Names = d.readBytesList("names", r.Names)
+	r.UUID = d.readUUID("uuid")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapFetchNearCacheInvalidationMetadataRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapFetchNearCacheInvalidationMetadata, correlationID, partitionID, 17)
+	dst = appendUUID(dst, r.UUID)
+	last := len(dst)
+	dst = appendBytesList(dst, r.Names)
+	return finish(dst, last)
+}
+
+// MapAddNearCacheInvalidationListenerRequest is Map.addNearCacheInvalidationListener. Answer it with [AppendUUIDResponse].
+type MapAddNearCacheInvalidationListenerRequest struct {
+	Name          []byte
+	ListenerFlags int32
+	LocalOnly     bool
+}
+
+// Decode fills r from m.
+func (r *MapAddNearCacheInvalidationListenerRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapAddNearCacheInvalidationListener)
+	r.Name = d.readBytes("name")
+	r.ListenerFlags = d.readInt("listenerFlags")
+	r.LocalOnly = d.readBool("localOnly")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapAddNearCacheInvalidationListenerRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapAddNearCacheInvalidationListener, correlationID, partitionID, 5)
+	dst = appendInt(dst, r.ListenerFlags)
+	dst = appendBool(dst, r.LocalOnly)
+	last := len(dst)
+	dst = appendBytes(dst, r.Name)
+	return finish(dst, last)
+}
+
+// MapSetTTLRequest is Map.setTtl. Answer it with [AppendBoolResponse].
+type MapSetTTLRequest struct {
+	Name []byte
+	Key  serial.Data
+	TTL  int64
+}
+
+// Decode fills r from m.
+func (r *MapSetTTLRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapSetTTL)
+	r.Name = d.readBytes("name")
+	r.Key = d.readData("key")
+	r.TTL = d.readLong("ttl")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapSetTTLRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapSetTTL, correlationID, partitionID, 8)
+	dst = appendLong(dst, r.TTL)
+	dst = appendBytes(dst, r.Name)
+	last := len(dst)
+	dst = appendData(dst, r.Key)
+	return finish(dst, last)
+}
+
+// MapPutWithMaxIdleRequest is Map.putWithMaxIdle. Answer it with [AppendDataResponse].
+type MapPutWithMaxIdleRequest struct {
+	Name     []byte
+	Key      serial.Data
+	Value    serial.Data
+	ThreadID int64
+	TTL      int64
+	MaxIdle  int64
+}
+
+// Decode fills r from m.
+func (r *MapPutWithMaxIdleRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapPutWithMaxIdle)
+	r.Name = d.readBytes("name")
+	r.Key = d.readData("key")
+	r.Value = d.readData("value")
+	r.ThreadID = d.readLong("threadID")
+	r.TTL = d.readLong("ttl")
+	r.MaxIdle = d.readLong("maxIdle")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapPutWithMaxIdleRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapPutWithMaxIdle, correlationID, partitionID, 24)
+	dst = appendLong(dst, r.ThreadID)
+	dst = appendLong(dst, r.TTL)
+	dst = appendLong(dst, r.MaxIdle)
+	dst = appendBytes(dst, r.Name)
+	dst = appendData(dst, r.Key)
+	last := len(dst)
+	dst = appendData(dst, r.Value)
+	return finish(dst, last)
+}
+
+// MapPutTransientWithMaxIdleRequest is Map.putTransientWithMaxIdle. Answer it with [AppendDataResponse].
+type MapPutTransientWithMaxIdleRequest struct {
+	Name     []byte
+	Key      serial.Data
+	Value    serial.Data
+	ThreadID int64
+	TTL      int64
+	MaxIdle  int64
+}
+
+// Decode fills r from m.
+func (r *MapPutTransientWithMaxIdleRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapPutTransientWithMaxIdle)
+	r.Name = d.readBytes("name")
+	r.Key = d.readData("key")
+	r.Value = d.readData("value")
+	r.ThreadID = d.readLong("threadID")
+	r.TTL = d.readLong("ttl")
+	r.MaxIdle = d.readLong("maxIdle")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapPutTransientWithMaxIdleRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapPutTransientWithMaxIdle, correlationID, partitionID, 24)
+	dst = appendLong(dst, r.ThreadID)
+	dst = appendLong(dst, r.TTL)
+	dst = appendLong(dst, r.MaxIdle)
+	dst = appendBytes(dst, r.Name)
+	dst = appendData(dst, r.Key)
+	last := len(dst)
+	dst = appendData(dst, r.Value)
+	return finish(dst, last)
+}
+
+// MapPutIfAbsentWithMaxIdleRequest is Map.putIfAbsentWithMaxIdle. Answer it with [AppendDataResponse].
+type MapPutIfAbsentWithMaxIdleRequest struct {
+	Name     []byte
+	Key      serial.Data
+	Value    serial.Data
+	ThreadID int64
+	TTL      int64
+	MaxIdle  int64
+}
+
+// Decode fills r from m.
+func (r *MapPutIfAbsentWithMaxIdleRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapPutIfAbsentWithMaxIdle)
+	r.Name = d.readBytes("name")
+	r.Key = d.readData("key")
+	r.Value = d.readData("value")
+	r.ThreadID = d.readLong("threadID")
+	r.TTL = d.readLong("ttl")
+	r.MaxIdle = d.readLong("maxIdle")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapPutIfAbsentWithMaxIdleRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapPutIfAbsentWithMaxIdle, correlationID, partitionID, 24)
+	dst = appendLong(dst, r.ThreadID)
+	dst = appendLong(dst, r.TTL)
+	dst = appendLong(dst, r.MaxIdle)
+	dst = appendBytes(dst, r.Name)
+	dst = appendData(dst, r.Key)
+	last := len(dst)
+	dst = appendData(dst, r.Value)
+	return finish(dst, last)
+}
+
+// MapSetWithMaxIdleRequest is Map.setWithMaxIdle. Answer it with [AppendDataResponse].
+type MapSetWithMaxIdleRequest struct {
+	Name     []byte
+	Key      serial.Data
+	Value    serial.Data
+	ThreadID int64
+	TTL      int64
+	MaxIdle  int64
+}
+
+// Decode fills r from m.
+func (r *MapSetWithMaxIdleRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, MapSetWithMaxIdle)
+	r.Name = d.readBytes("name")
+	r.Key = d.readData("key")
+	r.Value = d.readData("value")
+	r.ThreadID = d.readLong("threadID")
+	r.TTL = d.readLong("ttl")
+	r.MaxIdle = d.readLong("maxIdle")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapSetWithMaxIdleRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, MapSetWithMaxIdle, correlationID, partitionID, 24)
+	dst = appendLong(dst, r.ThreadID)
+	dst = appendLong(dst, r.TTL)
+	dst = appendLong(dst, r.MaxIdle)
+	dst = appendBytes(dst, r.Name)
+	dst = appendData(dst, r.Key)
+	last := len(dst)
+	dst = appendData(dst, r.Value)
+	return finish(dst, last)
+}
+
+// TopicPublishRequest is Topic.publish. Answer it with [AppendEmptyResponse].
+type TopicPublishRequest struct {
+	Name    []byte
+	Message serial.Data
+}
+
+// Decode fills r from m.
+func (r *TopicPublishRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, TopicPublish)
+	r.Name = d.readBytes("name")
+	r.Message = d.readData("message")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *TopicPublishRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, TopicPublish, correlationID, partitionID, 0)
+	dst = appendBytes(dst, r.Name)
+	last := len(dst)
+	dst = appendData(dst, r.Message)
+	return finish(dst, last)
+}
+
+// TopicAddMessageListenerRequest is Topic.addMessageListener. Answer it with [AppendUUIDResponse].
+type TopicAddMessageListenerRequest struct {
+	Name      []byte
+	LocalOnly bool
+}
+
+// Decode fills r from m.
+func (r *TopicAddMessageListenerRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, TopicAddMessageListener)
+	r.Name = d.readBytes("name")
+	r.LocalOnly = d.readBool("localOnly")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *TopicAddMessageListenerRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, TopicAddMessageListener, correlationID, partitionID, 1)
+	dst = appendBool(dst, r.LocalOnly)
+	last := len(dst)
+	dst = appendBytes(dst, r.Name)
+	return finish(dst, last)
+}
+
+// TopicRemoveMessageListenerRequest is Topic.removeMessageListener. Answer it with [AppendBoolResponse].
+type TopicRemoveMessageListenerRequest struct {
+	Name           []byte
+	RegistrationID uuid.UUID
+}
+
+// Decode fills r from m.
+func (r *TopicRemoveMessageListenerRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, TopicRemoveMessageListener)
+	r.Name = d.readBytes("name")
+	r.RegistrationID = d.readUUID("registrationID")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *TopicRemoveMessageListenerRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, TopicRemoveMessageListener, correlationID, partitionID, 17)
+	dst = appendUUID(dst, r.RegistrationID)
+	last := len(dst)
+	dst = appendBytes(dst, r.Name)
+	return finish(dst, last)
+}
+
+// TopicPublishAllRequest is Topic.publishAll. Answer it with [AppendEmptyResponse].
+type TopicPublishAllRequest struct {
+	Name     []byte
+	Messages []serial.Data
+}
+
+// Decode fills r from m.
+func (r *TopicPublishAllRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, TopicPublishAll)
+	r.Name = d.readBytes("name")
+	r.Messages = d.readDataList("messages", r.Messages)
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *TopicPublishAllRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, TopicPublishAll, correlationID, partitionID, 0)
+	dst = appendBytes(dst, r.Name)
+	last := len(dst)
+	dst = appendDataList(dst, r.Messages)
+	return finish(dst, last)
+}
+
+// ExecutorServiceShutdownRequest is ExecutorService.shutdown. Answer it with [AppendEmptyResponse].
+type ExecutorServiceShutdownRequest struct {
+	Name []byte
+}
+
+// Decode fills r from m.
+func (r *ExecutorServiceShutdownRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, ExecutorServiceShutdown)
+	r.Name = d.readBytes("name")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *ExecutorServiceShutdownRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, ExecutorServiceShutdown, correlationID, partitionID, 0)
+	last := len(dst)
+	dst = appendBytes(dst, r.Name)
+	return finish(dst, last)
+}
+
+// ExecutorServiceIsShutdownRequest is ExecutorService.isShutdown. Answer it with [AppendBoolResponse].
+type ExecutorServiceIsShutdownRequest struct {
+	Name []byte
+}
+
+// Decode fills r from m.
+func (r *ExecutorServiceIsShutdownRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, ExecutorServiceIsShutdown)
+	r.Name = d.readBytes("name")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *ExecutorServiceIsShutdownRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, ExecutorServiceIsShutdown, correlationID, partitionID, 0)
+	last := len(dst)
+	dst = appendBytes(dst, r.Name)
+	return finish(dst, last)
+}
+
+// ExecutorServiceCancelOnPartitionRequest is ExecutorService.cancelOnPartition. Answer it with [AppendBoolResponse].
+type ExecutorServiceCancelOnPartitionRequest struct {
+	UUID      uuid.UUID
+	Interrupt bool
+}
+
+// Decode fills r from m.
+func (r *ExecutorServiceCancelOnPartitionRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, ExecutorServiceCancelOnPartition)
+	r.UUID = d.readUUID("uuid")
+	r.Interrupt = d.readBool("interrupt")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *ExecutorServiceCancelOnPartitionRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	last := len(dst)
+	dst = appendRequestHeader(dst, ExecutorServiceCancelOnPartition, correlationID, partitionID, 18)
+	dst = appendUUID(dst, r.UUID)
+	dst = appendBool(dst, r.Interrupt)
+	return finish(dst, last)
+}
+
+// ExecutorServiceCancelOnMemberRequest is ExecutorService.cancelOnMember. Answer it with [AppendBoolResponse].
+type ExecutorServiceCancelOnMemberRequest struct {
+	UUID       uuid.UUID
+	MemberUUID uuid.UUID
+	Interrupt  bool
+}
+
+// Decode fills r from m.
+func (r *ExecutorServiceCancelOnMemberRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, ExecutorServiceCancelOnMember)
+	r.UUID = d.readUUID("uuid")
+	r.MemberUUID = d.readUUID("memberUUID")
+	r.Interrupt = d.readBool("interrupt")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *ExecutorServiceCancelOnMemberRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	last := len(dst)
+	dst = appendRequestHeader(dst, ExecutorServiceCancelOnMember, correlationID, partitionID, 35)
+	dst = appendUUID(dst, r.UUID)
+	dst = appendUUID(dst, r.MemberUUID)
+	dst = appendBool(dst, r.Interrupt)
+	return finish(dst, last)
+}
+
+// ExecutorServiceSubmitToPartitionRequest is ExecutorService.submitToPartition. Answer it with [AppendDataResponse].
+type ExecutorServiceSubmitToPartitionRequest struct {
+	Name     []byte
+	UUID     uuid.UUID
+	Callable serial.Data
+}
+
+// Decode fills r from m.
+func (r *ExecutorServiceSubmitToPartitionRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, ExecutorServiceSubmitToPartition)
+	r.Name = d.readBytes("name")
+	r.UUID = d.readUUID("uuid")
+	r.Callable = d.readData("callable")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *ExecutorServiceSubmitToPartitionRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, ExecutorServiceSubmitToPartition, correlationID, partitionID, 17)
+	dst = appendUUID(dst, r.UUID)
+	dst = appendBytes(dst, r.Name)
+	last := len(dst)
+	dst = appendData(dst, r.Callable)
+	return finish(dst, last)
+}
+
+// ExecutorServiceSubmitToMemberRequest is ExecutorService.submitToMember. Answer it with [AppendDataResponse].
+type ExecutorServiceSubmitToMemberRequest struct {
+	Name       []byte
+	UUID       uuid.UUID
+	Callable   serial.Data
+	MemberUUID uuid.UUID
+}
+
+// Decode fills r from m.
+func (r *ExecutorServiceSubmitToMemberRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, ExecutorServiceSubmitToMember)
+	r.Name = d.readBytes("name")
+	r.UUID = d.readUUID("uuid")
+	r.Callable = d.readData("callable")
+	r.MemberUUID = d.readUUID("memberUUID")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *ExecutorServiceSubmitToMemberRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, ExecutorServiceSubmitToMember, correlationID, partitionID, 34)
+	dst = appendUUID(dst, r.UUID)
+	dst = appendUUID(dst, r.MemberUUID)
+	dst = appendBytes(dst, r.Name)
+	last := len(dst)
+	dst = appendData(dst, r.Callable)
 	return finish(dst, last)
 }

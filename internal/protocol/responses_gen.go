@@ -54,6 +54,54 @@ func DecodeBoolResponse(m Message) (bool, error) {
 	return v, d.responseErr()
 }
 
+// AppendDistributedObjectInfoListResponse appends a response whose only parameter is v.
+func AppendDistributedObjectInfoListResponse(dst []byte, request Type, correlationID int64, v []DistributedObjectInfo) []byte {
+	dst = appendResponseHeader(dst, request|roleResponse, correlationID, 0)
+	last := len(dst)
+	dst = appendDistributedObjectInfoList(dst, v)
+	return finish(dst, last)
+}
+
+// DecodeDistributedObjectInfoListResponse reads what AppendDistributedObjectInfoListResponse writes.
+func DecodeDistributedObjectInfoListResponse(m Message) ([]DistributedObjectInfo, error) {
+	var d decoder
+	d.openResponse(m)
+	v := d.readDistributedObjectInfoList("response", nil)
+	return v, d.responseErr()
+}
+
+// AppendUUIDListResponse appends a response whose only parameter is v.
+func AppendUUIDListResponse(dst []byte, request Type, correlationID int64, v []uuid.UUID) []byte {
+	dst = appendResponseHeader(dst, request|roleResponse, correlationID, 0)
+	last := len(dst)
+	dst = appendUUIDList(dst, v)
+	return finish(dst, last)
+}
+
+// DecodeUUIDListResponse reads what AppendUUIDListResponse writes.
+func DecodeUUIDListResponse(m Message) ([]uuid.UUID, error) {
+	var d decoder
+	d.openResponse(m)
+	v := d.readUUIDList("response")
+	return v, d.responseErr()
+}
+
+// AppendSchemaResponse appends a response whose only parameter is v.
+func AppendSchemaResponse(dst []byte, request Type, correlationID int64, v *Schema) []byte {
+	dst = appendResponseHeader(dst, request|roleResponse, correlationID, 0)
+	last := len(dst)
+	dst = appendNullableSchema(dst, v)
+	return finish(dst, last)
+}
+
+// DecodeSchemaResponse reads what AppendSchemaResponse writes.
+func DecodeSchemaResponse(m Message) (*Schema, error) {
+	var d decoder
+	d.openResponse(m)
+	v := d.readNullableSchema("response")
+	return v, d.responseErr()
+}
+
 // AppendDataResponse appends a response whose only parameter is v.
 func AppendDataResponse(dst []byte, request Type, correlationID int64, v serial.Data) []byte {
 	dst = appendResponseHeader(dst, request|roleResponse, correlationID, 0)
@@ -67,6 +115,22 @@ func DecodeDataResponse(m Message) (serial.Data, error) {
 	var d decoder
 	d.openResponse(m)
 	v := d.readNullableData("response")
+	return v, d.responseErr()
+}
+
+// AppendDataListResponse appends a response whose only parameter is v.
+func AppendDataListResponse(dst []byte, request Type, correlationID int64, v []serial.Data) []byte {
+	dst = appendResponseHeader(dst, request|roleResponse, correlationID, 0)
+	last := len(dst)
+	dst = appendDataList(dst, v)
+	return finish(dst, last)
+}
+
+// DecodeDataListResponse reads what AppendDataListResponse writes.
+func DecodeDataListResponse(m Message) ([]serial.Data, error) {
+	var d decoder
+	d.openResponse(m)
+	v := d.readDataList("response", nil)
 	return v, d.responseErr()
 }
 
@@ -163,5 +227,101 @@ func (r *ClientAuthenticationResponse) Append(dst []byte, request Type, correlat
 	dst = appendOwners(dst, r.Partitions)
 	last := len(dst)
 	dst = appendStringStringMap(dst, r.KeyValuePairs)
+	return finish(dst, last)
+}
+
+// MapGetEntryViewResponse is a response with several parameters.
+type MapGetEntryViewResponse struct {
+	View    *SimpleEntryView
+	MaxIdle int64
+}
+
+// Decode fills r from m.
+func (r *MapGetEntryViewResponse) Decode(m Message) error {
+	var d decoder
+	d.openResponse(m)
+	r.View = d.readNullableSimpleEntryView("view")
+	r.MaxIdle = d.readLong("maxIdle")
+	return d.responseErr()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapGetEntryViewResponse) Append(dst []byte, request Type, correlationID int64) []byte {
+	dst = appendResponseHeader(dst, request|roleResponse, correlationID, 8)
+	dst = appendLong(dst, r.MaxIdle)
+	last := len(dst)
+	dst = appendNullableSimpleEntryView(dst, r.View)
+	return finish(dst, last)
+}
+
+// MapFetchKeysResponse is a response with several parameters.
+type MapFetchKeysResponse struct {
+	IterationPointers []Pair[int32, int32]
+	Keys              []serial.Data
+}
+
+// Decode fills r from m.
+func (r *MapFetchKeysResponse) Decode(m Message) error {
+	var d decoder
+	d.openResponse(m)
+	r.IterationPointers = d.readIntIntPairs("iterationPointers")
+	r.Keys = d.readDataList("keys", r.Keys)
+	return d.responseErr()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapFetchKeysResponse) Append(dst []byte, request Type, correlationID int64) []byte {
+	dst = appendResponseHeader(dst, request|roleResponse, correlationID, 0)
+	dst = appendIntIntPairs(dst, r.IterationPointers)
+	last := len(dst)
+	dst = appendDataList(dst, r.Keys)
+	return finish(dst, last)
+}
+
+// MapFetchEntriesResponse is a response with several parameters.
+type MapFetchEntriesResponse struct {
+	IterationPointers []Pair[int32, int32]
+	Entries           []Entry
+}
+
+// Decode fills r from m.
+func (r *MapFetchEntriesResponse) Decode(m Message) error {
+	var d decoder
+	d.openResponse(m)
+	r.IterationPointers = d.readIntIntPairs("iterationPointers")
+	r.Entries = d.readEntries("entries", r.Entries)
+	return d.responseErr()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapFetchEntriesResponse) Append(dst []byte, request Type, correlationID int64) []byte {
+	dst = appendResponseHeader(dst, request|roleResponse, correlationID, 0)
+	dst = appendIntIntPairs(dst, r.IterationPointers)
+	last := len(dst)
+	dst = appendEntries(dst, r.Entries)
+	return finish(dst, last)
+}
+
+// MapFetchNearCacheInvalidationMetadataResponse is a response with several parameters.
+type MapFetchNearCacheInvalidationMetadataResponse struct {
+	NamePartitionSequenceList []Pair[string, []Pair[int32, int64]]
+	PartitionUUIDList         []Pair[int32, uuid.UUID]
+}
+
+// Decode fills r from m.
+func (r *MapFetchNearCacheInvalidationMetadataResponse) Decode(m Message) error {
+	var d decoder
+	d.openResponse(m)
+	r.NamePartitionSequenceList = d.readStringIntLongPairsPairs("namePartitionSequenceList", r.NamePartitionSequenceList)
+	r.PartitionUUIDList = d.readIntUUIDPairs("partitionUUIDList")
+	return d.responseErr()
+}
+
+// Append appends r to dst as a whole message.
+func (r *MapFetchNearCacheInvalidationMetadataResponse) Append(dst []byte, request Type, correlationID int64) []byte {
+	dst = appendResponseHeader(dst, request|roleResponse, correlationID, 0)
+	dst = appendStringIntLongPairsPairs(dst, r.NamePartitionSequenceList)
+	last := len(dst)
+	dst = appendIntUUIDPairs(dst, r.PartitionUUIDList)
 	return finish(dst, last)
 }

@@ -132,6 +132,7 @@ func (s *Splitter) nextFragment(in []byte) (Message, int, error) {
 	case frameSize(in) != fragmentHeaderBytes || flags&flagFinal != 0:
 		return nil, 0, errors.New("malformed stream: a fragment must be an id and at least one frame")
 	case len(in) < fragmentHeaderBytes:
+		s.joined = nil // whoever asks for it again brings the whole fragment
 		return nil, 0, nil
 	}
 	id := int64(binary.LittleEndian.Uint64(in[frameHeaderBytes:]))
@@ -158,6 +159,7 @@ func (s *Splitter) nextFragment(in []byte) (Message, int, error) {
 	case size > room:
 		return nil, 0, s.tooLarge(in[fragmentHeaderBytes:])
 	case size == 0:
+		s.joined = nil
 		return nil, 0, err
 	}
 	frames := in[fragmentHeaderBytes:size]
@@ -171,7 +173,8 @@ func (s *Splitter) nextFragment(in []byte) (Message, int, error) {
 	case last:
 		delete(s.unfinished, id)
 		s.heldBytes -= len(held)
-		s.joined, s.joinedID = append(held, frames...), id
+		held = append(held, frames...)
+		s.joined, s.joinedID = held, id
 		setFrameFlags(s.joined, frameFlags(s.joined)|flagsUnfragmented)
 		return s.joined, size, nil
 	}

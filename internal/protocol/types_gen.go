@@ -331,6 +331,157 @@ func appendErrorHolder(dst []byte, v ErrorHolder) []byte {
 	return appendMarker(dst, flagEnd)
 }
 
+// DistributedObjectInfo is the protocol's custom type of that name.
+type DistributedObjectInfo struct {
+	ServiceName string
+	Name        string
+}
+
+func (d *decoder) readDistributedObjectInfo(param string) (v DistributedObjectInfo) {
+	outer, ok := d.enter(param)
+	if !ok {
+		return v
+	}
+	v.ServiceName = d.readString("DistributedObjectInfo.serviceName")
+	v.Name = d.readString("DistributedObjectInfo.name")
+	d.leave(param, outer)
+	return v
+}
+
+func appendDistributedObjectInfo(dst []byte, v DistributedObjectInfo) []byte {
+	dst = appendMarker(dst, flagBegin)
+	dst = appendString(dst, v.ServiceName)
+	dst = appendString(dst, v.Name)
+	return appendMarker(dst, flagEnd)
+}
+
+// FieldDescriptor is the protocol's custom type of that name.
+type FieldDescriptor struct {
+	FieldName string
+	Kind      int32
+}
+
+func (d *decoder) readFieldDescriptor(param string) (v FieldDescriptor) {
+	outer, ok := d.enter(param)
+	if !ok {
+		return v
+	}
+	d.openFixed(param)
+	v.FieldName = d.readString("FieldDescriptor.fieldName")
+	v.Kind = d.readInt("FieldDescriptor.kind")
+	d.leave(param, outer)
+	return v
+}
+
+func appendFieldDescriptor(dst []byte, v FieldDescriptor) []byte {
+	dst = appendMarker(dst, flagBegin)
+	dst = appendFrameHeader(dst, 4, 0)
+	dst = appendInt(dst, v.Kind)
+	dst = appendString(dst, v.FieldName)
+	return appendMarker(dst, flagEnd)
+}
+
+func (d *decoder) readFieldDescriptorList(param string, v []FieldDescriptor) []FieldDescriptor {
+	v = v[:0]
+	outer, ok := d.enter(param)
+	if !ok {
+		return v
+	}
+	for d.more() {
+		v = append(v, d.readFieldDescriptor(param))
+	}
+	d.leave(param, outer)
+	return v
+}
+
+func appendFieldDescriptorList(dst []byte, v []FieldDescriptor) []byte {
+	dst = appendMarker(dst, flagBegin)
+	for _, item := range v {
+		dst = appendFieldDescriptor(dst, item)
+	}
+	return appendMarker(dst, flagEnd)
+}
+
+// Schema is the protocol's custom type of that name.
+type Schema struct {
+	TypeName string
+	Fields   []FieldDescriptor
+}
+
+func (d *decoder) readSchema(param string) (v Schema) {
+	outer, ok := d.enter(param)
+	if !ok {
+		return v
+	}
+	v.TypeName = d.readString("Schema.typeName")
+	v.Fields = d.readFieldDescriptorList("Schema.fields", v.Fields)
+	d.leave(param, outer)
+	return v
+}
+
+func appendSchema(dst []byte, v Schema) []byte {
+	dst = appendMarker(dst, flagBegin)
+	dst = appendString(dst, v.TypeName)
+	dst = appendFieldDescriptorList(dst, v.Fields)
+	return appendMarker(dst, flagEnd)
+}
+
+// SimpleEntryView is the protocol's custom type of that name.
+type SimpleEntryView struct {
+	Key            serial.Data
+	Value          serial.Data
+	Cost           int64
+	CreationTime   int64
+	ExpirationTime int64
+	Hits           int64
+	LastAccessTime int64
+	LastStoredTime int64
+	LastUpdateTime int64
+	Version        int64
+	TTL            int64
+	MaxIdle        int64
+}
+
+func (d *decoder) readSimpleEntryView(param string) (v SimpleEntryView) {
+	outer, ok := d.enter(param)
+	if !ok {
+		return v
+	}
+	d.openFixed(param)
+	v.Key = d.readData("SimpleEntryView.key")
+	v.Value = d.readData("SimpleEntryView.value")
+	v.Cost = d.readLong("SimpleEntryView.cost")
+	v.CreationTime = d.readLong("SimpleEntryView.creationTime")
+	v.ExpirationTime = d.readLong("SimpleEntryView.expirationTime")
+	v.Hits = d.readLong("SimpleEntryView.hits")
+	v.LastAccessTime = d.readLong("SimpleEntryView.lastAccessTime")
+	v.LastStoredTime = d.readLong("SimpleEntryView.lastStoredTime")
+	v.LastUpdateTime = d.readLong("SimpleEntryView.lastUpdateTime")
+	v.Version = d.readLong("SimpleEntryView.version")
+	v.TTL = d.readLong("SimpleEntryView.ttl")
+	v.MaxIdle = d.readLong("SimpleEntryView.maxIdle")
+	d.leave(param, outer)
+	return v
+}
+
+func appendSimpleEntryView(dst []byte, v SimpleEntryView) []byte {
+	dst = appendMarker(dst, flagBegin)
+	dst = appendFrameHeader(dst, 80, 0)
+	dst = appendLong(dst, v.Cost)
+	dst = appendLong(dst, v.CreationTime)
+	dst = appendLong(dst, v.ExpirationTime)
+	dst = appendLong(dst, v.Hits)
+	dst = appendLong(dst, v.LastAccessTime)
+	dst = appendLong(dst, v.LastStoredTime)
+	dst = appendLong(dst, v.LastUpdateTime)
+	dst = appendLong(dst, v.Version)
+	dst = appendLong(dst, v.TTL)
+	dst = appendLong(dst, v.MaxIdle)
+	dst = appendData(dst, v.Key)
+	dst = appendData(dst, v.Value)
+	return appendMarker(dst, flagEnd)
+}
+
 func (d *decoder) readNullableAddress(param string) (v *Address) {
 	if d.null() {
 		return v
@@ -412,6 +563,142 @@ func appendMemberInfoList(dst []byte, v []MemberInfo) []byte {
 	return appendMarker(dst, flagEnd)
 }
 
+func (d *decoder) readNullableSimpleEntryView(param string) (v *SimpleEntryView) {
+	if d.null() {
+		return v
+	}
+	return new(d.readSimpleEntryView(param))
+}
+
+func appendNullableSimpleEntryView(dst []byte, v *SimpleEntryView) []byte {
+	if v == nil {
+		return appendMarker(dst, flagNull)
+	}
+	return appendSimpleEntryView(dst, *v)
+}
+
+func (d *decoder) readIntIntPairs(param string) (v []Pair[int32, int32]) {
+	outer, count := d.openPacked(param, 8)
+	v = make([]Pair[int32, int32], count)
+	for i := range v {
+		v[i] = Pair[int32, int32]{d.readInt(param), d.readInt(param)}
+	}
+	d.scope = outer
+	return v
+}
+
+func appendIntIntPairs(dst []byte, v []Pair[int32, int32]) []byte {
+	dst = appendFrameHeader(dst, len(v)*8, 0)
+	for _, pair := range v {
+		dst = appendInt(dst, pair.Key)
+		dst = appendInt(dst, pair.Value)
+	}
+	return dst
+}
+
+func (d *decoder) readDataList(param string, v []serial.Data) []serial.Data {
+	v = v[:0]
+	outer, ok := d.enter(param)
+	if !ok {
+		return v
+	}
+	for d.more() {
+		v = append(v, d.readData(param))
+	}
+	d.leave(param, outer)
+	return v
+}
+
+func appendDataList(dst []byte, v []serial.Data) []byte {
+	dst = appendMarker(dst, flagBegin)
+	for _, item := range v {
+		dst = appendData(dst, item)
+	}
+	return appendMarker(dst, flagEnd)
+}
+
+func (d *decoder) readEntries(param string, v []Entry) []Entry {
+	v = v[:0]
+	outer, ok := d.enter(param)
+	if !ok {
+		return v
+	}
+	for d.more() {
+		v = append(v, Entry{d.readData(param), d.readData(param)})
+	}
+	d.leave(param, outer)
+	return v
+}
+
+func appendEntries(dst []byte, v []Entry) []byte {
+	dst = appendMarker(dst, flagBegin)
+	for _, pair := range v {
+		dst = appendData(dst, pair.Key)
+		dst = appendData(dst, pair.Value)
+	}
+	return appendMarker(dst, flagEnd)
+}
+
+func (d *decoder) readIntLongPairs(param string) (v []Pair[int32, int64]) {
+	outer, count := d.openPacked(param, 12)
+	v = make([]Pair[int32, int64], count)
+	for i := range v {
+		v[i] = Pair[int32, int64]{d.readInt(param), d.readLong(param)}
+	}
+	d.scope = outer
+	return v
+}
+
+func appendIntLongPairs(dst []byte, v []Pair[int32, int64]) []byte {
+	dst = appendFrameHeader(dst, len(v)*12, 0)
+	for _, pair := range v {
+		dst = appendInt(dst, pair.Key)
+		dst = appendLong(dst, pair.Value)
+	}
+	return dst
+}
+
+func (d *decoder) readStringIntLongPairsPairs(param string, v []Pair[string, []Pair[int32, int64]]) []Pair[string, []Pair[int32, int64]] {
+	v = v[:0]
+	outer, ok := d.enter(param)
+	if !ok {
+		return v
+	}
+	for d.more() {
+		v = append(v, Pair[string, []Pair[int32, int64]]{d.readString(param), d.readIntLongPairs(param)})
+	}
+	d.leave(param, outer)
+	return v
+}
+
+func appendStringIntLongPairsPairs(dst []byte, v []Pair[string, []Pair[int32, int64]]) []byte {
+	dst = appendMarker(dst, flagBegin)
+	for _, pair := range v {
+		dst = appendString(dst, pair.Key)
+		dst = appendIntLongPairs(dst, pair.Value)
+	}
+	return appendMarker(dst, flagEnd)
+}
+
+func (d *decoder) readIntUUIDPairs(param string) (v []Pair[int32, uuid.UUID]) {
+	outer, count := d.openPacked(param, 21)
+	v = make([]Pair[int32, uuid.UUID], count)
+	for i := range v {
+		v[i] = Pair[int32, uuid.UUID]{d.readInt(param), d.readUUID(param)}
+	}
+	d.scope = outer
+	return v
+}
+
+func appendIntUUIDPairs(dst []byte, v []Pair[int32, uuid.UUID]) []byte {
+	dst = appendFrameHeader(dst, len(v)*21, 0)
+	for _, pair := range v {
+		dst = appendInt(dst, pair.Key)
+		dst = appendUUID(dst, pair.Value)
+	}
+	return dst
+}
+
 func (d *decoder) readBytesList(param string, v [][]byte) [][]byte {
 	v = v[:0]
 	outer, ok := d.enter(param)
@@ -472,6 +759,27 @@ func appendUUIDListList(dst []byte, v [][]uuid.UUID) []byte {
 	return appendMarker(dst, flagEnd)
 }
 
+func (d *decoder) readDistributedObjectInfoList(param string, v []DistributedObjectInfo) []DistributedObjectInfo {
+	v = v[:0]
+	outer, ok := d.enter(param)
+	if !ok {
+		return v
+	}
+	for d.more() {
+		v = append(v, d.readDistributedObjectInfo(param))
+	}
+	d.leave(param, outer)
+	return v
+}
+
+func appendDistributedObjectInfoList(dst []byte, v []DistributedObjectInfo) []byte {
+	dst = appendMarker(dst, flagBegin)
+	for _, item := range v {
+		dst = appendDistributedObjectInfo(dst, item)
+	}
+	return appendMarker(dst, flagEnd)
+}
+
 func (d *decoder) readBytesBytesPairs(param string, v []Pair[[]byte, []byte]) []Pair[[]byte, []byte] {
 	v = v[:0]
 	outer, ok := d.enter(param)
@@ -494,6 +802,41 @@ func appendBytesBytesPairs(dst []byte, v []Pair[[]byte, []byte]) []byte {
 	return appendMarker(dst, flagEnd)
 }
 
+func (d *decoder) readNullableSchema(param string) (v *Schema) {
+	if d.null() {
+		return v
+	}
+	return new(d.readSchema(param))
+}
+
+func appendNullableSchema(dst []byte, v *Schema) []byte {
+	if v == nil {
+		return appendMarker(dst, flagNull)
+	}
+	return appendSchema(dst, *v)
+}
+
+func (d *decoder) readSchemaList(param string, v []Schema) []Schema {
+	v = v[:0]
+	outer, ok := d.enter(param)
+	if !ok {
+		return v
+	}
+	for d.more() {
+		v = append(v, d.readSchema(param))
+	}
+	d.leave(param, outer)
+	return v
+}
+
+func appendSchemaList(dst []byte, v []Schema) []byte {
+	dst = appendMarker(dst, flagBegin)
+	for _, item := range v {
+		dst = appendSchema(dst, item)
+	}
+	return appendMarker(dst, flagEnd)
+}
+
 func (d *decoder) readNullableData(param string) (v serial.Data) {
 	if d.null() {
 		return v
@@ -508,45 +851,20 @@ func appendNullableData(dst []byte, v serial.Data) []byte {
 	return appendData(dst, v)
 }
 
-func (d *decoder) readDataList(param string, v []serial.Data) []serial.Data {
-	v = v[:0]
-	outer, ok := d.enter(param)
-	if !ok {
-		return v
+func (d *decoder) readLongList(param string) (v []int64) {
+	outer, count := d.openPacked(param, 8)
+	v = make([]int64, count)
+	for i := range v {
+		v[i] = d.readLong(param)
 	}
-	for d.more() {
-		v = append(v, d.readData(param))
-	}
-	d.leave(param, outer)
+	d.scope = outer
 	return v
 }
 
-func appendDataList(dst []byte, v []serial.Data) []byte {
-	dst = appendMarker(dst, flagBegin)
+func appendLongList(dst []byte, v []int64) []byte {
+	dst = appendFrameHeader(dst, len(v)*8, 0)
 	for _, item := range v {
-		dst = appendData(dst, item)
+		dst = appendLong(dst, item)
 	}
-	return appendMarker(dst, flagEnd)
-}
-
-func (d *decoder) readEntries(param string, v []Entry) []Entry {
-	v = v[:0]
-	outer, ok := d.enter(param)
-	if !ok {
-		return v
-	}
-	for d.more() {
-		v = append(v, Entry{d.readData(param), d.readData(param)})
-	}
-	d.leave(param, outer)
-	return v
-}
-
-func appendEntries(dst []byte, v []Entry) []byte {
-	dst = appendMarker(dst, flagBegin)
-	for _, pair := range v {
-		dst = appendData(dst, pair.Key)
-		dst = appendData(dst, pair.Value)
-	}
-	return appendMarker(dst, flagEnd)
+	return dst
 }

@@ -21,7 +21,7 @@ const (
 	formBuiltin form = iota // written by hand
 	formStruct
 	formNullable
-	formPacked // fixed-size items in one frame
+	formPacked // fixed-size items, or pairs of them, in one frame
 	formList   // items, or pairs, between two markers
 	formMap
 )
@@ -95,6 +95,9 @@ func (t *table) parseContainer(f form, text string, views bool) (_ *kind, err er
 		if k.item.size > 0 {
 			k.form = formPacked
 		}
+	case k.key.size > 0 && k.item.size > 0 && f == formList:
+		k.form = formPacked
+		k.name, k.goType = k.pairNames()
 	case k.key.size > 0 || k.item.size > 0:
 		return nil, fmt.Errorf("pairs of %s and %s have a layout of their own", k.key.name, k.item.name)
 	case f == formMap:
@@ -102,9 +105,13 @@ func (t *table) parseContainer(f form, text string, views bool) (_ *kind, err er
 	case k.key.name == "Data" && k.item.name == "Data":
 		k.name, k.goType = "Entries", "[]Entry"
 	default:
-		k.name, k.goType = k.key.name+k.item.name+"Pairs", "[]Pair["+k.key.goType+", "+k.item.goType+"]"
+		k.name, k.goType = k.pairNames()
 	}
 	return t.intern(k), nil
+}
+
+func (k *kind) pairNames() (name, goType string) {
+	return k.key.name + k.item.name + "Pairs", "[]Pair[" + k.key.goType + ", " + k.item.goType + "]"
 }
 
 // intern returns the table's one kind of k's name.

@@ -87,6 +87,11 @@ func writeTestLists(s *source, t *table) {
 	for _, k := range t.shapes {
 		s.line("shapeCodec(%q, Append%[1]s, Decode%[1]s),", k.responseName())
 	}
+	s.line("}\n}\n\n// replyNames names the codec of each request's response.")
+	s.line("func replyNames() map[Type]string {\nreturn map[Type]string{")
+	for _, r := range t.requests {
+		s.line("%s: %q,", r.name, strings.TrimPrefix(r.reply, "Append"))
+	}
 	s.line("}\n}")
 }
 

@@ -34,5 +34,6 @@ func exported(name string) string {
 			return strings.ToUpper(initialism) + rest
 		}
 	}
+	name = strings.ReplaceAll(name, "Ttl", "TTL")
 	return strings.ToUpper(name[:1]) + name[1:]
 }

@@ -76,31 +76,47 @@ func (s *source) nullableCodec(k *kind) {
 }
 
 func (s *source) packedCodec(k *kind) {
+	itemBytes := k.item.size
+	if k.key != nil {
+		itemBytes += k.key.size
+	}
 	s.beginRead(k)
-	s.line("outer, count := d.openPacked(param, %d)\nv = make(%s, count)", k.item.size, k.goType)
-	s.line("for i := range v {\nv[i] = %s\n}\nd.scope = outer\nreturn v\n}", k.item.read("param", "nil"))
+	s.line("outer, count := d.openPacked(param, %d)\nv = make(%s, count)", itemBytes, k.goType)
+	s.line("for i := range v {\nv[i] = %s\n}\nd.scope = outer\nreturn v\n}", k.readItem())
 	s.beginAppend(k)
-	s.line("dst = appendFrameHeader(dst, len(v)*%d, 0)", k.item.size)
-	s.line("for _, item := range v {\n%s\n}\nreturn dst\n}", k.item.write("item"))
+	s.line("dst = appendFrameHeader(dst, len(v)*%d, 0)", itemBytes)
+	s.writeItems(k)
+	s.line("return dst\n}")
 }
 
 func (s *source) containerCodec(k *kind) {
-	item := k.item.read("param", "nil")
 	if k.form == formMap {
 		s.beginRead(k)
 		s.line("%s\nv = %s{}", enterOrReturn, k.goType)
-		s.line("for d.more() {\nkey := %s\nv[key] = %s\n}", k.key.read("param", "nil"), item)
+		s.line("for d.more() {\nkey := %s\nv[key] = %s\n}", k.key.read("param", "nil"), k.item.read("param", "nil"))
 	} else {
-		if k.key != nil {
-			item = k.goType[len("[]"):] + "{" + k.key.read("param", "nil") + ", " + item + "}"
-		}
 		s.line("\nfunc (d *decoder) read%s(param string, v %s) %[2]s {\nv = v[:0]", k.name, k.goType)
-		s.line("%s\nfor d.more() {\nv = append(v, %s)\n}", enterOrReturn, item)
+		s.line("%s\nfor d.more() {\nv = append(v, %s)\n}", enterOrReturn, k.readItem())
 	}
 	s.line(leaveAndEnd)
 
 	s.beginAppend(k)
 	s.line(appendBegin)
+	s.writeItems(k)
+	s.line(appendEnd)
+}
+
+// readItem is the expression that decodes one item, or pair, of the list k.
+func (k *kind) readItem() string {
+	item := k.item.read("param", "nil")
+	if k.key == nil {
+		return item
+	}
+	return k.goType[len("[]"):] + "{" + k.key.read("param", "nil") + ", " + item + "}"
+}
+
+// writeItems writes the loop that encodes the content of v, a k.
+func (s *source) writeItems(k *kind) {
 	switch {
 	case k.form == formMap:
 		s.line("for key, item := range v {\n%s\n%s\n}", k.key.write("key"), k.item.write("item"))
@@ -109,5 +125,4 @@ func (s *source) containerCodec(k *kind) {
 	default:
 		s.line("for _, item := range v {\n%s\n}", k.item.write("item"))
 	}
-	s.line(appendEnd)
 }
