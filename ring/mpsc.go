@@ -43,7 +43,7 @@ func (q *MPSC[T]) Offer(v T) bool {
 		if q.tail.CompareAndSwap(pos, pos+1) {
 			s := &q.slots[pos&(size-1)]
 			s.value = v
-			s.stamp.Store(pos+1)
+			s.stamp.Store(pos + 1)
 			return true
 		}
 	}
