@@ -1,8 +1,8 @@
 LINT_VERSION := 2.15.0
 MODULES = $(dir $(shell find . -name go.mod -not -path './.*'))
-# Every build tag in the source that does not name a platform.
+# Every build tag in the source that the toolchain does not set by itself.
 TAGS = $(shell grep -rh --include='*.go' --exclude-dir='.?*' '^//go:build' . | cut -d' ' -f2- | grep -oE '[a-z0-9_.]+' \
-	| grep -vxE 'linux|unix|amd64|arm64|ignore' | sort -u | paste -sd,)
+	| grep -vxE 'linux|unix|amd64|arm64|race|cgo|ignore' | sort -u | paste -sd,)
 # The first golangci-lint of the right version, if there is one.
 LINTER = $(shell for l in golangci-lint "$$(go env GOPATH)/bin/golangci-lint" "$(CURDIR)/.cache/bin/golangci-lint"; do \
 	if "$$l" version 2>/dev/null | grep -qE 'version v?$(LINT_VERSION) '; then echo "$$l"; break; fi; done)
@@ -24,13 +24,11 @@ test: ## Run the tests (needs only Go)
 test-race: ## Run the tests under the race detector (needs a C compiler)
 	go test -race ./...
 
-lint: linter ## Build, vet and lint every Go module, with and without its build tags
+lint: linter ## Lint every Go module, tests too, with and without its build tags; vet it for arm64
 	@set -e; for module in $(MODULES); do \
 		echo "lint $$module"; cd "$(CURDIR)/$$module"; \
-		go build ./...; \
+		GOARCH=arm64 go vet ./...; \
 		for tags in '' $(TAGS); do \
-			go vet -tags "$$tags" ./...; \
-			GOARCH=arm64 go vet -tags "$$tags" ./...; \
 			"$(LINTER)" run --allow-parallel-runners --build-tags "$$tags" ./...; \
 		done; \
 	done

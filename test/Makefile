@@ -7,8 +7,9 @@ DIR := $(abspath ../.cache/compat)
 .PHONY: compat install go-driver
 .DELETE_ON_ERROR:
 
+# All four clients run at once, so that the others finish while Python, the slowest, works.
 compat: install
-	go test -count=1 -timeout 10m -v ./compat -run 'TestCompat/$(RUN)' -peer $(PEER)
+	go test -count=1 -parallel 4 -timeout 15m -v ./compat -run 'TestCompat/$(RUN)' -peer $(PEER)
 
 install: $(DIR)/java/built $(DIR)/python/checked $(DIR)/node/driver.js go-driver
 

@@ -22,7 +22,7 @@ func (s *suite) wrongClusterName(t *testing.T) {
 		require.ErrorAs(t, err, &thrown)
 		require.Equal(t, "IllegalState", thrown.Kind, thrown.Message)
 
-		if onCobnut() {
+		if onCobnut() { // deliberate difference: only Cobnut promises this log line
 			wrong, right := options.ClusterName, `\b`+server.ClusterName+`\b`
 			require.Regexp(t, wrong+".*"+right+"|"+right+".*"+wrong, s.member.Log(t), "one log line has both names")
 		}
@@ -76,7 +76,7 @@ func (s *suite) reconnect(t *testing.T) {
 // error that clients retry for two minutes, outlasts the wait for the driver.
 func (s *suite) unsupported(t *testing.T) {
 	if !onCobnut() {
-		t.Skip("Hazelcast has these operations")
+		t.Skip("deliberate difference: Hazelcast has these operations")
 	}
 	s.eachLanguage(t, func(t *testing.T, d *driver.Driver) {
 		client := d.Connect(t, at(s.member))

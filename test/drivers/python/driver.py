@@ -1,5 +1,6 @@
 """Runs commands through the official Python client. test/internal/command defines the protocol."""
 
+import gc
 import json
 import sys
 from collections.abc import Callable, Iterable
@@ -138,6 +139,7 @@ def run(clients: dict[int, Client], command: Command) -> Value:
 
 
 def main() -> None:
+    gc.set_threshold(1_000_000)  # or the collector rescans every big batch many times
     clients: dict[int, Client] = {}
     for line in sys.stdin.buffer:
         try:

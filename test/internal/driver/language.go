@@ -33,7 +33,10 @@ func (l Language) command(t testing.TB) *exec.Cmd {
 	dir := repo.Installed(t, string(l))
 	switch l {
 	case Java:
+		// On two cores the common pool has one thread, and Java then starts a
+		// new thread for each async callback.
 		return exec.Command("java", "-Xmx1g", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1",
+			"-Djava.util.concurrent.ForkJoinPool.common.parallelism=2",
 			"-cp", filepath.Join(dir, "classes")+":"+filepath.Join(dir, "lib", "*"), "Driver")
 	case Python:
 		return exec.Command(filepath.Join(dir, "bin", "python"), "-B",
