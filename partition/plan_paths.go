@@ -195,8 +195,9 @@ func (f *rankFlow) reprice() {
 		}
 	}
 	clear(f.byPrice) // the members not yet offered each price, so that rows do not repeat offers
-	for i := 0; i < len(queue); i++ {
-		v := queue[i]
+	for done := 0; done < len(queue); { // lower appends to the queue
+		v := queue[done]
+		done++
 		node := &f.nodes[v]
 		node.queued = false
 		if v != f.sink {
