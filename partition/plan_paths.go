@@ -194,7 +194,7 @@ func (f *rankFlow) reprice() {
 			lower(v, 0)
 		}
 	}
-	clear(f.byPrice) // the members not yet offered each price, so that rows do not repeat offers
+	clear(f.byPrice)                    // the members not yet offered each price, so that rows do not repeat offers
 	for done := 0; done < len(queue); { // lower appends to the queue
 		v := queue[done]
 		done++
