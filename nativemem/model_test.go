@@ -149,7 +149,8 @@ func (m *model) discard(t *rapid.T) {
 func (m *modelTable) get(t *rapid.T, key []byte) (Entry, bool) {
 	want, present := m.want[string(key)]
 	e, ok := get(m.Table, key)
-	if ok != present || ok && !(bytes.Equal(e.Key(), key) && bytes.Equal(e.Meta(), want.meta) && bytes.Equal(e.Value(), want.value)) {
+	isSame := bytes.Equal(e.Key(), key) && bytes.Equal(e.Meta(), want.meta) && bytes.Equal(e.Value(), want.value)
+	if ok != present || ok && !isSame {
 		t.Fatalf("key %.16x: found %t with %d bytes, want %t with %d", key, ok, len(e.Value()), present, len(want.value))
 	}
 	return e, ok
