@@ -1,0 +1,79 @@
+package cobnut_test
+
+import (
+	"runtime"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/cobnut-grid/cobnut"
+	"github.com/cobnut-grid/cobnut/internal/wiretest"
+)
+
+// requireNoAllocation counts the allocations of every thread. Pools fill up and
+// timers fire now and then, so it allows one for each hundred operations.
+func requireNoAllocation(t *testing.T, what string, run func(n int) error) {
+	t.Helper()
+	if raceDetectorOn() {
+		t.Skip("under the race detector sync.Pool drops items on purpose")
+	}
+	const operations = 2000
+	require.NoError(t, run(operations/4))
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	err := run(operations)
+	runtime.ReadMemStats(&after)
+	require.NoError(t, err)
+	require.Less(t, after.Mallocs-before.Mallocs, uint64(operations/100), "allocations in %d of %s", operations, what)
+}
+
+func TestEmbeddedGetAndSetAllocateNothing(t *testing.T) {
+	wiretest.EachMode(t, func(t *testing.T, mode wiretest.Option) {
+		ctx, m := t.Context(), cobnut.MapOf[string, []byte](wiretest.Start(t, mode), "m")
+		keys, buf := makeKeys(1000), make([]byte, 100)
+		requireNoAllocation(t, "Set", func(n int) (err error) {
+			for i := 0; i < n && err == nil; i++ {
+				err = m.Set(ctx, keys[i%len(keys)], buf)
+			}
+			return err
+		})
+		requireNoAllocation(t, "AppendGet", func(n int) (err error) {
+			for i := 0; i < n && err == nil; i++ {
+				buf, _, err = cobnut.AppendGet(ctx, m, buf[:0], keys[i%len(keys)])
+			}
+			return err
+		})
+		require.Len(t, buf, 100)
+	})
+}
+
+func TestServedGetAndSetAllocateNothing(t *testing.T) {
+	wiretest.EachMode(t, func(t *testing.T, mode wiretest.Option) {
+		load := wiretest.NewLoad(t, wiretest.Start(t, mode).Addr(), wiretest.Workload{Conns: 1, Depth: 1, Keys: 1000, ValueBytes: 100})
+		require.NoError(t, load.Fill())
+		requireNoAllocation(t, "set", load.Set)
+		requireNoAllocation(t, "get", load.Get)
+		load.Depth = 32
+		require.NoError(t, load.Set(5000)) // until each thread's pool holds a batch
+		requireNoAllocation(t, "pipelined set", load.Set)
+		requireNoAllocation(t, "pipelined get", load.Get)
+	})
+}
+
+func TestGoHeapDoesNotGrowWithEntries(t *testing.T) {
+	const entries = 100_000
+	load := wiretest.NewLoad(t, wiretest.Start(t).Addr(), wiretest.Workload{Conns: 2, Depth: 64, Keys: 5000, ValueBytes: 100})
+	require.NoError(t, load.Fill())
+	before := liveHeapBytes()
+	load.Keys += entries
+	require.NoError(t, load.Fill())
+	require.Less(t, liveHeapBytes()-before, int64(2*entries))
+}
+
+func makeKeys(n int) []string {
+	keys := make([]string, n)
+	for i := range keys {
+		keys[i] = wiretest.Key(i)
+	}
+	return keys
+}
