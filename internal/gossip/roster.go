@@ -23,15 +23,20 @@ const (
 )
 
 // roster passes memberlist's verdicts on, and remembers where the dead were.
+//
+// A death is held back for appealTime. memberlist believes at once anybody who
+// announces one, and a member that was cut off returns with many false ones.
+// The accused needs that time to hear of it and object.
 type roster struct {
 	self     uuid.UUID
 	selfAddr netip.AddrPort
 	onChange func(member uuid.UUID, alive bool)
 
-	mu     sync.Mutex // held across onChange, so that close waits for it
-	closed bool
-	alive  map[uuid.UUID]netip.AddrPort
-	lost   []lostAddr // oldest first; no living member is at any of them
+	mu      sync.Mutex // held across onChange, so that close waits for it
+	closed  bool
+	alive   map[uuid.UUID]netip.AddrPort
+	appeals map[uuid.UUID]*time.Timer // dead to memberlist, and not yet reported
+	lost    []lostAddr                // oldest first; no living member is at any of them
 }
 
 type lostAddr struct {
@@ -40,7 +45,10 @@ type lostAddr struct {
 }
 
 func newRoster(cfg Config) *roster {
-	return &roster{self: cfg.Self, selfAddr: cfg.Advertise, onChange: cfg.OnChange, alive: map[uuid.UUID]netip.AddrPort{}}
+	return &roster{
+		self: cfg.Self, selfAddr: cfg.Advertise, onChange: cfg.OnChange,
+		alive: map[uuid.UUID]netip.AddrPort{}, appeals: map[uuid.UUID]*time.Timer{},
+	}
 }
 
 var errNotAMember = errors.New("not a member's UUID and address")
@@ -61,27 +69,49 @@ func (*roster) NotifyAlive(node *memberlist.Node) error {
 	return err
 }
 
-func (r *roster) NotifyJoin(node *memberlist.Node) { r.report(node, true) }
-
-func (r *roster) NotifyLeave(node *memberlist.Node) { r.report(node, false) }
-
 func (*roster) NotifyUpdate(*memberlist.Node) {}
 
-func (r *roster) report(node *memberlist.Node, alive bool) {
+func (r *roster) NotifyJoin(node *memberlist.Node) {
 	id, addr, err := identify(node)
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if err != nil || id == r.self || r.closed {
 		return
 	}
-	r.lost = slices.DeleteFunc(r.lost, func(l lostAddr) bool { return l.addr == addr })
-	if alive {
-		r.alive[id] = addr
-	} else {
-		delete(r.alive, id)
-		r.lose(addr)
+	r.alive[id] = addr
+	r.forget(addr)
+	if appeal, ok := r.appeals[id]; ok {
+		appeal.Stop()
+		delete(r.appeals, id)
+		return
 	}
-	r.onChange(id, alive)
+	r.onChange(id, true)
+}
+
+func (r *roster) NotifyLeave(node *memberlist.Node) {
+	id, addr, err := identify(node)
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if err != nil || id == r.self || r.closed {
+		return
+	}
+	delete(r.alive, id)
+	r.forget(addr)
+	r.lose(addr)
+	var appeal *time.Timer
+	appeal = time.AfterFunc(appealTime, func() {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		if r.appeals[id] == appeal {
+			delete(r.appeals, id)
+			r.onChange(id, false)
+		}
+	})
+	r.appeals[id] = appeal
+}
+
+func (r *roster) forget(addr netip.AddrPort) {
+	r.lost = slices.DeleteFunc(r.lost, func(l lostAddr) bool { return l.addr == addr })
 }
 
 func (r *roster) lose(addr netip.AddrPort) {
@@ -112,4 +142,8 @@ func (r *roster) close() {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.closed = true
+	for _, appeal := range r.appeals {
+		appeal.Stop()
+	}
+	clear(r.appeals)
 }

@@ -8,6 +8,7 @@ import (
 
 const (
 	probeInterval = 200 * time.Millisecond
+	appealTime    = 2 * time.Second // see roster
 	streamTimeout = 3 * time.Second
 )
 
@@ -15,8 +16,11 @@ const (
 //
 // Somebody probes a silent member within a few probe intervals, whatever the
 // cluster's size, and suspects it one interval later. It then has
-// SuspicionMult × probeInterval × max(1, log10(members)) to object: 2.4 s up
-// to 10 members, which forgives a stall of 2 s, 4.8 s at 100 and 6.5 s at 500.
+// SuspicionMult × probeInterval × max(1, log10(members)) + appealTime to object:
+// 3.4 s up to 10 members, 4.8 s at 100 and 5.8 s at 500.
+//
+// Each member probes one other at a time, so a few that are cut off from very
+// many need longer to report them all.
 func tuning() *memberlist.Config {
 	return &memberlist.Config{
 		ProtocolVersion: memberlist.ProtocolVersionMax,
@@ -24,7 +28,7 @@ func tuning() *memberlist.Config {
 		ProbeInterval:  probeInterval,
 		ProbeTimeout:   probeInterval / 2,
 		IndirectChecks: 3,
-		SuspicionMult:  12,
+		SuspicionMult:  7,
 		// Either multiplier would stretch the worst case beyond the budget.
 		SuspicionMaxTimeoutMult: 1,
 		AwarenessMaxMultiplier:  1,
