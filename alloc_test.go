@@ -10,13 +10,16 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/wiretest"
 )
 
+func skipUnderRaceDetector(t *testing.T) {
+	if raceDetectorOn() {
+		t.Skip("the race detector changes what is allocated: sync.Pool drops items on purpose")
+	}
+}
+
 // requireNoAllocation counts the allocations of every thread. Pools fill up and
 // timers fire now and then, so it allows one for each hundred operations.
 func requireNoAllocation(t *testing.T, what string, run func(n int) error) {
 	t.Helper()
-	if raceDetectorOn() {
-		t.Skip("under the race detector sync.Pool drops items on purpose")
-	}
 	const operations = 2000
 	require.NoError(t, run(operations/4))
 	var before, after runtime.MemStats
@@ -28,6 +31,7 @@ func requireNoAllocation(t *testing.T, what string, run func(n int) error) {
 }
 
 func TestEmbeddedGetAndSetAllocateNothing(t *testing.T) {
+	skipUnderRaceDetector(t)
 	wiretest.EachMode(t, func(t *testing.T, mode wiretest.Option) {
 		ctx, m := t.Context(), cobnut.MapOf[string, []byte](wiretest.Start(t, mode), "m")
 		keys, buf := makeKeys(1000), make([]byte, 100)
@@ -48,6 +52,7 @@ func TestEmbeddedGetAndSetAllocateNothing(t *testing.T) {
 }
 
 func TestServedGetAndSetAllocateNothing(t *testing.T) {
+	skipUnderRaceDetector(t)
 	wiretest.EachMode(t, func(t *testing.T, mode wiretest.Option) {
 		load := wiretest.NewLoad(t, wiretest.Start(t, mode).Addr(), wiretest.Workload{Conns: 1, Depth: 1, Keys: 1000, ValueBytes: 100})
 		require.NoError(t, load.Fill())
@@ -61,6 +66,7 @@ func TestServedGetAndSetAllocateNothing(t *testing.T) {
 }
 
 func TestGoHeapDoesNotGrowWithEntries(t *testing.T) {
+	skipUnderRaceDetector(t)
 	const entries = 100_000
 	load := wiretest.NewLoad(t, wiretest.Start(t).Addr(), wiretest.Workload{Conns: 2, Depth: 64, Keys: 5000, ValueBytes: 100})
 	require.NoError(t, load.Fill())

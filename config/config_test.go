@@ -40,7 +40,7 @@ func TestEachPropertySetsItsFieldAndNoOther(t *testing.T) {
 
 	type c = config.Config
 	for property, change := range map[string]func(*c){
-		"hz.cluster-name= orchard ":                           func(c *c) { c.ClusterName = "orchard" },
+		"hz.cluster-name=\torchard":                           func(c *c) { c.ClusterName = "orchard" },
 		"hz.network.port.port=65535":                          func(c *c) { c.Network.Port = 65535 },
 		"hz.network.port.auto-increment=FALSE":                func(c *c) { c.Network.AutoIncrement = false },
 		"hz.network.port.port-count=1":                        func(c *c) { c.Network.PortCount = 1 },
