@@ -21,7 +21,7 @@ func skipUnderRaceDetector(t *testing.T) {
 func requireNoAllocation(t *testing.T, what string, run func(n int) error) {
 	t.Helper()
 	const operations = 2000
-	require.NoError(t, run(operations/4))
+	require.NoError(t, run(operations/2)) // a partition allocates for its first entry of a map
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
 	err := run(operations)
