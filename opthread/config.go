@@ -26,10 +26,15 @@ type Config struct {
 	// PriorityGenericThreads serve only the generic priority lane. The default is 1.
 	PriorityGenericThreads int
 
+	// ResponseThreads serve [Submitter.SubmitResponse]. There are none by default.
+	ResponseThreads int
+
 	// Affinity pins the partition threads, one to each set. Unless it is empty,
 	// its length overrides PartitionThreads.
 	Affinity affinity.List
-	// Idle applies to the threads that Affinity pins. The others always park.
+	// ResponseAffinity is the same for the response threads.
+	ResponseAffinity affinity.List
+	// Idle applies to the threads that are pinned. The others always park.
 	Idle IdleStrategy
 
 	// CallerRuns lets [Pool.TryEnter] succeed. It adds two atomic writes to each
@@ -45,12 +50,13 @@ func (c Config) withDefaults(cores int) Config {
 	c.PartitionThreads = cmp.Or(len(c.Affinity), c.PartitionThreads, max(2, cores))
 	c.GenericThreads = cmp.Or(c.GenericThreads, max(2, cores/2))
 	c.PriorityGenericThreads = cmp.Or(c.PriorityGenericThreads, 1)
+	c.ResponseThreads = cmp.Or(len(c.ResponseAffinity), c.ResponseThreads)
 	c.QueueCapacity = cmp.Or(c.QueueCapacity, defaultQueueCapacity)
 	return c
 }
 
 func (c Config) threadCount() int {
-	return c.PartitionThreads + c.GenericThreads + c.PriorityGenericThreads
+	return c.PartitionThreads + c.GenericThreads + c.PriorityGenericThreads + c.ResponseThreads
 }
 
 // check expects the defaults to be filled in.
@@ -68,6 +74,9 @@ func (c Config) check() error {
 		if field.value < 1 || field.value > field.limit {
 			return fmt.Errorf("opthread: %s is %d, outside 1..%d", field.name, field.value, field.limit)
 		}
+	}
+	if c.ResponseThreads < 0 || c.ResponseThreads > maxThreads {
+		return fmt.Errorf("opthread: ResponseThreads is %d, outside 0..%d", c.ResponseThreads, maxThreads)
 	}
 	return c.Idle.check()
 }

@@ -4,7 +4,8 @@
 // An operation on partition p goes to partition thread p % count, which has its
 // own rings and steals no work. Operations with no partition share the generic
 // threads. Both kinds have a priority lane, and some generic threads serve that
-// lane alone.
+// lane alone. Response threads, if there are any, take over work that a partition
+// thread can pass on because it needs no partition.
 //
 // # Threading rules
 //

@@ -15,6 +15,7 @@ import (
 type Pool[T any] struct {
 	partitionCount           int
 	queues                   []partitionQueue[T] // by partition thread
+	responses                []partitionQueue[T] // by response thread
 	gates                    []gate              // by partition; nil unless Config.CallerRuns
 	generic, genericPriority genericLane[T]
 	threads                  []*thread[T]
@@ -41,6 +42,7 @@ func start[T any](cfg Config, mode parkMode, newWorker func(ThreadInfo) Worker[T
 	pool := &Pool[T]{partitionCount: cfg.PartitionCount}
 	pool.addPartitionThreads(cfg, mode)
 	pool.addGenericThreads(cfg, mode)
+	pool.responses = pool.addRingThreads("cob-resp", cfg.ResponseThreads, cfg.ResponseAffinity, nil, cfg, mode)
 	for _, t := range pool.threads {
 		t.worker = newWorker(*t.info.Load())
 	}
@@ -59,23 +61,29 @@ func (pool *Pool[T]) addPartitionThreads(cfg Config, mode parkMode) {
 	if cfg.CallerRuns {
 		pool.gates = make([]gate, cfg.PartitionCount)
 	}
-	for i := range cfg.PartitionThreads {
-		info := ThreadInfo{Name: fmt.Sprintf("cob-part-%d", i)}
-		if len(cfg.Affinity) > 0 {
-			info.CPUs = cfg.Affinity[i]
+	pool.queues = pool.addRingThreads("cob-part", cfg.PartitionThreads, cfg.Affinity, pool.gates, cfg, mode)
+}
+
+// addRingThreads adds threads that each have rings of their own.
+func (pool *Pool[T]) addRingThreads(name string, count int, cpus affinity.List, gates []gate, cfg Config, mode parkMode) (queues []partitionQueue[T]) {
+	for i := range count {
+		info := ThreadInfo{Name: fmt.Sprintf("%s-%d", name, i)}
+		if len(cpus) > 0 {
+			info.CPUs = cpus[i]
 		}
 		queue := partitionQueue[T]{
 			normal:   ring.NewMPSC[routed[T]](cfg.QueueCapacity),
 			priority: ring.NewMPSC[routed[T]](cfg.QueueCapacity),
 			parker:   newParker(mode),
 		}
-		pool.queues = append(pool.queues, queue)
+		queues = append(queues, queue)
 		t := pool.addThread(info, &partitionInbox[T]{partitionQueue: queue}, queue.parker)
-		t.gates = pool.gates
+		t.gates = gates
 		if info.CPUs.Len() > 0 {
 			t.idler = NewIdler(cfg.Idle)
 		}
 	}
+	return queues
 }
 
 func (pool *Pool[T]) addGenericThreads(cfg Config, mode parkMode) {
@@ -102,8 +110,8 @@ func (pool *Pool[T]) addThread(info ThreadInfo, in inbox[T], p *parker) *thread[
 	return t
 }
 
-// Threads lists the partition threads, then the generic threads, and last those
-// kept for priority work.
+// Threads lists the partition threads, the generic threads, those kept for
+// priority work, and last the response threads.
 func (pool *Pool[T]) Threads() []ThreadInfo {
 	infos := make([]ThreadInfo, len(pool.threads))
 	for i, t := range pool.threads {
@@ -137,7 +145,7 @@ func (pool *Pool[T]) Stop() {
 // until it has run, or it fails.
 func (pool *Pool[T]) closeRings() {
 	pool.stopping.Store(true)
-	for _, q := range pool.queues {
+	for _, q := range slices.Concat(pool.queues, pool.responses) {
 		q.normal.Close()
 		q.priority.Close()
 	}

@@ -97,14 +97,14 @@ func (pool *Pool[T]) refusal() error {
 // at a time.
 type Submitter[T any] struct {
 	pool    *Pool[T]
-	toWake  []int  // partition threads given work since the last Wake
-	touched []bool // by partition thread: it is in toWake
+	toWake  []*parker // of the threads given work since the last Wake
+	touched []bool    // by partition thread, then by response thread: it is in toWake
 }
 
 // NewSubmitter returns a Submitter for the pool. It needs no closing.
 func (pool *Pool[T]) NewSubmitter() *Submitter[T] {
-	n := len(pool.queues)
-	return &Submitter[T]{pool: pool, toWake: make([]int, 0, n), touched: make([]bool, n)}
+	n := len(pool.queues) + len(pool.responses)
+	return &Submitter[T]{pool: pool, toWake: make([]*parker, 0, n), touched: make([]bool, n)}
 }
 
 // Submit is like [Pool.Submit], but a parked thread may not run op until Wake is
@@ -116,18 +116,41 @@ func (s *Submitter[T]) Submit(p partition.ID, op T) error {
 		q.parker.wake()
 		return err
 	}
-	if !s.touched[i] {
-		s.touched[i] = true
-		s.toWake = append(s.toWake, i)
-	}
+	s.owe(i, q.parker)
 	return nil
+}
+
+// SubmitResponse queues op for the response thread that serves p, which runs it
+// without holding p. With no response threads it fails with [ErrFull].
+func (s *Submitter[T]) SubmitResponse(p partition.ID, op T) error {
+	responses := s.pool.responses
+	if len(responses) == 0 {
+		return ErrFull
+	}
+	i := int(uint32(p) % uint32(len(responses)))
+	if !responses[i].normal.Offer(routed[T]{op, p}) {
+		responses[i].parker.wake()
+		return s.pool.refusal()
+	}
+	s.owe(len(s.pool.queues)+i, responses[i].parker)
+	return nil
+}
+
+func (s *Submitter[T]) owe(thread int, wakeUp *parker) {
+	if !s.touched[thread] {
+		s.touched[thread] = true
+		s.toWake = append(s.toWake, wakeUp)
+	}
 }
 
 // Wake wakes the threads that were given work since the last call.
 func (s *Submitter[T]) Wake() {
-	for _, i := range s.toWake {
-		s.touched[i] = false
-		s.pool.queues[i].parker.wake()
+	if len(s.toWake) == 0 {
+		return
 	}
+	for _, p := range s.toWake {
+		p.wake()
+	}
+	clear(s.touched)
 	s.toWake = s.toWake[:0]
 }

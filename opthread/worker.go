@@ -25,7 +25,7 @@ type Worker[T any] interface {
 
 // ThreadInfo describes one of a pool's threads.
 type ThreadInfo struct {
-	Name string       // cob-part-N or cob-generic-N, as top -H shows it
+	Name string       // cob-part-N, cob-generic-N or cob-resp-N, as top -H shows it
 	CPUs affinity.Set // empty when the thread is not pinned
 }
 
