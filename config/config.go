@@ -7,6 +7,8 @@ package config
 
 import (
 	"log/slog"
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/cobnut-grid/cobnut/affinity"
@@ -21,7 +23,16 @@ type Config struct {
 	// PartitionCount is the number of partitions that keys are spread over.
 	PartitionCount int
 
+	// Lite makes a member that holds no data until it is promoted.
+	Lite bool
+
+	// Maps configures maps by name or pattern; see [Config.MapConfig].
+	Maps map[string]Map
+	// SplitBrainProtections are what maps refer to by name.
+	SplitBrainProtections map[string]SplitBrainProtection
+
 	Network Network
+	Cluster Cluster
 	Threads Threads
 	IO      IO
 	Limits  Limits
@@ -30,16 +41,27 @@ type Config struct {
 	Logger *slog.Logger
 }
 
-// Network says where a member listens.
+// Network says where a member listens, and where it looks for others.
 type Network struct {
-	// Bind is an IP address or a host name. Empty means loopback.
+	// Bind is an IP address or a host name. Empty means loopback, unless
+	// PublicAddress is set or Join names another host: then it is every interface.
 	Bind string
+	// PublicAddress is the host, or host:port, at which others reach the member,
+	// if that is not where it listens.
+	PublicAddress string
 	// Port is the first port to try; 0 lets the system choose one.
 	Port int
 	// AutoIncrement tries the following ports, PortCount in all, while a port
 	// is taken.
 	AutoIncrement bool
 	PortCount     int
+
+	// Join lists where members may be, each as host:port or as a host, which is
+	// tried on three ports from 5701. It may include the member itself.
+	Join []string
+	// JoinTakenPorts stands in for an empty Join: the member joins whichever
+	// member of its cluster name made it move to a later port.
+	JoinTakenPorts bool
 }
 
 // Threads sizes and places the threads that run operations. A count of 0 is
@@ -50,6 +72,10 @@ type Threads struct {
 	PriorityGeneric int
 	// PartitionAffinity pins the partition threads. Its length overrides Partition.
 	PartitionAffinity affinity.List
+	// Response threads finish, for the partition threads, the calls that waited
+	// for another member. 0 means none. ResponseAffinity's length overrides it.
+	Response         int
+	ResponseAffinity affinity.List
 	// CallerRuns lets a read loop or an embedded caller run a short operation
 	// itself while its partition is idle. Auto is on, unless PartitionAffinity
 	// is set.
@@ -106,8 +132,18 @@ func Default() Config {
 	return Config{
 		ClusterName:    "dev",
 		PartitionCount: partition.DefaultCount,
-		Network:        Network{Port: 5701, AutoIncrement: true, PortCount: 100},
-		IO:             IO{WriteThrough: true, BalancerInterval: 20 * time.Second},
+		Network:        Network{Port: 5701, AutoIncrement: true, PortCount: 100, JoinTakenPorts: true},
+		Cluster: Cluster{
+			CallTimeout:    time.Minute,
+			BackupTimeout:  5 * time.Second,
+			TableInterval:  15 * time.Second,
+			DigestInterval: 5 * time.Minute,
+			MaxSilence:     time.Minute,
+			ShutdownWait:   10 * time.Minute,
+			ParallelMoves:  4,
+		},
+		Threads: Threads{Response: 2},
+		IO:      IO{WriteThrough: true, BalancerInterval: 20 * time.Second},
 		Limits: Limits{
 			KeyBytes:         64 << 10,
 			ValueBytes:       64 << 20,
@@ -118,6 +154,23 @@ func Default() Config {
 			ClientSilence:    300 * time.Second,
 		},
 	}
+}
+
+// Clone returns a copy of c that shares only the logger with it.
+func (c *Config) Clone() Config {
+	clone := *c
+	clone.Maps, clone.SplitBrainProtections = maps.Clone(c.Maps), maps.Clone(c.SplitBrainProtections)
+	clone.Network.Join = slices.Clone(c.Network.Join)
+	clone.Cluster.MemberGroups = nil
+	for _, group := range c.Cluster.MemberGroups {
+		clone.Cluster.MemberGroups = append(clone.Cluster.MemberGroups, slices.Clone(group))
+	}
+	for _, list := range []*affinity.List{
+		&clone.Threads.PartitionAffinity, &clone.Threads.ResponseAffinity, &clone.IO.InputAffinity, &clone.IO.OutputAffinity,
+	} {
+		*list = slices.Clone(*list)
+	}
+	return clone
 }
 
 // Switch is a setting that can be left to the member.

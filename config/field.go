@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/cobnut-grid/cobnut/affinity"
+	"github.com/cobnut-grid/cobnut/internal/netaddr"
 )
 
 // field parses text into one setting, and checks the setting's range.
@@ -141,4 +142,48 @@ func orZero(target *int64, f field) field {
 			return f.check()
 		},
 	}
+}
+
+func each(check func(string) error) func([]string) error {
+	return func(items []string) error {
+		for _, item := range items {
+			if err := check(item); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}
+
+func checkAddress(text string) error {
+	_, _, err := netaddr.Split(text)
+	return err
+}
+
+// address binds a host with an optional port, or nothing.
+func address(target *string) field {
+	return bind(target, func(s string) (string, error) { return s, nil }, func(s string) error {
+		if s == "" {
+			return nil
+		}
+		return checkAddress(s)
+	})
+}
+
+func items(text, separators string) []string {
+	return strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(separators, r) })
+}
+
+func addresses(target *[]string) field {
+	return bind(target, func(text string) ([]string, error) { return items(text, ",; \t\r\n"), nil }, each(checkAddress))
+}
+
+// memberGroups binds groups between semicolons, of patterns between commas.
+func memberGroups(target *[][]string) field {
+	return bind(target, func(text string) (groups [][]string, _ error) {
+		for _, group := range items(text, ";") {
+			groups = append(groups, items(group, ", "))
+		}
+		return groups, nil
+	}, func(groups [][]string) error { return each(netaddr.CheckPattern)(slices.Concat(groups...)) })
 }

@@ -3,7 +3,9 @@ package config
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -31,12 +33,29 @@ func (c *Config) properties() []property {
 		{"hz.network.port.port", number(&c.Network.Port, 0, math.MaxUint16)},
 		{"hz.network.port.auto-increment", boolean(&c.Network.AutoIncrement)},
 		{"hz.network.port.port-count", number(&c.Network.PortCount, 1, math.MaxUint16)},
+		{"hz.network.public-address", address(&c.Network.PublicAddress)},
+		{"hz.network.join.tcp-ip.members", addresses(&c.Network.Join)},
+		{"cobnut.join.taken.ports", boolean(&c.Network.JoinTakenPorts)},
+		{"hz.lite-member.enabled", boolean(&c.Lite)},
+
 		{"hazelcast.partition.count", number(&c.PartitionCount, 1, maxPartitions)},
+		{"hazelcast.partition.table.send.interval", duration(&c.Cluster.TableInterval, time.Second, time.Millisecond)},
+		{"hazelcast.partition.max.parallel.migrations", number(&c.Cluster.ParallelMoves, 1, maxPartitions)},
+		{"hz.partition-group.group-type", choice(&c.Cluster.Grouping, "PER_MEMBER", "HOST_AWARE", "ZONE_AWARE", "CUSTOM")},
+		{"hz.partition-group.member-group", memberGroups(&c.Cluster.MemberGroups)},
+		{"cobnut.partition.group.zone", text(&c.Cluster.Zone, 0, 255)},
+		{"hazelcast.operation.call.timeout.millis", duration(&c.Cluster.CallTimeout, time.Millisecond, time.Millisecond)},
+		{"hazelcast.operation.backup.timeout.millis", duration(&c.Cluster.BackupTimeout, time.Millisecond, time.Millisecond)},
+		{"cobnut.backup.digest.interval.seconds", duration(&c.Cluster.DigestInterval, time.Second, 0)},
+		{"hazelcast.max.no.heartbeat.seconds", duration(&c.Cluster.MaxSilence, time.Second, 2*time.Second)},
+		{"hazelcast.graceful.shutdown.max.wait", duration(&c.Cluster.ShutdownWait, time.Second, 0)},
 
 		{"hazelcast.operation.thread.count", number(&c.Threads.Partition, 0, maxThreads)},
 		{"hazelcast.operation.generic.thread.count", number(&c.Threads.Generic, 0, maxThreads)},
 		{"hazelcast.operation.priority.generic.thread.count", number(&c.Threads.PriorityGeneric, 0, maxThreads)},
 		{"hazelcast.operation.thread.affinity", cpus(&c.Threads.PartitionAffinity)},
+		{"hazelcast.operation.response.thread.count", number(&c.Threads.Response, 0, maxThreads)},
+		{"hazelcast.operation.response.thread.affinity", cpus(&c.Threads.ResponseAffinity)},
 		{"cobnut.operation.caller.runs", choice(&c.Threads.CallerRuns, "auto", "true", "false")},
 		{"cobnut.idle.strategy", choice(&c.Threads.Idle, "park", "backoff", "spin")},
 
@@ -61,11 +80,20 @@ func (c *Config) properties() []property {
 	}
 }
 
+// allProperties adds those of the named entries; see [section].
+func (c *Config) allProperties(wanted string) []property {
+	properties := c.properties()
+	for _, s := range c.sections() {
+		properties = append(properties, s.properties(wanted)...)
+	}
+	return properties
+}
+
 // Set gives a setting its value by name, as -Dname=value does. A name that
 // Cobnut does not have gives an [*UnknownPropertyError]. On any error c is
 // unchanged.
 func (c *Config) Set(name, value string) error {
-	properties := c.properties()
+	properties := c.allProperties(name)
 	for _, p := range properties {
 		if p.name == name {
 			if err := p.field.set(strings.TrimSpace(value)); err != nil {
@@ -80,12 +108,15 @@ func (c *Config) Set(name, value string) error {
 // Validate reports every setting that is out of range, by its property name.
 func (c *Config) Validate() error {
 	var errs []error
-	for _, p := range c.properties() {
+	for _, p := range c.allProperties("") {
 		if err := p.field.check(); err != nil {
 			errs = append(errs, fmt.Errorf("property %s: %w", p.name, err))
 		}
 	}
-	return errors.Join(errs...)
+	for _, name := range slices.Sorted(maps.Keys(c.Maps)) {
+		errs = append(errs, c.checkMap(name, c.Maps[name]))
+	}
+	return errors.Join(append(errs, c.Cluster.check())...)
 }
 
 // UnknownPropertyError reports a property name that Cobnut does not have.

@@ -1,0 +1,70 @@
+package config
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+// Map configures a map. Start from [DefaultMap]: the zero value has no backups.
+type Map struct {
+	// A write is acknowledged once BackupCount backups have it. AsyncBackupCount
+	// more get it without being waited for. There may be six in all.
+	BackupCount, AsyncBackupCount int
+	// ReadBackupData lets a member answer a get from its backup, which may be behind.
+	ReadBackupData bool
+	// Merge decides what the losing side of a split may bring back.
+	Merge MergePolicy
+	// SplitBrainProtection names an entry of [Config.SplitBrainProtections].
+	SplitBrainProtection string
+}
+
+// DefaultMap returns the settings of a map that is given none.
+func DefaultMap() Map { return Map{BackupCount: 1} }
+
+// MergePolicy says when an entry from the losing side of a split is stored.
+type MergePolicy uint8
+
+// The merge policies.
+const (
+	// MergePutIfAbsent stores it if the winner has no entry for its key.
+	MergePutIfAbsent MergePolicy = iota
+	// MergeLatestUpdate also stores it if it was written later, by the members' clocks.
+	MergeLatestUpdate
+	// MergePassThrough always stores it.
+	MergePassThrough
+	// MergeDiscard never stores it.
+	MergeDiscard
+)
+
+const maxBackups = partition.MaxReplicas - 1
+
+func (m *Map) properties() []property {
+	merge := choice(&m.Merge, "PutIfAbsentMergePolicy", "LatestUpdateMergePolicy", "PassThroughMergePolicy", "DiscardMergePolicy")
+	setMerge := merge.set
+	merge.set = func(text string) error { return setMerge(strings.TrimPrefix(text, "com.hazelcast.spi.merge.")) }
+	return []property{
+		{"backup-count", number(&m.BackupCount, 0, maxBackups)},
+		{"async-backup-count", number(&m.AsyncBackupCount, 0, maxBackups)},
+		{"read-backup-data", boolean(&m.ReadBackupData)},
+		{"merge-policy.class-name", merge},
+		{"split-brain-protection-ref", text(&m.SplitBrainProtection, 0, 255)},
+	}
+}
+
+func (c *Config) checkMap(name string, m Map) error {
+	if n := m.BackupCount + m.AsyncBackupCount; n > maxBackups {
+		return fmt.Errorf("map %q has %d backups in all, and may have %d", name, n, maxBackups)
+	}
+	if _, ok := c.SplitBrainProtections[m.SplitBrainProtection]; !ok && m.SplitBrainProtection != "" {
+		return fmt.Errorf("map %q refers to the split-brain protection %q, which is not configured", name, m.SplitBrainProtection)
+	}
+	return nil
+}
+
+// MapConfig returns the settings of the map of that name, by Hazelcast's rule.
+// The name counts up to its first '@'. An entry of that very name wins; then the
+// pattern with one '*' that matches most characters, where a tie is an error;
+// then the entry "default". An entry takes nothing from another.
+func (c *Config) MapConfig(name string) (Map, error) { return match(c.Maps, name, DefaultMap()) }
