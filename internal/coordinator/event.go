@@ -1,0 +1,74 @@
+package coordinator
+
+import (
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+// Event is an input: a [*Message], a local owner's [Report], a [Wish], or one of
+// the types in this file.
+type Event interface{ applyTo(m *Machine) }
+
+// Seeds replaces the addresses at which other members are looked for. A machine
+// neither joins nor founds a cluster before its first Seeds.
+type Seeds []string
+
+// Refused says that a dial, begun at Since, found nobody of this cluster at Addr.
+type Refused struct {
+	Addr  string
+	Since time.Duration
+}
+
+// Gossip is the failure detector's opinion of a member.
+type Gossip struct {
+	Member uuid.UUID
+	Alive  bool
+}
+
+// Unsynced says whether a backup of one of this member's partitions is behind.
+type Unsynced bool
+
+// Wish is a set of requests that a member makes for itself. None is taken back.
+type Wish uint8
+
+// The wishes.
+const (
+	// Promote makes a lite member hold data.
+	Promote Wish = 1 << iota
+	// HandOver moves the member's partitions to others.
+	HandOver
+	// Depart takes the member off the roster.
+	Depart
+)
+
+// Effect is an output: one of the types below.
+type Effect interface{ effect() }
+
+// Send delivers a message to whoever is at Addr, if it can.
+type Send struct {
+	Addr    string
+	Message *Message
+}
+
+// Install makes State the member's own. It always lists the member.
+type Install struct{ State *State }
+
+// Rejoin ends the machine: its side has lost. The member is to join Winner
+// under a new identity, and then merge what it holds.
+type Rejoin struct {
+	Winner *Side
+	// Shared is a version that both sides had, or zero.
+	Shared partition.Version
+}
+
+// Left ends the machine: the member is off the roster, as it wished.
+type Left struct{}
+
+func (Send) effect()    {}
+func (Install) effect() {}
+func (*Lease) effect()  {}
+func (Rejoin) effect()  {}
+func (Left) effect()    {}

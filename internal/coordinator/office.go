@@ -1,0 +1,207 @@
+package coordinator
+
+import (
+	"slices"
+	"time"
+
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+// quarrelPatience is how long two members that the coordinator hears may fail to
+// hear each other, after one has given the other up, before one of them must go.
+const quarrelPatience = 2 * time.Second
+
+// office is what only the coordinator keeps.
+type office struct {
+	// The input since the last step.
+	joins   []*Join
+	reports []Report
+
+	plan   []partition.Replicas
+	replan bool
+	// resting holds the partitions whose move failed, and when to try again.
+	resting   map[partition.ID]time.Duration
+	nextTable time.Duration
+}
+
+// draft is the next state, while it is being written. It shares with the
+// present one whatever it has not changed.
+type draft struct {
+	State
+	rowsOwned bool
+}
+
+func (d *draft) editRoster() *Roster {
+	if d.Roster.Version != d.Version {
+		next := *d.Roster
+		next.Version, next.Members, next.Departed = d.Version, slices.Clone(next.Members), slices.Clone(next.Departed)
+		next.ListVersion++
+		d.Roster = &next
+	}
+	return d.Roster
+}
+
+func (d *draft) setRow(p int, row *partition.Row) {
+	if d.Rows[p] == row {
+		return
+	}
+	if !d.rowsOwned {
+		d.Rows, d.rowsOwned = slices.Clone(d.Rows), true
+	}
+	d.Rows[p] = row
+}
+
+// lead writes the next state, if there is anything to change, and sends it round.
+func (m *Machine) lead() {
+	d := &draft{State: *m.state}
+	d.Version = m.state.Version.Next(m.self)
+
+	m.grantWishes(d)
+	m.removeMembers(d)
+	m.admit(d)
+	m.office.replan = m.office.replan || d.Roster != m.state.Roster
+	m.rebalance(d)
+	if d.FailedAt > d.Confirmed && m.cfg.Quorum > 0 && m.leases.current.Covers(m.cfg.Quorum, m.now, d.FailedAt) {
+		d.Confirmed = d.FailedAt
+	}
+
+	changed := d.rowsOwned || d.Roster != m.state.Roster || d.Header != m.state.Header || m.state.Version.Author() != m.self
+	if !changed {
+		m.sendUpdates(m.state, false)
+		return
+	}
+	next := d.State
+	for _, p := range m.peers {
+		if next.Roster.Member(p.ordinal) == nil && p.wish&Depart != 0 {
+			m.surveyBack(p.Identity, Survey{Answer: true}) // it is gone by now, which is what it waits to hear
+		}
+	}
+	if next.Roster.Member(m.self) == nil {
+		m.sendUpdates(&next, true)
+		m.end(Left{})
+		return
+	}
+	m.install(&next)
+	m.sendUpdates(&next, true)
+}
+
+func (m *Machine) sendUpdates(s *State, changed bool) {
+	whole := m.now >= m.office.nextTable
+	if whole {
+		m.office.nextTable = m.now + m.cfg.TableInterval
+	}
+	var last *Update
+	for _, p := range m.peers {
+		if p.gone || !changed && !whole && (p.version >= s.Version || m.now < p.nextRetry) {
+			continue
+		}
+		base := p.version
+		if whole {
+			base = 0
+		}
+		if last == nil || last.Base != base {
+			last = s.updateSince(base)
+		}
+		p.nextRetry = m.now + retryInterval
+		m.send(p.Addr, Message{Update: last})
+	}
+}
+
+func (w Wish) grant(m *Member) {
+	m.Lite = m.Lite && w&Promote == 0
+	m.Leaving = m.Leaving || w&(HandOver|Depart) != 0
+}
+
+func (m *Machine) wishOf(member *Member) Wish {
+	if p := m.byID[member.UUID]; p != nil {
+		return p.wish
+	}
+	return m.wish
+}
+
+func (m *Machine) grantWishes(d *draft) {
+	for i, member := range d.Roster.Members {
+		granted := member
+		if m.wishOf(&member).grant(&granted); granted != member {
+			d.editRoster().Members[i] = granted
+		}
+	}
+}
+
+// removeMembers takes the dead and the departing off the roster and the table.
+func (m *Machine) removeMembers(d *draft) {
+	if p := m.worstQuarreller(); p != nil {
+		p.gone = true
+	}
+	var removed []partition.Member
+	for _, member := range d.Roster.Members {
+		p, departs := m.byID[member.UUID], m.wishOf(&member)&Depart != 0
+		if !departs && (p == nil || !m.dead(p)) {
+			continue
+		}
+		departure := Departure{Identity: member.Identity, Failed: !departs}
+		if p != nil {
+			p.gone, departure.Shared = true, p.shared
+		}
+		removed = append(removed, member.Ordinal)
+		roster := d.editRoster()
+		roster.Departed = append(roster.Departed[max(0, len(roster.Departed)+1-maxDepartures):], departure)
+	}
+	if len(removed) == 0 {
+		return
+	}
+	isRemoved := func(ordinal partition.Member) bool { return slices.Contains(removed, ordinal) }
+	d.Roster.Members = slices.DeleteFunc(d.Roster.Members, func(m Member) bool { return isRemoved(m.Ordinal) })
+	for p, row := range d.Rows {
+		if d.setRow(p, row.Without(isRemoved, d.Version)); d.Rows[p].FailedAt == d.Version {
+			d.FailedAt = d.Version
+		}
+	}
+}
+
+// worstQuarreller returns the member that is part of the most broken pairs, and
+// of two such the younger. Partitions that a broken pair shares cannot be written.
+func (m *Machine) worstQuarreller() (worst *peer) {
+	var quarrels map[partition.Member]int
+	for _, p := range m.peers {
+		if m.dead(p) || m.now-p.complainedAt < quarrelPatience {
+			continue
+		}
+		for _, ordinal := range p.unreachable {
+			other := m.state.Roster.Member(ordinal)
+			if other == nil || ordinal == m.self || m.byID[other.UUID].heard < p.complainedAt+quarrelPatience {
+				continue
+			}
+			if quarrels == nil {
+				quarrels = map[partition.Member]int{}
+			}
+			quarrels[p.ordinal]++
+			quarrels[ordinal]++
+		}
+	}
+	most := 1
+	for _, p := range m.peers {
+		if n := quarrels[p.ordinal]; n >= most {
+			worst, most = p, n
+		}
+	}
+	return worst
+}
+
+func (m *Machine) admit(d *draft) {
+	for _, j := range m.office.joins {
+		member := j.Member
+		taken := func(other Member) bool { return other.UUID == member.UUID || other.Addr == member.Addr }
+		if m.wish&Depart != 0 || slices.ContainsFunc(d.Roster.Members, taken) {
+			continue
+		}
+		roster := d.editRoster()
+		// It was admitted and removed before it heard of either.
+		roster.Departed = slices.DeleteFunc(roster.Departed, func(d Departure) bool { return d.UUID == member.UUID })
+		roster.LastOrdinal++
+		roster.ListVersion = max(roster.ListVersion, j.ListVersion+1)
+		member.Ordinal = roster.LastOrdinal
+		roster.Members = append(roster.Members, member)
+	}
+	m.office.joins = nil
+}

@@ -1,0 +1,150 @@
+package coordinator
+
+import (
+	"bytes"
+	"cmp"
+	"slices"
+
+	"github.com/google/uuid"
+
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+func (s *State) side() *Side {
+	side := &Side{Cluster: s.Cluster, Founded: s.Founded, Version: s.Version, Confirmed: s.Confirmed}
+	for _, member := range s.Roster.Members {
+		side.Members = append(side.Members, member.Identity)
+	}
+	return side
+}
+
+// side leaves out the members that are gone. It is nil while joining.
+func (m *Machine) side() *Side {
+	if m.state == nil {
+		return nil
+	}
+	side := m.state.side()
+	side.Members = slices.DeleteFunc(side.Members, func(id Identity) bool {
+		p := m.byID[id.UUID]
+		return p != nil && p.gone
+	})
+	return side
+}
+
+func (s *Side) lists(id uuid.UUID) bool {
+	return slices.ContainsFunc(s.Members, func(m Identity) bool { return m.UUID == id })
+}
+
+// beats decides a merge, and gives the same verdict on both sides. The side that
+// went on with a quorum wins; then the larger, then the older.
+func (s *Side) beats(other *Side) bool {
+	if s.Cluster != other.Cluster {
+		return cmp.Or(
+			cmp.Compare(len(s.Members), len(other.Members)),
+			cmp.Compare(other.Founded, s.Founded),
+			bytes.Compare(s.Cluster[:], other.Cluster[:]),
+		) > 0
+	}
+	return cmp.Or(
+		cmp.Compare(s.Confirmed, other.Confirmed),
+		cmp.Compare(s.sizeAgainst(other), other.sizeAgainst(s)),
+		cmp.Compare(other.Members[0].Started, s.Members[0].Started),
+		cmp.Compare(s.Version, other.Version),
+	) > 0
+}
+
+// sizeAgainst counts a member that both sides list for the one with the later news.
+func (s *Side) sizeAgainst(other *Side) int {
+	size := 0
+	for _, member := range s.Members {
+		if s.Version > other.Version || !other.lists(member.UUID) {
+			size++
+		}
+	}
+	return size
+}
+
+func (m *Machine) disowns(id uuid.UUID) bool {
+	if p := m.byID[id]; p != nil {
+		return p.gone
+	}
+	return m.state != nil && m.state.Roster.Departure(id) != nil
+}
+
+// surveyBack tells a member that wrote to this one where they stand.
+func (m *Machine) surveyBack(to Identity, s Survey) {
+	if s.Side = m.side(); s.Side != nil {
+		s.Side.DisownsYou = m.disowns(to.UUID)
+	}
+	s.To = to.UUID
+	m.send(to.Addr, Message{Survey: &s})
+}
+
+func (m *Machine) onSurvey(from Identity, s *Survey) {
+	self := m.cfg.Self.UUID
+	if s.To != uuid.Nil && s.To != self {
+		return
+	}
+	if s.Answer || from.UUID == self {
+		m.search.answered(s.Asked)
+	}
+	if from.UUID == self {
+		return
+	}
+	if p := m.byID[from.UUID]; p != nil && s.Side != nil && (s.Side.DisownsYou || s.Side.Cluster != m.state.Cluster) {
+		p.gone = true
+	}
+	if !s.Answer {
+		m.surveyBack(from, Survey{Asked: s.Asked, Answer: true})
+	}
+	switch theirs := s.Side; {
+	case m.state == nil:
+		m.heardWhileJoining(from, theirs)
+	case theirs == nil:
+	case theirs.DisownsYou && m.wish&Depart != 0:
+		m.end(Left{})
+	case theirs.Cluster != m.state.Cluster || theirs.DisownsYou:
+		m.meet(theirs)
+	case theirs.lists(self):
+		// Either it is of this side, or the answer has just told it that it is not.
+	case m.byID[from.UUID] == nil || m.disowns(from.UUID) || theirs.Version > m.state.Version:
+		m.meet(theirs)
+	}
+}
+
+// meet deals with a side that this member is not part of.
+func (m *Machine) meet(theirs *Side) {
+	if len(theirs.Members) == 0 {
+		return
+	}
+	if theirs.beats(m.side()) {
+		for _, p := range m.peers {
+			if !p.gone && !theirs.lists(p.UUID) {
+				m.send(p.Addr, Message{Abandon: theirs})
+			}
+		}
+		m.abandon(theirs)
+		return
+	}
+	if theirs.Cluster == m.state.Cluster && theirs.Version < m.state.Version {
+		return
+	}
+	for _, p := range m.peers {
+		p.gone = p.gone || theirs.lists(p.UUID)
+	}
+}
+
+func (m *Machine) abandon(winner *Side) {
+	var shared partition.Version
+	for _, member := range winner.Members {
+		if p := m.byID[member.UUID]; p != nil {
+			shared = max(shared, p.shared)
+		} else if d := m.state.Roster.Departure(member.UUID); d != nil {
+			shared = max(shared, d.Shared)
+		}
+	}
+	if winner.Cluster != m.state.Cluster {
+		shared = 0
+	}
+	m.end(Rejoin{Winner: winner, Shared: shared})
+}
