@@ -25,6 +25,10 @@ linters:
       require-specific: true
   exclusions:
     generated: disable
+    rules:
+      # A fault.Kind reads as a class of failure, and is a sentinel only in passing.
+      - path: internal/fault/
+        linters: [errname]
     presets:
       - std-error-handling
 

@@ -34,6 +34,9 @@ type Call struct {
 	// ID and Tag mean something to the origin alone.
 	ID  int64
 	Tag int32
+	// Epoch is set on a call that another member forwarded: the owner's, as that
+	// member knew it.
+	Epoch partition.Version
 
 	// HeldBytes is 0 until Keep.
 	HeldBytes int
@@ -48,14 +51,27 @@ const overheadBytes = 320
 
 // Keep lets c outlive the batch that brought it. The engine calls it before it
 // queues c or sets it aside; a call that finishes at once is never copied.
-func (c *Call) Keep() {
+// remote says that the call may run on another member.
+func (c *Call) Keep(remote bool) {
 	if c.HeldBytes > 0 {
 		return
 	}
 	if !c.OwnsArgs {
 		c.copyArgs()
 	}
-	c.HeldBytes = overheadBytes + cap(c.Args) + max(cap(c.Result.Data), c.ResultBytesBound())
+	c.hold(c.ResultBytesBound(remote))
+}
+
+// KeepResult is Keep for a call that has run, and will not need its arguments again.
+func (c *Call) KeepResult() {
+	if c.HeldBytes == 0 {
+		c.Key, c.Value, c.Expected, c.Pairs = nil, nil, nil, nil
+		c.hold(0)
+	}
+}
+
+func (c *Call) hold(resultBytes int) {
+	c.HeldBytes = overheadBytes + cap(c.Args) + max(cap(c.Result.Data), resultBytes)
 	c.Origin.Hold(c)
 }
 
@@ -79,6 +95,14 @@ func (c *Call) own(d serial.Data) serial.Data {
 
 // Finish gives c back to its origin. The caller must not touch c again.
 func (c *Call) Finish(t *Thread) { c.Origin.Complete(t, c) }
+
+// Resume is Finish for a call that has waited for another member. A partition
+// thread leaves that to a response thread.
+func (c *Call) Resume(t *Thread) {
+	if t.HandOff == nil || !t.HandOff(c) {
+		c.Finish(t)
+	}
+}
 
 // Fail is Finish with an error.
 func (c *Call) Fail(t *Thread, err error) {

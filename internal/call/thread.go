@@ -3,6 +3,7 @@ package call
 import (
 	"sync"
 
+	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/netio"
 )
 
@@ -25,7 +26,10 @@ type Thread struct {
 	Output netio.FlushSet
 	// Scratch is for encoding one message, until it is queued.
 	Scratch []byte
+	// HandOff, if it is set, offers a call to another thread to finish.
+	HandOff func(*Call) (taken bool)
 
+	journal   maps.Records
 	pool      *Pool
 	free      []*Call
 	freeBytes int
@@ -65,5 +69,14 @@ func (c *Call) bufferBytes() int { return cap(c.Args) + cap(c.Result.Data) }
 func (t *Thread) Send(conn *netio.Conn, message []byte) {
 	conn.Queue(message)
 	t.Output.Add(conn)
-	t.Scratch = reuse(message, freeBytesLimit)
+	t.KeepScratch(message)
+}
+
+// KeepScratch takes back a buffer that grew from Scratch[:0].
+func (t *Thread) KeepScratch(buf []byte) { t.Scratch = reuse(buf, freeBytesLimit) }
+
+// Journal returns the thread's one journal, emptied.
+func (t *Thread) Journal() *maps.Records {
+	t.journal = reuse(t.journal, freeBytesLimit)
+	return &t.journal
 }

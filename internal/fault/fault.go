@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	"github.com/cobnut-grid/cobnut/internal/protocol"
+	"github.com/cobnut-grid/cobnut/internal/wire"
 )
 
 // Kind is a class of failure, and the sentinel that errors.Is matches. Its
@@ -22,6 +23,14 @@ const (
 	OutOfMemory = Kind(protocol.CodeNativeOutOfMemory)
 	// Shutdown means that the call did not run. Clients retry it, writes too.
 	Shutdown = Kind(protocol.CodeHazelcastInstanceNotActive)
+	// Indeterminate means that a write may or may not have taken effect.
+	Indeterminate = Kind(protocol.CodeIndeterminateOperationState)
+	// Timeout means that the call had no effect.
+	Timeout      = Kind(protocol.CodeOperationTimeout)
+	NoDataMember = Kind(protocol.CodeNoDataMember)
+	SplitBrain   = Kind(protocol.CodeSplitBrainProtection)
+	Overload     = Kind(protocol.CodeHazelcastOverload)
+	MemberLeft   = Kind(protocol.CodeTargetDisconnected)
 )
 
 func (k Kind) Error() string {
@@ -36,6 +45,18 @@ func (k Kind) Error() string {
 		return "out of off-heap memory"
 	case Shutdown:
 		return "the member is shut down"
+	case Indeterminate:
+		return "the write may or may not have taken effect"
+	case Timeout:
+		return "the call timed out"
+	case NoDataMember:
+		return "the cluster has no member that holds data"
+	case SplitBrain:
+		return "too few members for the split-brain protection"
+	case Overload:
+		return "too many calls in flight"
+	case MemberLeft:
+		return "the member has left or cannot be reached"
 	default:
 		return "internal error"
 	}
@@ -62,4 +83,20 @@ func KindOf(err error) Kind {
 		return kind
 	}
 	return Internal
+}
+
+// Append encodes err, which may be nil, for another member.
+func Append(dst []byte, err error) []byte {
+	if err == nil {
+		return wire.AppendUint(dst, 0)
+	}
+	return wire.AppendBytes(wire.AppendUint(dst, uint64(KindOf(err))), err.Error())
+}
+
+// Read decodes what Append wrote.
+func Read(r *wire.Reader) error {
+	if kind := Kind(r.Uint()); kind != 0 {
+		return kind.New(string(r.Bytes()))
+	}
+	return nil
 }

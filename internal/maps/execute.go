@@ -3,11 +3,15 @@ package maps
 import (
 	"runtime/debug"
 
+	"github.com/cobnut-grid/cobnut/config"
 	"github.com/cobnut-grid/cobnut/internal/fault"
+	"github.com/cobnut-grid/cobnut/internal/serial"
 )
 
-// Execute runs op and fills in r, which must be empty. A panic fails op alone.
-func (s *Store) Execute(op *Op, r *Result) {
+// Execute runs op and fills in r, which must be empty. It appends its changes to
+// journal, unless that is nil. A panic fails op alone.
+func (s *Store) Execute(op *Op, r *Result, journal *Records) {
+	s.journal = journal
 	defer func() {
 		if cause := recover(); cause != nil {
 			r.Err = fault.Internal.Errorf("an operation on map %q panicked: %v\n%s", op.Map.name, cause, debug.Stack())
@@ -37,13 +41,13 @@ func (s *Store) Execute(op *Op, r *Result) {
 			r.Err = s.put(op)
 		}
 	case Delete:
-		r.OK = f.delete(op.Key)
+		r.OK = s.delete(f, op.Key)
 	case Remove:
 		if r.load(f, op) {
-			f.delete(op.Key)
+			s.delete(f, op.Key)
 		}
 	case RemoveIfSame:
-		r.OK = f.holdsExpected(op) && f.delete(op.Key)
+		r.OK = f.holdsExpected(op) && s.delete(f, op.Key)
 	case GetAll:
 		r.Data, r.Err = f.getAll(op, r.Data)
 	case PutAll:
@@ -53,7 +57,10 @@ func (s *Store) Execute(op *Op, r *Result) {
 	case Clear:
 		if r.Count = f.len(); f != nil {
 			s.drop(f)
+			s.record(record{kind: clearRecord})
 		}
+	case Merge:
+		r.Err = s.merge(op.Map, Records(op.Value))
 	default:
 		r.Err = fault.Unsupported.Errorf("unknown map operation %d", op.Kind)
 	}
@@ -80,12 +87,44 @@ func (f *fragment) len() int64 {
 	return int64(f.table.Len())
 }
 
-func (s *Store) put(op *Op) error { return s.open(op.Map).put(op.Key, op.Value) }
+func (s *Store) put(op *Op) error { return s.putEntry(op.Map, op.Key, op.Value) }
+
+func (s *Store) putEntry(m *Map, key, value serial.Data) error {
+	fields := meta{keyHash: key.HashField(), valueHash: value.HashField()}
+	if m.Merge == config.MergeLatestUpdate {
+		fields.updated = s.clock()
+	}
+	var buf [maxMetaBytes]byte
+	return s.store(m, record{putRecord, key.Body(), fields.append(buf[:0]), value.Body()})
+}
+
+// store leaves the old value in place when it fails.
+func (s *Store) store(m *Map, r record) error {
+	err := s.open(m, m.Copies()).put(r)
+	if err == nil {
+		s.record(r)
+	}
+	return err
+}
+
+func (s *Store) delete(f *fragment, key serial.Data) bool {
+	if f == nil || !f.delete(key.Body()) {
+		return false
+	}
+	s.record(record{kind: deleteRecord, key: key.Body()})
+	return true
+}
+
+func (s *Store) record(r record) {
+	if s.journal != nil {
+		*s.journal = s.journal.append(r)
+	}
+}
 
 // putAll stops at the first entry that does not fit. Those before it stay.
 func (s *Store) putAll(op *Op) error {
 	for key, value := range op.Pairs.All() {
-		if err := s.open(op.Map).put(key, value); err != nil {
+		if err := s.putEntry(op.Map, key, value); err != nil {
 			return err
 		}
 	}

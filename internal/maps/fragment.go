@@ -1,13 +1,19 @@
 package maps
 
 import (
-	"encoding/binary"
 	"errors"
 
 	"github.com/cobnut-grid/cobnut/internal/fault"
 	"github.com/cobnut-grid/cobnut/internal/serial"
 	"github.com/cobnut-grid/cobnut/nativemem"
 )
+
+// Cursor is a position in the order of a map's keys. It means the same in every
+// copy of a partition.
+type Cursor = nativemem.Cursor
+
+// EndCursor is past every key.
+const EndCursor = nativemem.EndCursor
 
 // fragment is one map's entries in one partition.
 type fragment struct {
@@ -16,31 +22,47 @@ type fragment struct {
 	table *nativemem.Table
 
 	position int // in Store.fragments
+	// copies is the map's backups as configured on the member that wrote last,
+	// which in a rolling change of configuration may not be this one.
+	copies int
 }
 
-func (f *fragment) hash(key serial.Data) nativemem.Hash { return f.table.Hash(key.Body()) }
-
 // get accepts a nil fragment, which holds nothing.
-func (f *fragment) get(key serial.Data) (entry, bool) {
+func (f *fragment) get(key serial.Data) (entry, bool) { return f.lookup(key.Body()) }
+
+func (f *fragment) lookup(key []byte) (entry, bool) {
 	if f == nil {
 		return entry{}, false
 	}
-	e, ok := f.table.Get(f.hash(key), key.Body())
+	e, ok := f.table.Get(f.table.Hash(key), key)
 	return entry{e}, ok
 }
 
-// put leaves the old value in place when it fails.
-func (f *fragment) put(key, value serial.Data) error {
-	var buf [maxMetaBytes]byte
-	_, err := f.table.Put(f.hash(key), key.Body(), appendMeta(buf[:0], key, value), value.Body())
+func (f *fragment) put(r record) error {
+	_, err := f.table.Put(f.table.Hash(r.key), r.key, r.meta, r.value)
 	if errors.Is(err, nativemem.ErrOutOfMemory) {
 		return fault.OutOfMemory.Errorf("map %q: %v (cobnut.memory.max.bytes)", f.owner.name, err)
 	}
 	return err
 }
 
-func (f *fragment) delete(key serial.Data) bool {
-	return f != nil && f.table.Delete(f.hash(key), key.Body())
+func (f *fragment) delete(key []byte) bool { return f.table.Delete(f.table.Hash(key), key) }
+
+// walk visits the entries from one cursor up to another, and returns where it
+// stopped. Once visit has returned false it visits only keys at the same cursor.
+// visit must not change the store. A nil fragment holds nothing.
+func (f *fragment) walk(from, to Cursor, visit func(entry) (more bool)) Cursor {
+	for more := f != nil; more && from < to; {
+		from, more = f.table.Scan(from, func(e nativemem.Entry) {
+			if to < EndCursor && f.table.Hash(e.Key()).Cursor() >= to {
+				return
+			}
+			if !visit(entry{e}) {
+				to = f.table.Hash(e.Key()).Cursor() + 1
+			}
+		})
+	}
+	return to
 }
 
 // Hint is the state between the two steps of a prefetch.
@@ -54,42 +76,4 @@ func (h Hint) PrefetchEntry() {
 	if h.table != nil {
 		h.table.PrefetchEntry(h.hash)
 	}
-}
-
-// entry is a borrowed view of a stored key and value.
-//
-// Both are stored without their partition hash fields, which do not count in
-// equality and are nearly always zero. The meta bytes are then empty. Otherwise
-// they are the key's field and the value's.
-type entry struct{ nativemem.Entry }
-
-const (
-	hashFieldBytes = 4
-	maxMetaBytes   = 2 * hashFieldBytes
-)
-
-func appendMeta(dst []byte, key, value serial.Data) []byte {
-	if key.HashField()|value.HashField() == 0 {
-		return dst
-	}
-	return append(append(dst, key[:hashFieldBytes]...), value[:hashFieldBytes]...)
-}
-
-// appendValue appends the value as the Data that was stored.
-func (e entry) appendValue(dst []byte) []byte {
-	var field uint32
-	if meta := e.Meta(); len(meta) > 0 {
-		field = binary.BigEndian.Uint32(meta[hashFieldBytes:])
-	}
-	return append(binary.BigEndian.AppendUint32(dst, field), e.Value()...)
-}
-
-func (e entry) valueBytes() int { return hashFieldBytes + len(e.Value()) }
-
-func (e entry) holds(value serial.Data) bool { return string(e.Value()) == string(value.Body()) }
-
-// appendEntry adds key with e's value.
-func (p Pairs) appendEntry(key serial.Data, e entry) Pairs {
-	p = append(binary.LittleEndian.AppendUint32(p, uint32(len(key))), key...)
-	return e.appendValue(binary.LittleEndian.AppendUint32(p, uint32(e.valueBytes())))
 }

@@ -23,6 +23,7 @@ const (
 	PutAll                    // nothing
 	Size                      // Count
 	Clear                     // Count: the entries removed
+	Merge                     // nothing; Value holds records from the losing side of a split
 	kindCount
 )
 
@@ -33,19 +34,36 @@ const (
 	// long operations take time in proportion to the map, so they stay off
 	// the read loops.
 	long
+	removes
+	stores
+	keyed
+	valued
 )
 
-func (k Kind) has(t trait) bool {
-	return [kindCount]trait{
-		Get:         returnsValues,
-		Put:         returnsValues,
-		PutIfAbsent: returnsValues,
-		Replace:     returnsValues,
-		Remove:      returnsValues,
-		GetAll:      returnsValues,
-		Clear:       long,
-	}[k]&t != 0
+var traits = [kindCount]trait{
+	Get:           keyed | returnsValues,
+	ContainsKey:   keyed,
+	Put:           keyed | valued | stores | returnsValues,
+	Set:           keyed | valued | stores,
+	PutIfAbsent:   keyed | valued | stores | returnsValues,
+	Replace:       keyed | valued | stores | returnsValues,
+	ReplaceIfSame: keyed | valued | stores,
+	Remove:        keyed | removes | returnsValues,
+	RemoveIfSame:  keyed | removes,
+	Delete:        keyed | removes,
+	GetAll:        returnsValues,
+	PutAll:        stores,
+	Clear:         removes | long,
+	Merge:         stores | long,
 }
+
+func (k Kind) has(t trait) bool { return traits[k]&t != 0 }
+
+// Writes reports whether the operation may change the map.
+func (k Kind) Writes() bool { return k.has(stores | removes) }
+
+// Stores reports whether the operation may need more memory.
+func (k Kind) Stores() bool { return k.has(stores) }
 
 // Op is an operation on one partition of one map. It only reads its byte
 // slices, and keeps none of them.
@@ -60,17 +78,23 @@ type Op struct {
 
 // Short reports whether op may run on its caller's thread.
 func (op *Op) Short() bool {
-	const shortPairsBytes = 64 << 10
-	return !op.Kind.has(long) && len(op.Pairs) <= shortPairsBytes
+	return !op.Kind.has(long) && len(op.Pairs) <= shortBytes
 }
 
+const shortBytes = 64 << 10
+
 // ResultBytesBound is the most that op's result can take, for a caller that
-// must set memory aside before op runs.
-func (op *Op) ResultBytesBound() int {
+// must set memory aside before op runs. For an op that runs on a remote member
+// it is an estimate, which each result from there corrects.
+func (op *Op) ResultBytesBound(remote bool) int {
 	if !op.Kind.has(returnsValues) {
 		return 0
 	}
 	largest := int(op.Map.largestValueBytes.Load())
+	if remote && !op.Map.surveyed.Load() {
+		const guessBytes = 1 << 20
+		largest = max(largest, guessBytes)
+	}
 	if op.Kind == GetAll {
 		return min(len(op.Pairs)+op.Pairs.Len()*largest, op.Map.registry.limits.ResultBytes)
 	}

@@ -50,3 +50,16 @@ func (p Pairs) cut() (item serial.Data, rest Pairs) {
 	}
 	return serial.Data(p[lengthBytes:end:end]), p[end:]
 }
+
+// valid checks a list that came from another member.
+func (p Pairs) valid() bool {
+	items := 0
+	for ; len(p) >= lengthBytes; items++ {
+		n := int(binary.LittleEndian.Uint32(p))
+		if isNullValue := n == 0 && items%2 == 1; n > len(p)-lengthBytes || n < serial.HeaderBytes && !isNullValue {
+			return false
+		}
+		p = p[lengthBytes+n:]
+	}
+	return len(p) == 0 && items%2 == 0
+}

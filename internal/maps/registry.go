@@ -9,8 +9,6 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/cobnut-grid/cobnut/internal/fault"
-	"github.com/cobnut-grid/cobnut/internal/serial"
-	"github.com/cobnut-grid/cobnut/partition"
 )
 
 // MaxNameBytes bounds a map's name.
@@ -29,14 +27,15 @@ type Limits struct {
 type Registry struct {
 	partitionCount int
 	limits         Limits
+	policyOf       func(name string) (Policy, error)
 
 	mu   sync.RWMutex
 	maps map[string]weak.Pointer[Map]
 }
 
-// NewRegistry returns an empty registry.
-func NewRegistry(partitionCount int, limits Limits) *Registry {
-	return &Registry{partitionCount: partitionCount, limits: limits, maps: map[string]weak.Pointer[Map]{}}
+// NewRegistry returns an empty registry. policyOf may be called from any thread.
+func NewRegistry(partitionCount int, limits Limits, policyOf func(name string) (Policy, error)) *Registry {
+	return &Registry{partitionCount: partitionCount, limits: limits, policyOf: policyOf, maps: map[string]weak.Pointer[Map]{}}
 }
 
 // Map returns the map of that name. Every name has one.
@@ -50,16 +49,20 @@ func (r *Registry) Map(name []byte) (*Map, error) {
 	if m != nil {
 		return m, nil
 	}
-	return r.create(string(name)), nil
+	return r.create(string(name))
 }
 
-func (r *Registry) create(name string) *Map {
+func (r *Registry) create(name string) (*Map, error) {
+	policy, err := r.policyOf(name)
+	if err != nil {
+		return nil, fault.Invalid.New(err.Error())
+	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if m := r.maps[name].Value(); m != nil {
-		return m
+		return m, nil
 	}
-	m := &Map{name: name, registry: r, fragments: make([]atomic.Pointer[fragment], r.partitionCount)}
+	m := &Map{Policy: policy, name: name, registry: r, fragments: make([]atomic.Pointer[fragment], r.partitionCount)}
 	r.maps[name] = weak.Make(m)
 	// The cleanup holds the registry weakly too: the registry can be all that
 	// is left of a stopped member.
@@ -69,7 +72,7 @@ func (r *Registry) create(name string) *Map {
 			r.forget(name)
 		}
 	}, name)
-	return m
+	return m, nil
 }
 
 func (r *Registry) forget(name string) {
@@ -102,65 +105,4 @@ func (c *Cache) Map(r *Registry, name []byte) (*Map, error) {
 	}
 	c.last = *slot
 	return c.last, nil
-}
-
-// Map is what the partitions of one map share on this member.
-type Map struct {
-	name     string
-	registry *Registry
-	// fragments[p] is written by the thread that holds p, and is nil until the
-	// first entry. Other threads load it only to prefetch.
-	fragments []atomic.Pointer[fragment]
-	// largestValueBytes only rises. Admit raises it before the write is queued,
-	// so it covers every value that an operation admitted later can find.
-	largestValueBytes atomic.Int64
-}
-
-// Name returns the map's name.
-func (m *Map) Name() string { return m.name }
-
-// Admit checks op against the limits. Every operation passes it once, where it
-// enters the member.
-func (op *Op) Admit() error {
-	if op.Pairs == nil {
-		return op.Map.admit(op.Key, op.Value)
-	}
-	for key, value := range op.Pairs.All() {
-		if err := op.Map.admit(key, value); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (m *Map) admit(key, value serial.Data) error {
-	limits := &m.registry.limits
-	if len(key) > limits.KeyBytes {
-		return fault.TooLarge.Errorf("a key of %d bytes is over the limit of %d (cobnut.key.max.bytes)", len(key), limits.KeyBytes)
-	}
-	if len(value) > limits.ValueBytes {
-		return fault.TooLarge.Errorf("a value of %d bytes is over the limit of %d (cobnut.value.max.bytes)", len(value), limits.ValueBytes)
-	}
-	for {
-		largest := m.largestValueBytes.Load()
-		if int64(len(value)) <= largest || m.largestValueBytes.CompareAndSwap(largest, int64(len(value))) {
-			return nil
-		}
-	}
-}
-
-// PrefetchSlot starts to load the index slot of op's key, and returns what to
-// pass to [Hint.PrefetchEntry] once the rest of the batch has had its turn.
-// Neither needs the partition to be held.
-func (op *Op) PrefetchSlot(p partition.ID) Hint {
-	if op.Key == nil {
-		return Hint{}
-	}
-	f := op.Map.fragments[p].Load()
-	if f == nil {
-		return Hint{}
-	}
-	hint := Hint{table: f.table, hash: f.hash(op.Key)}
-	hint.table.PrefetchSlot(hint.hash)
-	return hint
 }

@@ -1,0 +1,82 @@
+package maps
+
+import (
+	"sync/atomic"
+
+	"github.com/cobnut-grid/cobnut/internal/fault"
+	"github.com/cobnut-grid/cobnut/internal/serial"
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+// Map is what the partitions of one map share on this member.
+type Map struct {
+	Policy
+	name     string
+	registry *Registry
+	// fragments[p] is written by the thread that holds p, and is nil until the
+	// first entry. Other threads load it only to prefetch.
+	fragments []atomic.Pointer[fragment]
+	// largestValueBytes only rises. Admit raises it before the write is queued,
+	// so it covers every value that an operation admitted later can find.
+	largestValueBytes atomic.Int64
+	// surveyed is set once an owner elsewhere has told of its largest value.
+	surveyed atomic.Bool
+}
+
+// Name returns the map's name.
+func (m *Map) Name() string { return m.name }
+
+// Admit checks op against the limits. Every operation passes it once, where it
+// enters the member.
+func (op *Op) Admit() error {
+	if op.Pairs == nil {
+		return op.Map.admit(op.Key, op.Value)
+	}
+	for key, value := range op.Pairs.All() {
+		if err := op.Map.admit(key, value); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (m *Map) admit(key, value serial.Data) error {
+	limits := &m.registry.limits
+	if len(key) > limits.KeyBytes {
+		return fault.TooLarge.Errorf("a key of %d bytes is over the limit of %d (cobnut.key.max.bytes)", len(key), limits.KeyBytes)
+	}
+	if len(value) > limits.ValueBytes {
+		return fault.TooLarge.Errorf("a value of %d bytes is over the limit of %d (cobnut.value.max.bytes)", len(value), limits.ValueBytes)
+	}
+	m.noteValue(int64(len(value)))
+	return nil
+}
+
+func (m *Map) noteValue(bytes int64) {
+	for {
+		largest := m.largestValueBytes.Load()
+		if bytes <= largest || m.largestValueBytes.CompareAndSwap(largest, bytes) {
+			return
+		}
+	}
+}
+
+// PrefetchSlot starts to load the index slot of op's key, and returns what to
+// pass to [Hint.PrefetchEntry] once the rest of the batch has had its turn.
+// Neither needs the partition to be held.
+func (op *Op) PrefetchSlot(p partition.ID) Hint {
+	if op.Key == nil {
+		return Hint{}
+	}
+	return op.Map.prefetchSlot(p, op.Key.Body())
+}
+
+func (m *Map) prefetchSlot(p partition.ID, key []byte) Hint {
+	f := m.fragments[p].Load()
+	if f == nil {
+		return Hint{}
+	}
+	hint := Hint{table: f.table, hash: f.table.Hash(key)}
+	hint.table.PrefetchSlot(hint.hash)
+	return hint
+}

@@ -1,0 +1,94 @@
+package maps
+
+import (
+	"github.com/cobnut-grid/cobnut/internal/wire"
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+// Records is a list of changes to one map, in one flat buffer. Backups are sent
+// the outcome of an operation in this form, and never the operation.
+type Records []byte
+
+type recordKind uint8
+
+const (
+	putRecord recordKind = iota
+	deleteRecord
+	clearRecord
+)
+
+// record is one change. Its bytes are as they are stored.
+type record struct {
+	kind             recordKind
+	key, meta, value []byte
+}
+
+func (rs Records) append(r record) Records {
+	return wire.AppendBytes(wire.AppendBytes(wire.AppendBytes(append(rs, byte(r.kind)), r.key), r.meta), r.value)
+}
+
+func readRecord(r *wire.Reader) record {
+	return record{recordKind(r.Byte()), r.Bytes(), r.Bytes(), r.Bytes()}
+}
+
+// each stops at the first error.
+func (rs Records) each(visit func(record) error) error {
+	for r := wire.NewReader(rs); r.More(); {
+		next := readRecord(&r)
+		if err := r.Err(); err != nil {
+			return err
+		}
+		if err := visit(next); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Clears reports whether the records begin by emptying the map, which takes long.
+func (rs Records) Clears() bool { return len(rs) > 0 && recordKind(rs[0]) == clearRecord }
+
+// PrefetchEncoded is [Op.PrefetchSlot] for an encoded operation, or for the first
+// of some records. Both begin with a kind and a key.
+func (m *Map) PrefetchEncoded(p partition.ID, encoded []byte, isOp bool) Hint {
+	r := wire.NewReader(encoded)
+	r.Byte()
+	key := r.Bytes()
+	if isOp && len(key) >= hashFieldBytes {
+		key = key[hashFieldBytes:]
+	}
+	return m.prefetchSlot(p, key)
+}
+
+// Apply makes the changes that m's owner made, where m has that many backups.
+// After an error the store lacks some of them.
+func (s *Store) Apply(m *Map, copies int, records Records) error {
+	var failure error
+	malformed := records.each(func(r record) error {
+		// It goes on after a failure, since the removals that follow make room.
+		if err := s.apply(m, copies, r); err != nil {
+			failure = err
+		}
+		return nil
+	})
+	if malformed != nil {
+		return malformed
+	}
+	return failure
+}
+
+func (s *Store) apply(m *Map, copies int, r record) error {
+	switch f := s.find(m); {
+	case r.kind == putRecord:
+		m.noteValue(int64(hashFieldBytes + len(r.value)))
+		return s.open(m, copies).put(r)
+	case r.kind > clearRecord:
+		return wire.ErrMalformed
+	case f == nil:
+	case r.kind == deleteRecord:
+		f.delete(r.key)
+	default:
+		s.drop(f)
+	}
+	return nil
+}

@@ -1,0 +1,54 @@
+package maps
+
+import (
+	"github.com/cobnut-grid/cobnut/internal/fault"
+	"github.com/cobnut-grid/cobnut/internal/wire"
+)
+
+// Append encodes op, except for its map, for the partition's owner.
+func (op *Op) Append(dst []byte) []byte {
+	dst = wire.AppendBytes(append(dst, byte(op.Kind)), op.Key)
+	return wire.AppendBytes(wire.AppendBytes(wire.AppendBytes(dst, op.Value), op.Expected), op.Pairs)
+}
+
+// Decode fills op in with views of what Append wrote, and admits it. op.Map must be set.
+func (op *Op) Decode(encoded []byte) error {
+	r := wire.NewReader(encoded)
+	kind := Kind(r.Byte())
+	op.Key, op.Value, op.Expected, op.Pairs = r.Bytes(), r.Bytes(), r.Bytes(), r.Bytes()
+	if r.Err() != nil || kind >= kindCount || !op.Pairs.valid() ||
+		kind.has(keyed) && !op.Key.Valid() || kind.has(valued) && !op.Value.Valid() {
+		*op = Op{Map: op.Map}
+		return fault.Invalid.New(wire.ErrMalformed.Error())
+	}
+	if op.Kind = kind; kind == Merge {
+		return nil
+	}
+	return op.Admit()
+}
+
+// IsShort is [Op.Short] for an encoded operation.
+func IsShort(encoded []byte) bool {
+	return len(encoded) > 0 && len(encoded) <= shortBytes && Kind(encoded[0]) < kindCount && !Kind(encoded[0]).has(long)
+}
+
+// AppendHead encodes all of r but its Data, which is to follow.
+func (r *Result) AppendHead(dst []byte, m *Map) []byte {
+	dst = wire.AppendInt(wire.AppendBool(fault.Append(dst, r.Err), r.OK), r.Count)
+	return wire.AppendInt(dst, m.largestValueBytes.Load())
+}
+
+// Decode fills r in with a copy of the result that the owner of op's partition sent.
+func (r *Result) Decode(encoded []byte, op *Op) {
+	in := wire.NewReader(encoded)
+	r.Err, r.OK, r.Count = fault.Read(&in), in.Bool(), in.Int()
+	largest := in.Int()
+	r.Data = append(r.Data[:0], in.Rest()...)
+	if in.Err() != nil || op.Kind == GetAll && !Pairs(r.Data).valid() {
+		*r = Result{Err: wire.ErrMalformed}
+		return
+	}
+	if op.Map.noteValue(largest); !op.Map.surveyed.Load() {
+		op.Map.surveyed.Store(true)
+	}
+}

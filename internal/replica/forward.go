@@ -1,0 +1,178 @@
+package replica
+
+import (
+	"errors"
+	stdmaps "maps"
+	"slices"
+	"time"
+
+	"github.com/cobnut-grid/cobnut/internal/call"
+	"github.com/cobnut-grid/cobnut/internal/coordinator"
+	"github.com/cobnut-grid/cobnut/internal/maps"
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+// forwarder holds the calls that were sent to the partition's owner.
+//
+// All of them went over one link under one epoch. When either changes, new calls
+// wait until these are settled, so calls that come back keep their place. A write
+// is sent again only when its owner has said that it did not run.
+type forwarder struct {
+	link    *Link
+	epoch   partition.Version
+	calls   map[uint64]forwarded
+	lastID  uint64
+	bounced int
+	// refused is an epoch whose owner has bounced a call.
+	refused partition.Version
+
+	// seen is the last call from each other member. None at or below it runs.
+	seen map[partition.Member]uint64
+}
+
+type forwarded struct {
+	waiter  // since is 0 until a tick sees the call
+	bounced bool
+}
+
+// errBounce is the result of a forwarded call that did not run.
+var errBounce = errors.New("this member does not own the partition")
+
+// readBackup answers a get from this member's backup, if the map allows it.
+func (p *Partition) readBackup(t *call.Thread, c *call.Call) bool {
+	if !c.Map.ReadBackupData || c.Kind != maps.Get || c.Quorum() > 0 || len(p.forward.calls) > 0 ||
+		!p.stream.open || max(p.held, p.row.Replicas.Rank(p.view.Self)) > c.Map.Copies() {
+		return false
+	}
+	p.store.Execute(&c.Op, &c.Result, nil)
+	c.Finish(t)
+	return true
+}
+
+func (p *Partition) tryForward(t *call.Thread, c *call.Call) bool {
+	f := &p.forward
+	link := p.view.Peers.Link(p.row.Replicas.Owner())
+	if link == nil || link.Congested() || p.row.Epoch == f.refused || len(f.calls) > 0 && (link != f.link || p.row.Epoch != f.epoch) {
+		return false
+	}
+	if f.calls == nil {
+		f.calls = map[uint64]forwarded{}
+	}
+	c.Keep(true)
+	f.link, f.epoch = link, p.row.Epoch
+	f.lastID++
+	f.calls[f.lastID] = forwarded{waiter: waiter{call: c}}
+	h := header{kind: kindCall, seq: f.lastID, position: position{version: f.epoch}}
+	link.send(t, c.Op.Append(h.start(t, p.id, c.Map)), nil)
+	p.startTicking()
+	return true
+}
+
+func (p *Partition) onResult(t *call.Thread, msg *Message) {
+	f := &p.forward
+	sent, ok := f.calls[msg.seq]
+	if !ok || msg.link != f.link || sent.bounced {
+		return
+	}
+	if msg.kind == kindBounce {
+		sent.bounced = true
+		f.calls[msg.seq], f.refused = sent, f.epoch
+		f.bounced++
+	} else {
+		delete(f.calls, msg.seq)
+		sent.call.Result.Decode(msg.body, &sent.call.Op)
+		sent.call.Resume(t)
+	}
+	if len(f.calls) == f.bounced && (f.bounced > 0 || p.waiting.any()) {
+		p.wakeSoon()
+	}
+}
+
+func (p *Partition) tendForwards(t *call.Thread, now time.Duration, tick bool) {
+	f := &p.forward
+	if len(f.calls) == 0 {
+		return
+	}
+	if tick {
+		p.expireForwards(t, now)
+	}
+	if len(f.calls) == f.bounced || f.link.Closed() {
+		p.recallForwards(t)
+	}
+}
+
+func (p *Partition) expireForwards(t *call.Thread, now time.Duration) {
+	f := &p.forward
+	var overdue []uint64
+	for id, sent := range f.calls {
+		if sent.since == 0 {
+			sent.since = now
+			f.calls[id] = sent
+		} else if !sent.bounced && now-sent.since >= p.cfg.CallTimeout {
+			overdue = append(overdue, id)
+		}
+	}
+	slices.Sort(overdue)
+	for _, id := range overdue {
+		c := f.calls[id].call
+		delete(f.calls, id)
+		if c.Kind.Writes() {
+			c.Fail(t, p.indeterminate(c, "its owner did not answer in time (hazelcast.operation.call.timeout.millis)"))
+		} else {
+			c.Fail(t, p.timeout(c))
+		}
+	}
+}
+
+// recallForwards gives up on the answers. What is safe to repeat is set aside.
+func (p *Partition) recallForwards(t *call.Thread) {
+	f := &p.forward
+	var again []waiter
+	for _, id := range slices.Sorted(stdmaps.Keys(f.calls)) {
+		if sent := f.calls[id]; sent.bounced || !sent.call.Kind.Writes() {
+			again = append(again, sent.waiter)
+		} else {
+			sent.call.Fail(t, p.indeterminate(sent.call, "the connection to its owner was lost"))
+		}
+	}
+	f.calls, f.bounced = nil, 0
+	p.putBack(again)
+}
+
+func (f *forwarder) forgetDeparted(roster *coordinator.Roster) {
+	stdmaps.DeleteFunc(f.seen, func(m partition.Member, _ uint64) bool { return roster.Member(m) == nil })
+}
+
+// onCall runs a call that another member forwarded.
+func (p *Partition) onCall(t *call.Thread, msg *Message) {
+	f := &p.forward
+	if msg.seq <= f.seen[msg.link.Peer] || msg.version == 0 {
+		return
+	}
+	if f.seen == nil {
+		f.seen = map[partition.Member]uint64{}
+	}
+	f.seen[msg.link.Peer] = msg.seq
+	c := t.NewCall()
+	c.Map, c.Partition, c.Origin, c.ID, c.Epoch = msg.m, p.id, msg.link, int64(msg.seq), msg.version
+	if err := c.Op.Decode(msg.body); err != nil {
+		c.Fail(t, err)
+		return
+	}
+	p.Run(t, c)
+}
+
+// Hold has nothing to do: the member that forwarded the call has charged for it.
+func (*Link) Hold(*call.Call) {}
+
+// Complete answers a call that came over l.
+func (l *Link) Complete(t *call.Thread, c *call.Call) {
+	h := header{kind: kindResult, seq: uint64(c.ID)}
+	if errors.Is(c.Result.Err, errBounce) {
+		h.kind = kindBounce
+		l.send(t, h.start(t, c.Partition, nil), nil)
+	} else {
+		l.send(t, c.Result.AppendHead(h.start(t, c.Partition, nil), c.Map), c.Result.Data)
+	}
+	t.Recycle(c)
+}

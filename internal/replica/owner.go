@@ -1,0 +1,207 @@
+package replica
+
+import (
+	"slices"
+	"time"
+
+	"github.com/cobnut-grid/cobnut/internal/call"
+	"github.com/cobnut-grid/cobnut/internal/fault"
+	"github.com/cobnut-grid/cobnut/internal/fifo"
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+// owner is what a partition keeps while the member owns it.
+type owner struct {
+	followers []*follower
+	// pending holds the calls that have run, in order, until followers catch up.
+	pending    fifo.Queue[pending]
+	move       move
+	unsynced   bool
+	nextDigest time.Duration
+}
+
+type pending struct {
+	waiter // since is 0 until a tick sees the call
+	count  uint64
+	wrote  bool
+}
+
+// own takes up a row that names this member as the owner.
+func (p *Partition) own(t *call.Thread, old *partition.Row) {
+	if p.owner == nil {
+		p.takeOver(old)
+	} else if len(p.owner.followers) == 0 {
+		p.advance() // writes were not counted while there was nobody to tell
+	}
+	o := p.owner
+	if p.row.FailedAt > old.Version {
+		for _, f := range o.followers {
+			if p.row.Replicas.Rank(f.member) == noRank {
+				p.failWritesOwedBy(t, f, "a member that holds a backup has failed")
+			}
+		}
+	}
+	earlier := o.followers
+	o.followers, o.move = nil, move{}
+	for _, member := range slices.Concat(p.row.Replicas[:], p.row.Target[:]) {
+		is := func(f *follower) bool { return f.member == member }
+		if member == 0 || member == p.view.Self || slices.ContainsFunc(o.followers, is) {
+			continue
+		}
+		rank := p.row.Replicas.Rank(member)
+		f := &follower{member: member, held: rank}
+		if i := slices.IndexFunc(earlier, is); i >= 0 {
+			f = earlier[i]
+		}
+		f.rank, f.depth = rank, p.row.Depth(member)
+		o.followers = append(o.followers, f)
+		p.open(t, f)
+	}
+	p.progress(t)
+}
+
+func (p *Partition) takeOver(old *partition.Row) {
+	// Of a map that was lost, the store has at most part of an unfinished copy.
+	lost := p.row.RanksLostSince(old.Version)
+	p.dropBelow(lost)
+	if p.held > lost {
+		p.advance() // the store is not what its position says, so no follower may match it
+	}
+	p.held, p.stream.open = 0, false
+	share := p.cfg.DigestInterval / time.Duration(len(p.view.Rows))
+	p.owner = &owner{nextDigest: p.cfg.Host.Now() + p.cfg.DigestInterval - time.Duration(p.id)*share}
+}
+
+func (p *Partition) advance() { p.position = position{p.row.Version, p.position.count + 1} }
+
+// resign ends ownership, if the member had it.
+func (p *Partition) resign(t *call.Thread) {
+	o := p.owner
+	if o == nil {
+		return
+	}
+	p.setUnsynced(false)
+	p.owner, p.alone = nil, false
+	var again []waiter
+	for o.pending.Len() > 0 {
+		if next := o.pending.Pop(); next.wrote {
+			next.call.Fail(t, p.indeterminate(next.call, "its member lost the partition before the backups answered"))
+		} else {
+			again = append(again, next.waiter)
+		}
+	}
+	p.putBack(again)
+}
+
+func (p *Partition) tryExecute(t *call.Thread, c *call.Call) bool {
+	o := p.owner
+	if quorum := c.Quorum(); o.move.frozen || quorum > 0 && !p.view.Peers.Covered(quorum, p.row.FailedAt) {
+		return false
+	}
+	if c.Kind.Writes() {
+		for _, f := range o.followers {
+			if f.full && c.Kind.Stores() && f.isSyncFor(c.Map) && f.lacks(c.Map) {
+				c.Fail(t, fault.OutOfMemory.Errorf("map %q: the member that holds a backup of partition %d is out of memory (cobnut.memory.max.bytes)", c.Map.Name(), p.id))
+				return true
+			}
+			if !f.canTakeWrite(c.Map) {
+				return false
+			}
+		}
+	}
+
+	journal := t.Journal()
+	p.store.Execute(&c.Op, &c.Result, journal)
+	ran := pending{waiter: waiter{call: c}, wrote: len(*journal) > 0}
+	if ran.wrote {
+		p.replicate(t, c.Map, *journal)
+	}
+	switch ran.count = p.position.count; {
+	case o.backedUp(&ran):
+		c.Finish(t)
+		return true
+	case ran.wrote:
+		c.KeepResult()
+	default:
+		c.Keep(false)
+	}
+	o.pending.Push(ran)
+	p.startTicking()
+	return true
+}
+
+// backedUp reports whether a call's result may leave.
+func (o *owner) backedUp(ran *pending) bool {
+	for _, f := range o.followers {
+		if f.owes(ran) {
+			return false
+		}
+	}
+	return true
+}
+
+func (p *Partition) release(t *call.Thread) {
+	for o := p.owner; o.pending.Len() > 0 && o.backedUp(o.pending.At(0)); {
+		o.pending.Pop().call.Resume(t)
+	}
+}
+
+func (p *Partition) failWritesOwedBy(t *call.Thread, f *follower, reason string) {
+	p.owner.pending.Filter(func(ran *pending) bool {
+		fails := ran.wrote && f.owes(ran)
+		if fails {
+			ran.call.Fail(t, p.indeterminate(ran.call, reason))
+		}
+		return !fails
+	})
+}
+
+func (p *Partition) expirePending(t *call.Thread, now time.Duration) {
+	p.owner.pending.Filter(func(ran *pending) bool {
+		switch {
+		case ran.since == 0:
+			ran.since = now
+			return true
+		case p.owner.backedUp(ran): // it stood behind another map's call
+			ran.call.Finish(t)
+		case ran.wrote && now-ran.since >= p.cfg.BackupTimeout:
+			ran.call.Fail(t, p.indeterminate(ran.call, "a backup did not answer in time (hazelcast.operation.backup.timeout.millis)"))
+		case now-ran.since >= p.cfg.CallTimeout && !ran.wrote:
+			ran.call.Fail(t, p.timeout(ran.call))
+		default:
+			return true
+		}
+		return false
+	})
+}
+
+// progress follows anything that changes what the followers hold.
+func (p *Partition) progress(t *call.Thread) {
+	p.release(t)
+	if p.row.Moving() {
+		p.advanceMove(t)
+	}
+	behind := false
+	for _, f := range p.owner.followers {
+		behind = behind || f.rank < noRank && (!f.confirmed || f.held > f.rank)
+	}
+	p.setUnsynced(behind)
+}
+
+func (p *Partition) setUnsynced(unsynced bool) {
+	switch was := &p.owner.unsynced; {
+	case unsynced && !*was:
+		*was = true
+		p.view.Peers.CountUnsynced(+1)
+	case !unsynced && *was:
+		*was = false
+		p.view.Peers.CountUnsynced(-1)
+	}
+}
+
+// ownerIsBusy reports whether anything is in flight that might be lost.
+func (p *Partition) ownerIsBusy() bool {
+	o := p.owner
+	return o.pending.Len() > 0 || o.unsynced || p.row.Moving() ||
+		slices.ContainsFunc(o.followers, func(f *follower) bool { return f.taken < f.sent })
+}

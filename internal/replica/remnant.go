@@ -1,0 +1,44 @@
+package replica
+
+import (
+	"github.com/cobnut-grid/cobnut/internal/call"
+	"github.com/cobnut-grid/cobnut/internal/maps"
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+// Remnant is what a member held of a partition when its side lost a merge.
+type Remnant struct {
+	*maps.Remnant
+	row  *partition.Row
+	rank int
+}
+
+// Abandon makes the partition as new, for a member that will join afresh, and
+// returns what it held, or nil. The host's view must be nil and its links closed.
+// The member's own calls that have not run stay, and wait for the next view.
+func (p *Partition) Abandon(t *call.Thread) *Remnant {
+	p.leaveCluster(t)
+	var remnant *Remnant
+	if p.view != nil {
+		remnant = &Remnant{p.store.Detach(), p.row, p.row.Replicas.Rank(p.view.Self)}
+		remnant.Keep(func(_ *maps.Map, copies int) bool { return remnant.rank <= copies })
+	}
+	*p = Partition{id: p.id, cfg: p.cfg, held: noRank, waiting: p.waiting, refusing: p.refusing}
+	return remnant
+}
+
+// Select frees what the winner has no use for, given the winner's row and a
+// version that both sides had, which is 0 if they were different clusters.
+//
+// What the winner has lost since then is worth having from any copy. Otherwise
+// the loser knows more only if it went on under a row of its own, and never of a
+// map that it could not write; merging more would bring deleted entries back.
+func (r *Remnant) Select(winner *partition.Row, shared partition.Version) {
+	lost := winner.RanksLostSince(shared)
+	r.Keep(func(m *maps.Map, copies int) bool {
+		if shared == 0 {
+			return r.rank == 0
+		}
+		return copies < lost || r.rank == 0 && r.row.Version > shared && m.WriteQuorum == 0
+	})
+}
