@@ -17,6 +17,7 @@ import (
 // values are compared by their serialized bytes.
 type Map[K, V any] struct {
 	name   string
+	grid   Grid
 	engine *invoke.Engine
 	handle *maps.Map
 	err    error // why there is no handle
@@ -32,7 +33,7 @@ type Entry[K, V any] struct {
 
 // MapOf opens the map of that name. A map needs neither creating nor closing.
 func MapOf[K, V any](g Grid, name string) *Map[K, V] {
-	m := &Map[K, V]{name: name, engine: g.engine(), keys: serial.CodecFor[K](), values: serial.CodecFor[V]()}
+	m := &Map[K, V]{name: name, grid: g, engine: g.engine(), keys: serial.CodecFor[K](), values: serial.CodecFor[V]()}
 	m.handle, m.err = m.engine.Maps.Map([]byte(name))
 	return m
 }

@@ -1,6 +1,7 @@
 package cobnut
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/cobnut-grid/cobnut/config"
@@ -12,12 +13,14 @@ import (
 // package can.
 type Grid interface {
 	engine() *invoke.Engine
+	locate(hash int32) Partition
 }
 
 // Member is a running member.
 type Member struct{ inner *member.Member }
 
-// Start starts a member and returns once it serves. ctx bounds only the start.
+// Start starts a member, and returns once it has joined a cluster, or founded one,
+// and serves. ctx bounds only the start.
 // Start leaves GOMAXPROCS alone, and warns if it is too low for cfg.
 func Start(ctx context.Context, cfg config.Config) (*Member, error) {
 	inner, err := member.Start(ctx, cfg)
@@ -28,15 +31,16 @@ func Start(ctx context.Context, cfg config.Config) (*Member, error) {
 }
 
 // Addr returns the host:port at which clients reach the member.
-func (m *Member) Addr() string { return m.inner.Addr.String() }
+func (m *Member) Addr() string { return m.inner.Addr }
 
-// Shutdown finishes the calls in flight, fails later ones with [ErrShutdown],
-// and releases every goroutine, thread, descriptor and mapping. If ctx ends
-// first, Shutdown stops waiting for clients, still releases everything, and
-// returns the context's error. It may be called again.
+// Shutdown hands the member's partitions to the others, finishes the calls in
+// flight, fails later ones with [ErrShutdown], and releases every goroutine,
+// thread, descriptor and mapping. It may be called again.
+//
+// Once ctx has ended, Shutdown waits for nobody, still releases everything, and
+// returns an error. So with a cancelled context it is a crash to the others.
 func (m *Member) Shutdown(ctx context.Context) error {
-	m.inner.Stop(ctx)
-	return ctx.Err()
+	return cmp.Or(m.inner.Stop(ctx), ctx.Err())
 }
 
 func (m *Member) engine() *invoke.Engine { return m.inner.Engine }

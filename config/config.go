@@ -35,6 +35,7 @@ type Config struct {
 	Cluster Cluster
 	Threads Threads
 	IO      IO
+	Events  Events
 	Limits  Limits
 
 	// Logger receives the member's log. Nil means slog.Default.
@@ -101,6 +102,16 @@ type IO struct {
 	BalancerInterval time.Duration
 }
 
+// Events sizes the threads that call the embedding program's listeners.
+type Events struct {
+	Threads int
+	// QueueCapacity and QueueBytes bound the events that wait. More are dropped.
+	QueueCapacity int
+	QueueBytes    int64
+	// QueueTimeout is how long a message published in this process waits for room.
+	QueueTimeout time.Duration
+}
+
 // Limits bounds what a member holds and what one client can ask of it.
 type Limits struct {
 	// MemoryBytes bounds the off-heap store. 0 means 70% of the memory of the
@@ -120,6 +131,8 @@ type Limits struct {
 	// AllConnectionsBytes bounds the buffers of all connections together.
 	// 0 means a quarter of MemoryBytes.
 	AllConnectionsBytes int64
+	// EventBytes bounds the events that wait for a client. Past it, its connection is closed.
+	EventBytes int64
 	// Connections bounds open connections. 0 means 20,000, or what the
 	// descriptor limit allows.
 	Connections int
@@ -144,6 +157,7 @@ func Default() Config {
 		},
 		Threads: Threads{Response: 2},
 		IO:      IO{WriteThrough: true, BalancerInterval: 20 * time.Second},
+		Events:  Events{Threads: 5, QueueCapacity: 1_000_000, QueueBytes: 256 << 20, QueueTimeout: 250 * time.Millisecond},
 		Limits: Limits{
 			KeyBytes:         64 << 10,
 			ValueBytes:       64 << 20,
@@ -151,6 +165,7 @@ func Default() Config {
 			HandshakeBytes:   4 << 10,
 			HandshakeTimeout: 10 * time.Second,
 			ConnectionBytes:  16 << 20,
+			EventBytes:       64 << 20,
 			ClientSilence:    300 * time.Second,
 		},
 	}

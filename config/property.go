@@ -67,6 +67,11 @@ func (c *Config) properties() []property {
 		{"hazelcast.io.write.through", boolean(&c.IO.WriteThrough)},
 		{"hazelcast.io.balancer.interval.seconds", duration(&c.IO.BalancerInterval, time.Second, math.MinInt64)},
 
+		{"hazelcast.event.thread.count", number(&c.Events.Threads, 1, maxThreads)},
+		{"hazelcast.event.queue.capacity", number(&c.Events.QueueCapacity, 1, math.MaxInt32)},
+		{"cobnut.event.queue.max.bytes", size(&c.Events.QueueBytes, 4<<10, maxMemory)},
+		{"hazelcast.event.queue.timeout.millis", duration(&c.Events.QueueTimeout, time.Millisecond, 0)},
+
 		{"cobnut.memory.max.bytes", orZero(&c.Limits.MemoryBytes, size(&c.Limits.MemoryBytes, 1<<20, maxMemory))},
 		{"cobnut.key.max.bytes", size(&c.Limits.KeyBytes, 8, 1<<20)},
 		{"cobnut.value.max.bytes", size(&c.Limits.ValueBytes, 8, maxMessage)},
@@ -75,6 +80,7 @@ func (c *Config) properties() []property {
 		{"cobnut.handshake.timeout.millis", duration(&c.Limits.HandshakeTimeout, time.Millisecond, time.Millisecond)},
 		{"cobnut.connection.max.bytes", size(&c.Limits.ConnectionBytes, 4<<10, maxMemory)},
 		{"cobnut.connections.max.bytes", orZero(&c.Limits.AllConnectionsBytes, size(&c.Limits.AllConnectionsBytes, 64<<10, maxMemory))},
+		{"cobnut.client.events.max.bytes", size(&c.Limits.EventBytes, 4<<10, maxMemory)},
 		{"cobnut.connections.max.count", number(&c.Limits.Connections, 0, 1<<24)},
 		{"hazelcast.client.max.no.heartbeat.seconds", duration(&c.Limits.ClientSilence, time.Second, time.Millisecond)},
 	}

@@ -45,8 +45,9 @@ func newCommand() *cobra.Command {
 		Use:   "member",
 		Short: "Run a member of a Cobnut data grid",
 		Long: "Run a member of a Cobnut data grid, which the official Hazelcast clients can use.\n" +
-			"SIGTERM or SIGINT stops it cleanly; a second one stops it at once.",
+			"SIGTERM or SIGINT hands its partitions over and stops it; a second one stops it at once.",
 		Example: "  member\n" +
+			"  member --join 10.0.0.7,10.0.0.8,10.0.0.9\n" +
 			"  member --bind 10.0.0.7 -Dcobnut.memory.max.bytes=8G\n" +
 			"  member -Dhazelcast.operation.thread.affinity=2-5 -Dcobnut.idle.strategy=spin",
 		Version:       version.String(),

@@ -15,12 +15,16 @@ import (
 type options struct {
 	bind       string
 	port       uint16
+	join       []string
+	lite       bool
 	properties []string
 }
 
 func (o *options) register(flags *pflag.FlagSet) {
-	flags.StringVar(&o.bind, "bind", "127.0.0.1", "listen on this `address`")
+	flags.StringVar(&o.bind, "bind", "", "listen on this `address` (default 127.0.0.1, or every interface if --join names another host)")
 	flags.Uint16Var(&o.port, "port", uint16(config.Default().Network.Port), "listen on port `N`, or on the next free one")
+	flags.StringSliceVar(&o.join, "join", nil, "look for other members at each `host:port`, separated by commas")
+	flags.BoolVar(&o.lite, "lite", false, "hold no data")
 	flags.StringArrayVarP(&o.properties, "property", "D", nil, "set a property, as -D`name=value`; docs/configuration.md lists them")
 }
 
@@ -45,6 +49,13 @@ func (o *options) config(flags *pflag.FlagSet, log *slog.Logger) (config.Config,
 	}
 	if flags.Changed("port") {
 		cfg.Network.Port = int(o.port)
+		cfg.Network.JoinTakenPorts = false
 	}
-	return cfg, nil
+	if flags.Changed("join") {
+		cfg.Network.Join = o.join
+	}
+	if flags.Changed("lite") {
+		cfg.Lite = o.lite
+	}
+	return cfg, cfg.Validate()
 }

@@ -17,18 +17,12 @@ type Server struct {
 	running sync.WaitGroup
 }
 
-// Serve answers on listener, which it takes over. ready is called from any goroutine.
-func Serve(listener net.Listener, ready func() bool, log *slog.Logger) *Server {
+// Serve answers on listener, which it takes over. status is called from any goroutine.
+func Serve(listener net.Listener, status func() Status, log *slog.Logger) *Server {
 	const timeout = 10 * time.Second
-	mux := http.NewServeMux()
-	mux.HandleFunc("GET /hazelcast/health/ready", func(w http.ResponseWriter, _ *http.Request) {
-		if !ready() {
-			w.WriteHeader(http.StatusServiceUnavailable)
-		}
-	})
 	s := &Server{}
 	s.http = http.Server{
-		Handler:        mux,
+		Handler:        routes(status),
 		ReadTimeout:    timeout,
 		WriteTimeout:   timeout,
 		IdleTimeout:    timeout,

@@ -2,7 +2,6 @@ package invoke
 
 import (
 	"context"
-	"errors"
 	"time"
 
 	"github.com/cobnut-grid/cobnut/internal/call"
@@ -16,7 +15,7 @@ import (
 type Caller struct {
 	call.Thread
 	engine    *Engine
-	submitter *opthread.Submitter[*call.Call] // made on first use
+	submitter *opthread.Submitter[job] // made on first use
 	hints     []maps.Hint
 }
 
@@ -26,17 +25,28 @@ func (e *Engine) NewCaller() *Caller { return &Caller{Thread: e.calls.NewThread(
 // Prefetch overlaps the cache misses of a batch that is about to be started.
 // It must not be used once the engine's memory is unmapped.
 func (cr *Caller) Prefetch(batch []*call.Call) {
-	if len(batch) < 2 {
+	cr.prefetch(len(batch), func(i int) maps.Hint { return batch[i].PrefetchSlot(batch[i].Partition) })
+}
+
+func (cr *Caller) prefetch(count int, slot func(i int) maps.Hint) {
+	if count < 2 {
 		return
 	}
 	hints := cr.hints[:0]
-	for _, c := range batch {
-		hints = append(hints, c.PrefetchSlot(c.Partition))
+	for i := range count {
+		hints = append(hints, slot(i))
 	}
 	for _, hint := range hints {
 		hint.PrefetchEntry()
 	}
 	cr.hints = hints
+}
+
+func (cr *Caller) queue() *opthread.Submitter[job] {
+	if cr.submitter == nil {
+		cr.submitter = cr.engine.threads.NewSubmitter()
+	}
+	return cr.submitter
 }
 
 // TryStart hands c to the engine, which may finish it before TryStart returns.
@@ -48,18 +58,15 @@ func (cr *Caller) TryStart(c *call.Call) bool {
 		cr.runEntered(c)
 		return true
 	}
-	c.Keep()
+	c.Keep(cr.engine.mayForward())
 	// From here the call belongs to the thread that drains it.
 	var err error
 	if c.Partition == call.AllPartitions {
-		err = threads.SubmitGeneric(c)
+		err = threads.SubmitGeneric((*queuedCall)(c))
 	} else {
-		if cr.submitter == nil {
-			cr.submitter = threads.NewSubmitter()
-		}
-		err = cr.submitter.Submit(c.Partition, c)
+		err = cr.queue().Submit(c.Partition, (*queuedCall)(c))
 	}
-	if errors.Is(err, opthread.ErrFull) {
+	if isFull(err) {
 		return false
 	}
 	if err != nil {
@@ -102,11 +109,5 @@ func (cr *Caller) Flush() {
 
 func (cr *Caller) runEntered(c *call.Call) {
 	defer cr.engine.threads.Leave(c.Partition)
-	cr.run(c)
-}
-
-// run needs c's partition to be held.
-func (cr *Caller) run(c *call.Call) {
-	cr.engine.stores[c.Partition].Execute(&c.Op, &c.Result)
-	c.Finish(&cr.Thread)
+	cr.engine.slots[c.Partition].Run(&cr.Thread, c)
 }

@@ -25,7 +25,8 @@ type Request struct {
 
 	caller    *Caller
 	finished  chan struct{} // has room for the one signal
-	abandoned bool
+	held      bool          // the call will finish later
+	abandoned bool          // it has yet to, and nobody waits
 }
 
 // NewRequest returns an empty request, which the caller must Release.
@@ -38,7 +39,8 @@ func (e *Engine) NewRequest() *Request {
 	return r
 }
 
-// Release ends the use of r and of its result.
+// Release ends the use of r and of its result. An abandoned request still
+// belongs to the engine, and is left to the collector.
 func (r *Request) Release() {
 	const keepBytes = 4 << 20
 	if !r.abandoned {
@@ -66,11 +68,23 @@ func (r *Request) Do(ctx context.Context) error {
 	if err := r.admit(ctx); err != nil {
 		return err
 	}
+	return r.run(ctx)
+}
+
+// DoIn runs one of the member's own operations in a partition, and waits for it.
+func (e *Engine) DoIn(ctx context.Context, p partition.ID, op maps.Op) error {
+	r := e.NewRequest()
+	defer r.Release()
+	r.Call.Op, r.Call.Partition, r.Call.OwnsArgs = op, p, true
+	return r.run(ctx)
+}
+
+func (r *Request) run(ctx context.Context) error {
 	c := r.Call
-	c.Origin = r
+	c.Origin, r.held = r, false
 	r.caller.Start(ctx, c)
 	r.caller.Flush()
-	if c.HeldBytes > 0 {
+	if r.held {
 		select {
 		case <-r.finished:
 		case <-ctx.Done():
@@ -82,7 +96,7 @@ func (r *Request) Do(ctx context.Context) error {
 }
 
 // Hold implements [call.Origin].
-func (*Request) Hold(*call.Call) {}
+func (r *Request) Hold(*call.Call) { r.held = true }
 
 // Complete implements [call.Origin].
 func (r *Request) Complete(_ *call.Thread, c *call.Call) {

@@ -1,16 +1,21 @@
 // Package invoke takes a call to its partition, and runs it there: on the
 // caller's thread if the partition is idle, and otherwise on its own thread.
+// Messages from other members reach their partitions the same way.
 //
 // An [Engine] may be used from any thread. Each thread that starts calls does
 // so through a [Caller] of its own.
 package invoke
 
 import (
+	"context"
 	"log/slog"
+	"sync"
+	"sync/atomic"
 
 	"github.com/cobnut-grid/cobnut/internal/call"
+	"github.com/cobnut-grid/cobnut/internal/fault"
 	"github.com/cobnut-grid/cobnut/internal/maps"
-	"github.com/cobnut-grid/cobnut/nativemem"
+	"github.com/cobnut-grid/cobnut/internal/replica"
 	"github.com/cobnut-grid/cobnut/opthread"
 	"github.com/cobnut-grid/cobnut/partition"
 )
@@ -18,8 +23,9 @@ import (
 // Config describes an Engine.
 type Config struct {
 	Threads opthread.Config
-	Limits  maps.Limits
-	Memory  *nativemem.Pool
+	Maps    *maps.Registry
+	// Replicas is for every partition. The engine is its Host.
+	Replicas replica.Config
 	// EmbeddedBytes bounds the embedding program's asynchronous calls in flight.
 	EmbeddedBytes int64
 	Logger        *slog.Logger
@@ -31,36 +37,105 @@ type Engine struct {
 	Maps *maps.Registry
 
 	log      *slog.Logger
-	threads  *opthread.Pool[*call.Call]
+	threads  *opthread.Pool[job]
+	slots    []slot // by partition
+	view     atomic.Pointer[replica.View]
+	alarm    alarm
 	calls    call.Pool
+	messages sync.Pool
 	embedded embedded
-	stores   []*maps.Store // each belongs to the thread that holds its partition
 }
 
-// Start starts the threads.
+// Start starts the threads. Calls wait until the engine has a view.
 func Start(cfg Config) (*Engine, error) {
-	e := &Engine{
-		Maps:   maps.NewRegistry(cfg.Threads.PartitionCount, cfg.Limits),
-		log:    cfg.Logger,
-		stores: make([]*maps.Store, cfg.Threads.PartitionCount),
-	}
+	e := &Engine{Maps: cfg.Maps, log: cfg.Logger, slots: make([]slot, cfg.Threads.PartitionCount)}
 	e.embedded.budgetBytes = cfg.EmbeddedBytes
-	for p := range e.stores {
-		e.stores[p] = maps.NewStore(partition.ID(p), cfg.Memory)
+	cfg.Replicas.Host = host{e}
+	for p := range e.slots {
+		e.slots[p].init(partition.ID(p), &cfg.Replicas)
 	}
 	var err error
-	e.threads, err = opthread.Start(cfg.Threads, func(opthread.ThreadInfo) opthread.Worker[*call.Call] {
-		return &worker{Caller: e.NewCaller()}
-	})
-	return e, err
+	if e.threads, err = opthread.Start(cfg.Threads, e.newWorker); err != nil {
+		return nil, err
+	}
+	e.startAlarm()
+	return e, nil
 }
 
-// Stop finishes every call that was accepted, and fails later ones. When it
-// returns, nobody touches the stores.
-func (e *Engine) Stop() { e.threads.Stop() }
+// Stop finishes every call that was accepted, and fails later ones. Those that
+// wait for another member fail too. When it returns, nobody touches the stores.
+func (e *Engine) Stop() {
+	e.alarm.stop()
+	e.threads.Stop()
+	cr := e.NewCaller()
+	for p := range e.slots {
+		e.slots[p].Close(&cr.Thread)
+	}
+	cr.Flush()
+}
 
-// Threads lists the partition threads and the generic threads.
+// Threads lists the engine's threads.
 func (e *Engine) Threads() []opthread.ThreadInfo { return e.threads.Threads() }
 
 // PartitionCount returns the number of partitions.
-func (e *Engine) PartitionCount() int { return len(e.stores) }
+func (e *Engine) PartitionCount() int { return len(e.slots) }
+
+// View returns the cluster as the partitions are told of it, or nil.
+func (e *Engine) View() *replica.View { return e.view.Load() }
+
+func (e *Engine) mayForward() bool {
+	view := e.View()
+	return view == nil || len(view.Roster.Members) > 1
+}
+
+// SetView tells the partitions of a new view, through the priority lanes. One
+// thread at a time may call it.
+func (e *Engine) SetView(view *replica.View) {
+	old := e.view.Swap(view)
+	if view == nil {
+		return
+	}
+	for p := range e.slots {
+		if old == nil || old.Roster != view.Roster || old.Rows[p] != view.Rows[p] {
+			e.wake(&e.slots[p])
+		}
+	}
+}
+
+// WakeAll tells the partitions that a link has opened or closed.
+func (e *Engine) WakeAll() {
+	for p := range e.slots {
+		e.wake(&e.slots[p])
+	}
+}
+
+// Urgently runs f on a generic thread, ahead of its other work. It reports false
+// if f will not run.
+func (e *Engine) Urgently(f func()) bool {
+	return e.threads.SubmitGenericPriority(task(func(*worker) { f() })) == nil
+}
+
+// EachPartition runs f on every partition's thread, behind what is queued there,
+// and waits. It must not be called from one of the engine's threads.
+func (e *Engine) EachPartition(f func(t *call.Thread, id partition.ID, p *replica.Partition)) error {
+	var running sync.WaitGroup
+	defer running.Wait()
+	for p := range e.slots {
+		s := &e.slots[p]
+		running.Add(1)
+		visit := task(func(w *worker) {
+			defer running.Done()
+			f(&w.Thread, s.id, s.Partition)
+		})
+		var err error
+		_ = poll(context.Background(), func() bool { // this context never ends
+			err = e.threads.Submit(s.id, visit)
+			return !isFull(err)
+		})
+		if err != nil {
+			running.Done()
+			return fault.Shutdown
+		}
+	}
+	return nil
+}

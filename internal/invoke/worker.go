@@ -1,25 +1,66 @@
 package invoke
 
 import (
+	"errors"
+	"strings"
+
 	"github.com/cobnut-grid/cobnut/internal/call"
+	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/opthread"
 )
 
-// worker is the Caller of a partition thread or a generic thread.
+// job is what the rings carry. Each kind is a pointer, so queueing one allocates nothing.
+type job interface {
+	run(w *worker)
+	prefetchSlot() maps.Hint
+}
+
+// queuedCall is a call that has yet to reach its partition.
+type queuedCall call.Call
+
+func (q *queuedCall) run(w *worker) {
+	if c := (*call.Call)(q); c.Partition == call.AllPartitions {
+		w.scatter(c)
+	} else {
+		w.engine.slots[c.Partition].Run(&w.Thread, c)
+	}
+}
+
+func (q *queuedCall) prefetchSlot() maps.Hint { return q.PrefetchSlot(q.Partition) }
+
+// answeredCall is a call that has its result, on its way to a response thread.
+type answeredCall call.Call
+
+func (a *answeredCall) run(w *worker)         { (*call.Call)(a).Finish(&w.Thread) }
+func (*answeredCall) prefetchSlot() maps.Hint { return maps.Hint{} }
+
+// task is housekeeping.
+type task func(*worker)
+
+func (t task) run(w *worker)         { t(w) }
+func (task) prefetchSlot() maps.Hint { return maps.Hint{} }
+
+// worker is the Caller of one of the engine's threads.
 type worker struct{ *Caller }
 
-func (w *worker) Prepare(batch []*call.Call) { w.Prefetch(batch) }
-
-func (w *worker) Run(c *call.Call) {
-	if c.Partition == call.AllPartitions {
-		w.scatter(c)
-		return
+func (e *Engine) newWorker(thread opthread.ThreadInfo) opthread.Worker[job] {
+	w := &worker{e.NewCaller()}
+	if strings.HasPrefix(thread.Name, "cob-part") {
+		w.HandOff = func(c *call.Call) bool { return w.queue().SubmitResponse(c.Partition, (*answeredCall)(c)) == nil }
 	}
-	w.run(c)
+	return w
 }
+
+func (w *worker) Prepare(batch []job) {
+	w.prefetch(len(batch), func(i int) maps.Hint { return batch[i].prefetchSlot() })
+}
+
+func (w *worker) Run(j job) { j.run(w) }
 
 // Panicked can only log. An operation's own panic is caught where it executes,
 // so this one came while the call was changing hands.
-func (w *worker) Panicked(_ *call.Call, err *opthread.PanicError) {
+func (w *worker) Panicked(_ job, err *opthread.PanicError) {
 	w.engine.log.Error("an operation thread recovered from a panic", "error", err, "stack", string(err.Stack))
 }
+
+func isFull(err error) bool { return errors.Is(err, opthread.ErrFull) }

@@ -1,37 +1,112 @@
 package member
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net"
 	"net/netip"
 	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/cobnut-grid/cobnut/config"
+	"github.com/cobnut-grid/cobnut/internal/cluster"
+	"github.com/cobnut-grid/cobnut/internal/netaddr"
 )
 
-// bindAddr resolves the address to listen on. A name's IPv4 address is
-// preferred, because that is what clients dial by default.
-func bindAddr(ctx context.Context, bind string) (netip.Addr, error) {
-	if bind == "" {
+// bindAddr resolves the address to listen on.
+func bindAddr(ctx context.Context, network *config.Network) (netip.Addr, error) {
+	switch {
+	case network.Bind != "":
+		addrs, err := netaddr.Lookup(ctx, network.Bind)
+		if err != nil {
+			return netip.Addr{}, fmt.Errorf("the bind address must be an IP address or a host name, without a port: %w", err)
+		}
+		return addrs[0], nil
+	case slices.ContainsFunc(network.Join, isElsewhere) || isElsewhere(network.PublicAddress):
+		return netip.IPv4Unspecified(), nil
+	default:
 		return loopback(), nil
 	}
-	if addr, err := netip.ParseAddr(bind); err == nil {
-		return addr.Unmap(), nil
+}
+
+func isElsewhere(hostPort string) bool {
+	host, _, _ := netaddr.Split(hostPort) // the configuration has been validated
+	addr, err := netip.ParseAddr(host)
+	return host != "" && !strings.EqualFold(host, "localhost") && (err != nil || !addr.IsLoopback())
+}
+
+// locate works out the member's place from where it listens.
+func (m *Member) locate(ctx context.Context, listening netip.AddrPort) (err error) {
+	network, place := &m.cfg.Network, &m.place
+	place.Resolved = netip.AddrPortFrom(reachableAddr(listening.Addr(), network.Join), listening.Port())
+	place.Addr = place.Resolved.String()
+	place.Seeds = seeds(network, place.Resolved)
+	if network.PublicAddress != "" {
+		host, port, _ := netaddr.Split(network.PublicAddress)
+		place.Addr = net.JoinHostPort(host, strconv.Itoa(int(cmp.Or(port, listening.Port()))))
+		if place.Resolved, err = netaddr.Resolve(ctx, place.Addr); err != nil {
+			return fmt.Errorf("the public address: %w", err)
+		}
 	}
-	addrs, err := net.DefaultResolver.LookupNetIP(ctx, "ip", bind)
-	if err != nil {
-		return netip.Addr{}, fmt.Errorf("the bind address must be an IP address or a host name, without a port: %w", err)
+	m.Addr = place.Addr
+	place.Group, err = groupOf(&m.cfg.Cluster, place.Resolved.Addr())
+	return err
+}
+
+func seeds(network *config.Network, self netip.AddrPort) (list []cluster.Seed) {
+	const portsOfAHost = 3
+	first := uint16(config.Default().Network.Port)
+	for _, text := range network.Join {
+		host, port, _ := netaddr.Split(text)
+		if port != 0 {
+			list = append(list, cluster.Seed{Host: host, Port: port})
+			continue
+		}
+		for port := first; port < first+portsOfAHost; port++ {
+			list = append(list, cluster.Seed{Host: host, Port: port, Guessed: true})
+		}
 	}
-	first := slices.IndexFunc(addrs, func(a netip.Addr) bool { return a.Unmap().Is4() })
-	return addrs[max(first, 0)].Unmap(), nil
+	if len(network.Join) == 0 && network.JoinTakenPorts && network.Port != 0 {
+		for port := uint16(network.Port); port < self.Port(); port++ {
+			list = append(list, cluster.Seed{Host: self.Addr().String(), Port: port, Guessed: true})
+		}
+	}
+	return list
+}
+
+func groupOf(cfg *config.Cluster, self netip.Addr) (string, error) {
+	switch cfg.Grouping {
+	case config.GroupByHost:
+		return "host " + self.String(), nil
+	case config.GroupByZone:
+		return "zone " + cfg.Zone, nil
+	case config.GroupCustom:
+		for i, patterns := range cfg.MemberGroups {
+			if slices.ContainsFunc(patterns, func(pattern string) bool { return netaddr.Matches(pattern, self) }) {
+				return "group " + strconv.Itoa(i), nil
+			}
+		}
+		return "", fmt.Errorf("the member's address %v is in none of the partition groups %q", self, cfg.MemberGroups)
+	default:
+		return "", nil
+	}
 }
 
 func loopback() netip.Addr { return netip.AddrFrom4([4]byte{127, 0, 0, 1}) }
 
 // reachableAddr is the address to tell others of. For a member that listens
-// everywhere, it is the first interface address that other hosts could use.
-func reachableAddr(bind netip.Addr) netip.Addr {
+// everywhere, it is the one from which it would reach its join list, or else the
+// first interface address that other hosts could use.
+func reachableAddr(bind netip.Addr, join []string) netip.Addr {
 	if !bind.IsUnspecified() {
 		return bind
+	}
+	for _, text := range join {
+		if from := routeTo(text); from.IsGlobalUnicast() {
+			return from
+		}
 	}
 	best := loopback()
 	addrs, _ := net.InterfaceAddrs() // with none, loopback is all there is
@@ -46,4 +121,19 @@ func reachableAddr(bind netip.Addr) netip.Addr {
 		}
 	}
 	return best
+}
+
+// routeTo returns the address from which a literal one is reached, if it is. It sends nothing.
+func routeTo(hostPort string) netip.Addr {
+	host, port, _ := netaddr.Split(hostPort)
+	to, err := netip.ParseAddr(host)
+	if err != nil {
+		return netip.Addr{}
+	}
+	conn, err := net.DialUDP("udp", nil, net.UDPAddrFromAddrPort(netip.AddrPortFrom(to, max(port, 1))))
+	if err != nil {
+		return netip.Addr{}
+	}
+	defer conn.Close()
+	return conn.LocalAddr().(*net.UDPAddr).AddrPort().Addr().Unmap()
 }

@@ -20,6 +20,7 @@ func Procs(cfg *config.Config) int {
 	return cores + acceptLoops +
 		cmp.Or(len(threads.PartitionAffinity), threads.Partition, max(2, cores)) +
 		cmp.Or(threads.Generic, max(2, cores/2)) + max(threads.PriorityGeneric, 1) +
+		cmp.Or(len(threads.ResponseAffinity), threads.Response) +
 		cmp.Or(len(io.InputAffinity), io.InputThreads, io.Threads, mostLoopsByDefault) +
 		cmp.Or(len(io.OutputAffinity), io.OutputThreads, io.Threads, mostLoopsByDefault)
 }
@@ -45,7 +46,7 @@ func (m *Member) logStart() {
 		m.log.Warn("GOMAXPROCS is too low: each pinned thread that does not park keeps a processor from the rest of the program",
 			"gomaxprocs", procs, "pinned", pinned, "recommended", Procs(&m.cfg))
 	}
-	m.log.Info("the member is ready", "address", m.Addr.String(), "cluster", m.cfg.ClusterName,
+	m.log.Info("the member is ready", "address", m.Addr, "cluster", m.cfg.ClusterName, "members", m.status().ClusterSize,
 		"partitions", m.cfg.PartitionCount, "memory_limit_mib", m.cfg.Limits.MemoryBytes>>20,
 		"caller_runs", threadConfig(&m.cfg).CallerRuns)
 }

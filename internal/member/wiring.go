@@ -3,12 +3,17 @@ package member
 import (
 	"cmp"
 	"log/slog"
+	"slices"
 
 	"github.com/cobnut-grid/cobnut/config"
+	"github.com/cobnut-grid/cobnut/internal/cluster"
+	"github.com/cobnut-grid/cobnut/internal/coordinator"
+	"github.com/cobnut-grid/cobnut/internal/event"
 	"github.com/cobnut-grid/cobnut/internal/invoke"
+	"github.com/cobnut-grid/cobnut/internal/link"
 	"github.com/cobnut-grid/cobnut/internal/maps"
+	"github.com/cobnut-grid/cobnut/internal/replica"
 	"github.com/cobnut-grid/cobnut/internal/server"
-	"github.com/cobnut-grid/cobnut/nativemem"
 	"github.com/cobnut-grid/cobnut/netio"
 	"github.com/cobnut-grid/cobnut/opthread"
 )
@@ -36,34 +41,109 @@ func threadConfig(cfg *config.Config) opthread.Config {
 		PartitionThreads:       threads.Partition,
 		GenericThreads:         threads.Generic,
 		PriorityGenericThreads: threads.PriorityGeneric,
+		ResponseThreads:        threads.Response,
 		Affinity:               threads.PartitionAffinity,
+		ResponseAffinity:       threads.ResponseAffinity,
 		Idle:                   threads.Idle,
 		CallerRuns:             threads.CallerRuns == config.On || threads.CallerRuns == config.Auto && len(threads.PartitionAffinity) == 0,
 	}
 }
 
-func engineConfig(cfg *config.Config, memory *nativemem.Pool, log *slog.Logger) invoke.Config {
+func (m *Member) engineConfig() invoke.Config {
+	const chunkBytes = 128 << 10
+	cfg := &m.cfg
+	limits := maps.Limits{KeyBytes: int(cfg.Limits.KeyBytes), ValueBytes: int(cfg.Limits.ValueBytes), ResultBytes: int(cfg.Limits.MessageBytes)}
 	return invoke.Config{
 		Threads: threadConfig(cfg),
-		Limits: maps.Limits{
-			KeyBytes:    int(cfg.Limits.KeyBytes),
-			ValueBytes:  int(cfg.Limits.ValueBytes),
-			ResultBytes: int(cfg.Limits.MessageBytes),
+		Maps:    maps.NewRegistry(cfg.PartitionCount, limits, func(name string) (maps.Policy, error) { return policyOf(cfg, name) }),
+		Replicas: replica.Config{
+			Memory:         m.memory,
+			CallTimeout:    cfg.Cluster.CallTimeout,
+			BackupTimeout:  cfg.Cluster.BackupTimeout,
+			DigestInterval: cfg.Cluster.DigestInterval,
+			ChunkBytes:     chunkBytes,
+			Logger:         m.log,
 		},
-		Memory:        memory,
 		EmbeddedBytes: cfg.Limits.ConnectionBytes,
-		Logger:        log,
+		Logger:        m.log,
 	}
 }
 
-func serverConfig(cfg *config.Config, engine *invoke.Engine, readLoops int, log *slog.Logger) server.Config {
+func policyOf(cfg *config.Config, name string) (policy maps.Policy, err error) {
+	policy.Map, err = cfg.MapConfig(name)
+	if protection := cfg.SplitBrainProtections[policy.SplitBrainProtection]; protection.Enabled {
+		if protection.ProtectOn != config.ProtectWrite {
+			policy.ReadQuorum = protection.MinimumClusterSize
+		}
+		if protection.ProtectOn != config.ProtectRead {
+			policy.WriteQuorum = protection.MinimumClusterSize
+		}
+	}
+	return policy, err
+}
+
+// backupRange returns the fewest and the most backups that any map can have.
+func backupRange(cfg *config.Config) (fewest, most int) {
+	var counts []int
+	if _, ok := cfg.Maps["default"]; !ok {
+		counts = append(counts, config.DefaultMap().BackupCount)
+	}
+	for _, m := range cfg.Maps {
+		counts = append(counts, m.BackupCount+m.AsyncBackupCount)
+	}
+	return slices.Min(counts), slices.Max(counts)
+}
+
+func (m *Member) clusterConfig() cluster.Config {
+	cfg := &m.cfg
+	_, backups := backupRange(cfg)
+	quorum := 0
+	for _, protection := range cfg.SplitBrainProtections {
+		if protection.Enabled {
+			quorum = max(quorum, protection.MinimumClusterSize)
+		}
+	}
+	// An operation's records can be somewhat larger than its request, and a table some megabytes.
+	const frameSlackBytes = 64 << 20
+	return cluster.Config{
+		Machine: coordinator.Config{
+			Self:           coordinator.Member{Replicas: 1 + backups, Lite: cfg.Lite},
+			Partitions:     cfg.PartitionCount,
+			Quorum:         quorum,
+			MovesPerMember: cfg.Cluster.ParallelMoves,
+			TableInterval:  cfg.Cluster.TableInterval,
+			MaxSilence:     cfg.Cluster.MaxSilence,
+		},
+		Links: link.Config{
+			Terms:          link.Terms{Version: link.Version, Cluster: cfg.ClusterName, Partitions: cfg.PartitionCount},
+			Network:        m.network,
+			FrameBytes:     2*int(max(cfg.Limits.MessageBytes, cfg.Limits.ValueBytes)) + frameSlackBytes,
+			CongestedBytes: int(cfg.Limits.ConnectionBytes / 2),
+			Logger:         m.log,
+		},
+		Engine: m.Engine,
+		OnView: m.News.Observe,
+		Logger: m.log,
+	}
+}
+
+func (m *Member) serverConfig() server.Config {
+	cfg := &m.cfg
 	return server.Config{
 		ClusterName:    cfg.ClusterName,
-		Engine:         engine,
-		ReadLoops:      readLoops,
+		Engine:         m.Engine,
+		ReadLoops:      m.network.ReadLoops(),
 		MessageBytes:   int(cfg.Limits.MessageBytes),
 		HandshakeBytes: int(cfg.Limits.HandshakeBytes),
 		ClientSilence:  cfg.Limits.ClientSilence,
-		Logger:         log,
+		EventBytes:     int(cfg.Limits.EventBytes),
+		News:           &m.News,
+		Promote:        m.Cluster.AskPromotion,
+		Logger:         m.log,
 	}
+}
+
+func eventConfig(cfg *config.Config, log *slog.Logger) event.Config {
+	e := cfg.Events
+	return event.Config{Threads: e.Threads, Capacity: e.QueueCapacity, CapacityBytes: e.QueueBytes, Timeout: e.QueueTimeout, Logger: log}
 }

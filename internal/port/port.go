@@ -27,9 +27,12 @@ type Route struct {
 // Config describes a port.
 type Config struct {
 	// Addr is the first address to try, and Tries the number of consecutive ports.
-	Addr             netip.AddrPort
-	Tries            int
-	Routes           map[string]Route // by preamble
+	Addr   netip.AddrPort
+	Tries  int
+	Routes map[string]Route // by preamble
+	// Also, if it is set, takes what else the member needs of the port. If that
+	// is in use, the next port is tried.
+	Also             func(netip.AddrPort) error
 	HandshakeTimeout time.Duration
 	Logger           *slog.Logger
 }
@@ -40,7 +43,7 @@ func Listen(engine *netio.Engine, cfg Config) (*netio.Listener, error) {
 	last := min(first+cfg.Tries-1, 1<<16-1)
 	for number := first; ; number++ {
 		addr := netip.AddrPortFrom(cfg.Addr.Addr(), uint16(number))
-		listener, err := engine.Listen(addr, cfg.accept)
+		listener, err := cfg.listen(engine, addr)
 		switch {
 		case err == nil:
 			return listener, nil
@@ -52,10 +55,29 @@ func Listen(engine *netio.Engine, cfg Config) (*netio.Listener, error) {
 	}
 }
 
+func (cfg *Config) listen(engine *netio.Engine, addr netip.AddrPort) (*netio.Listener, error) {
+	const triesOfAnyPort = 16
+	for try := 1; ; try++ {
+		listener, err := engine.Listen(addr, cfg.accept)
+		if err != nil || cfg.Also == nil {
+			return listener, err
+		}
+		if err = cfg.Also(listener.Addr()); err == nil {
+			return listener, nil
+		}
+		if listener.Close(); addr.Port() != 0 || try == triesOfAnyPort {
+			return nil, err
+		}
+	}
+}
+
 var errHandshakeTimeout = errors.New("no handshake within cobnut.handshake.timeout.millis")
 
 func (cfg *Config) accept(conn *netio.Conn) netio.Handler {
-	return &router{cfg: cfg, deadline: time.AfterFunc(cfg.HandshakeTimeout, func() { conn.Close(errHandshakeTimeout) })}
+	return &router{cfg: cfg, deadline: time.AfterFunc(cfg.HandshakeTimeout, func() {
+		cfg.Logger.Info("closing a connection", "remote", conn.RemoteAddr().String(), "error", errHandshakeTimeout)
+		conn.Close(errHandshakeTimeout)
+	})}
 }
 
 // router is a connection's handler, in front of its route's.

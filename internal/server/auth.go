@@ -6,14 +6,15 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/cobnut-grid/cobnut/internal/fault"
 	"github.com/cobnut-grid/cobnut/internal/protocol"
+	"github.com/cobnut-grid/cobnut/internal/replica"
 )
 
 const (
 	statusAuthenticated         = 0
 	statusCredentialsFailed     = 1
 	statusSerializationMismatch = 2
-	statusNotAllowed            = 3
 
 	serializationVersion = 1
 )
@@ -27,6 +28,8 @@ type hello struct {
 }
 
 var errNotAuthenticated = errors.New("the connection has not authenticated")
+
+var errNotReady = fault.Shutdown.New("the member is starting or stopping")
 
 func decodeHello(m protocol.Message) (hello, error) {
 	switch m.Type() {
@@ -58,14 +61,22 @@ func (s *session) authenticate(l *loop, m protocol.Message) {
 		s.close(err)
 		return
 	}
-	view := s.server.view.Load()
-	if status, err := s.server.judge(h, view); err != nil {
+	if status, err := s.server.judge(h); err != nil {
 		refusal := protocol.ClientAuthenticationResponse{
 			Status: status, SerializationVersion: 0xff, PartitionCount: -1, MemberListVersion: -1, PartitionListVersion: -1,
 		}
 		l.Send(s.conn, refusal.Append(l.Scratch[:0], m.Type(), m.CorrelationID()))
 		s.logger().Warn("refused a client", "reason", err)
 		s.close(err)
+		return
+	}
+	s.server.addSession(s) // before the view is read, so that a merge cannot miss it
+	view := s.server.cfg.Engine.View()
+	if view == nil || s.server.leaving.Load() {
+		// A refusal would make some clients give the whole cluster up.
+		l.Send(s.conn, appendError(l.Scratch[:0], m.CorrelationID(), errNotReady))
+		s.server.removeSession(s)
+		s.close(errNotReady)
 		return
 	}
 	l.Send(s.conn, s.server.welcome(view).Append(l.Scratch[:0], m.Type(), m.CorrelationID()))
@@ -79,7 +90,7 @@ func (s *session) authenticate(l *loop, m protocol.Message) {
 	s.logger().Debug("a client connected", "type", h.clientType, "version", h.clientVersion)
 }
 
-func (s *Server) judge(h hello, view *View) (status byte, reason error) {
+func (s *Server) judge(h hello) (status byte, reason error) {
 	switch {
 	case h.clusterName != s.cfg.ClusterName:
 		return statusCredentialsFailed, fmt.Errorf("the client's cluster name is %q and this member's is %q", h.clusterName, s.cfg.ClusterName)
@@ -87,14 +98,12 @@ func (s *Server) judge(h hello, view *View) (status byte, reason error) {
 		return statusCredentialsFailed, errors.New("the client sent credentials, and this member has none to check them against")
 	case h.serializationVersion != serializationVersion:
 		return statusSerializationMismatch, fmt.Errorf("the client's serialization version is %d and this member's is %d", h.serializationVersion, serializationVersion)
-	case view == nil:
-		return statusNotAllowed, errors.New("this member is not ready")
 	}
 	return statusAuthenticated, nil
 }
 
-func (s *Server) welcome(view *View) *protocol.ClientAuthenticationResponse {
-	self := view.Self.info()
+func (s *Server) welcome(view *replica.View) *protocol.ClientAuthenticationResponse {
+	self := memberInfo(view.Roster.Member(view.Self))
 	return &protocol.ClientAuthenticationResponse{
 		Status:                 statusAuthenticated,
 		Address:                &self.Address,
@@ -102,11 +111,11 @@ func (s *Server) welcome(view *View) *protocol.ClientAuthenticationResponse {
 		SerializationVersion:   serializationVersion,
 		ServerHazelcastVersion: fmt.Sprintf("%d.%d.0", hazelcastMajor, hazelcastMinor),
 		PartitionCount:         int32(s.cfg.Engine.PartitionCount()),
-		ClusterID:              view.ClusterID,
-		MemberListVersion:      view.MembersVersion,
-		MemberInfos:            view.memberInfos(),
-		PartitionListVersion:   view.OwnersVersion,
-		Partitions:             view.partitionOwners(),
+		ClusterID:              view.Cluster,
+		MemberListVersion:      view.Roster.ListVersion,
+		MemberInfos:            memberInfos(view),
+		PartitionListVersion:   tableVersion(view),
+		Partitions:             partitionOwners(view),
 		KeyValuePairs:          map[string]string{"clusterVersion": fmt.Sprintf("%d.%d", hazelcastMajor, hazelcastMinor)},
 	}
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/call"
 	"github.com/cobnut-grid/cobnut/internal/invoke"
 	"github.com/cobnut-grid/cobnut/internal/maps"
+	"github.com/cobnut-grid/cobnut/internal/news"
 	"github.com/cobnut-grid/cobnut/internal/protocol"
 	"github.com/cobnut-grid/cobnut/internal/serial"
 )
@@ -27,18 +28,24 @@ type Config struct {
 	HandshakeBytes int
 	// ClientSilence is how long a client may send nothing.
 	ClientSilence time.Duration
-	Logger        *slog.Logger
+	// EventBytes bounds the events that wait for one client.
+	EventBytes int
+	News       *news.Desk
+	// Promote makes a lite member hold data. It must not block.
+	Promote func()
+	Logger  *slog.Logger
 }
 
 // Server is the client side of a member's port.
 type Server struct {
-	cfg   Config
-	loops []*loop // by read loop
-	view  atomic.Pointer[View]
+	cfg      Config
+	loops    []*loop // by read loop
+	watchers watchers
+	// leaving turns new clients away. refused is set by each call that fails for that reason.
+	leaving, refused atomic.Bool
 
-	// mu guards watchers, and orders the view events sent to each.
 	mu       sync.Mutex
-	watchers map[*session]int64 // the correlation id of each registration
+	sessions map[*session]struct{} // the authenticated ones
 }
 
 // loop is what one read loop uses for all its sessions.
@@ -52,9 +59,11 @@ type loop struct {
 	entries []protocol.Entry
 }
 
-// New returns a server, which refuses clients until it has a view.
+// New returns a server, which refuses clients until the member is in a cluster.
 func New(cfg Config) *Server {
-	s := &Server{cfg: cfg, watchers: map[*session]int64{}}
+	s := &Server{cfg: cfg, sessions: map[*session]struct{}{}}
+	s.watchers.sessions = map[*session]watcher{}
+	cfg.News.Views.Subscribe(s.onView)
 	for range cfg.ReadLoops {
 		s.loops = append(s.loops, &loop{Caller: cfg.Engine.NewCaller()})
 	}

@@ -2,6 +2,7 @@ package server
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"log/slog"
 	"sync/atomic"
@@ -10,6 +11,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/cobnut-grid/cobnut/internal/call"
+	"github.com/cobnut-grid/cobnut/internal/fault"
 	"github.com/cobnut-grid/cobnut/internal/protocol"
 	"github.com/cobnut-grid/cobnut/netio"
 )
@@ -30,6 +32,7 @@ type session struct {
 	client        uuid.UUID
 	closing       bool
 	silence       *time.Timer
+	registrations map[uuid.UUID]func() // each cancels a listener
 }
 
 // Open serves a connection from the byte after the protocol's preamble. It
@@ -139,6 +142,9 @@ func (s *session) Hold(c *call.Call) { s.conn.Hold(c.HeldBytes) }
 
 // Complete sends a call's result.
 func (s *session) Complete(t *call.Thread, c *call.Call) {
+	if c.Result.Err != nil && errors.Is(c.Result.Err, fault.Shutdown) {
+		s.server.refused.Store(true)
+	}
 	t.Send(s.conn, appendResponse(t.Scratch[:0], c))
 	s.release(t, c)
 }
@@ -155,6 +161,9 @@ func (s *session) rejectStream(l *loop, err error) {
 	if tooLarge, ok := errors.AsType[*protocol.TooLargeError](err); ok && tooLarge.HasCorrelationID && s.authenticated() {
 		message := err.Error() + " (cobnut.message.max.bytes)"
 		l.Send(s.conn, protocol.AppendError(l.Scratch[:0], tooLarge.CorrelationID, protocol.CodeMaxMessageSizeExceeded, message))
+	}
+	if _, ok := errors.AsType[*protocol.TooLargeError](err); ok && !s.authenticated() {
+		err = fmt.Errorf("%w (hazelcast.client.protocol.max.message.bytes)", err)
 	}
 	s.logger().Warn("closing a client connection", "error", err)
 	s.close(err)
@@ -191,6 +200,10 @@ func (s *session) OnClose(_ *netio.Conn, cause error) {
 	}
 	s.silence.Stop()
 	s.server.unwatch(s)
+	s.server.removeSession(s)
+	for _, cancel := range s.registrations {
+		cancel()
+	}
 	if errors.Is(cause, io.EOF) || errors.Is(cause, netio.ErrStopped) {
 		s.logger().Debug("a client disconnected")
 	} else {

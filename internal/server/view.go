@@ -1,98 +1,152 @@
 package server
 
 import (
-	"github.com/google/uuid"
+	"sync"
+	"time"
 
+	"github.com/cobnut-grid/cobnut/internal/coordinator"
+	"github.com/cobnut-grid/cobnut/internal/netaddr"
 	"github.com/cobnut-grid/cobnut/internal/protocol"
+	"github.com/cobnut-grid/cobnut/internal/replica"
+	"github.com/cobnut-grid/cobnut/partition"
 )
 
 // The Hazelcast version whose protocol the server speaks, and which it reports.
 const hazelcastMajor, hazelcastMinor = 5, 7
 
-// View is the cluster as clients are told of it. It is immutable.
-type View struct {
-	ClusterID uuid.UUID
-	Self      Member
-	// A client applies a list only if its version is higher than the last.
-	MembersVersion, OwnersVersion int32
-	Members                       []Member // oldest first
+const noPartition = -1
+
+// viewDelay lets a run of moves share one partition table for the clients.
+const viewDelay = 10 * time.Millisecond
+
+// watchers are the sessions that follow the cluster view.
+type watchers struct {
+	mu       sync.Mutex // also orders the events sent to each
+	sessions map[*session]watcher
+	timer    *time.Timer // set while an update is due
 }
 
-// Member is one member of a View.
-type Member struct {
-	UUID       uuid.UUID
-	Host       string
-	Port       int
-	Lite       bool
-	Partitions []int32 // those that it owns
+type watcher struct {
+	correlationID int64
+	told          *replica.View
 }
 
-func (m Member) info() protocol.MemberInfo {
+func memberInfo(m *coordinator.Member) protocol.MemberInfo {
+	host, port, _ := netaddr.Split(m.Addr) // a member's own address is well formed
 	return protocol.MemberInfo{
-		Address:    protocol.Address{Host: m.Host, Port: int32(m.Port)},
+		Address:    protocol.Address{Host: host, Port: int32(port)},
 		UUID:       m.UUID,
 		LiteMember: m.Lite,
 		Version:    protocol.MemberVersion{Major: hazelcastMajor, Minor: hazelcastMinor},
 	}
 }
 
-func (v *View) memberInfos() []protocol.MemberInfo {
-	infos := make([]protocol.MemberInfo, len(v.Members))
-	for i, m := range v.Members {
-		infos[i] = m.info()
+func memberInfos(view *replica.View) (infos []protocol.MemberInfo) {
+	for _, m := range view.Roster.Members {
+		infos = append(infos, memberInfo(&m))
 	}
 	return infos
 }
 
-func (v *View) partitionOwners() []protocol.PartitionOwner {
-	var owners []protocol.PartitionOwner
-	for _, m := range v.Members {
-		if len(m.Partitions) > 0 {
-			owners = append(owners, protocol.PartitionOwner{UUID: m.UUID, Partitions: m.Partitions})
+func partitionOwners(view *replica.View) (owners []protocol.PartitionOwner) {
+	owned := map[partition.Member][]int32{}
+	for p, row := range view.Rows {
+		owned[row.Replicas.Owner()] = append(owned[row.Replicas.Owner()], int32(p))
+	}
+	for _, m := range view.Roster.Members {
+		if partitions := owned[m.Ordinal]; partitions != nil {
+			owners = append(owners, protocol.PartitionOwner{UUID: m.UUID, Partitions: partitions})
 		}
 	}
 	return owners
 }
 
-// appendEvents appends the events that take a client from old, which may be nil, to v.
-func (v *View) appendEvents(dst []byte, old *View, correlationID int64) []byte {
-	const noPartition = -1
-	if old == nil || old.MembersVersion != v.MembersVersion {
-		event := protocol.MembersViewEvent{Version: v.MembersVersion, MemberInfos: v.memberInfos()}
-		dst = event.Append(dst, correlationID, noPartition)
+// tableVersion rises on each connection, which is all that clients ask of it.
+func tableVersion(view *replica.View) int32 { return int32(view.Version.Count()) }
+
+// announcement is a view in the clients' terms.
+type announcement struct {
+	view    *replica.View
+	members protocol.MembersViewEvent
+	owners  protocol.PartitionsViewEvent
+}
+
+func announce(view *replica.View) *announcement {
+	return &announcement{
+		view,
+		protocol.MembersViewEvent{Version: view.Roster.ListVersion, MemberInfos: memberInfos(view)},
+		protocol.PartitionsViewEvent{Version: tableVersion(view), Partitions: partitionOwners(view)},
 	}
-	if owners := v.partitionOwners(); len(owners) > 0 && (old == nil || old.OwnersVersion != v.OwnersVersion) {
-		event := protocol.PartitionsViewEvent{Version: v.OwnersVersion, Partitions: owners}
-		dst = event.Append(dst, correlationID, noPartition)
+}
+
+// appendEvents appends what w has not been told.
+func (a *announcement) appendEvents(dst []byte, w watcher) []byte {
+	if w.told == nil || w.told.Roster != a.view.Roster {
+		dst = a.members.Append(dst, w.correlationID, noPartition)
 	}
-	if old == nil {
+	if len(a.owners.Partitions) > 0 && (w.told == nil || ownersDiffer(w.told, a.view)) {
+		dst = a.owners.Append(dst, w.correlationID, noPartition)
+	}
+	if w.told == nil {
 		event := protocol.ClusterVersionEvent{Version: protocol.Version{Major: hazelcastMajor, Minor: hazelcastMinor}}
-		dst = event.Append(dst, correlationID, noPartition)
+		dst = event.Append(dst, w.correlationID, noPartition)
 	}
 	return dst
 }
 
-// SetView tells present and future clients of a new view.
-func (s *Server) SetView(view *View) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	old := s.view.Swap(view)
-	for watcher, correlationID := range s.watchers {
-		watcher.conn.Queue(view.appendEvents(nil, old, correlationID))
-		watcher.conn.Flush()
+func ownersDiffer(old, view *replica.View) bool {
+	for _, row := range view.Rows {
+		if row.Epoch > old.Version {
+			return true
+		}
+	}
+	return false
+}
+
+// onView must not block.
+func (s *Server) onView(view *replica.View) {
+	if view == nil {
+		s.closeSessions(errMerging)
+		return
+	}
+	w := &s.watchers
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.timer == nil && len(w.sessions) > 0 {
+		w.timer = time.AfterFunc(viewDelay, s.tellWatchers)
+	}
+}
+
+func (s *Server) tellWatchers() {
+	w := &s.watchers
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.timer = nil
+	view := s.cfg.Engine.View()
+	if view == nil {
+		return
+	}
+	a := announce(view)
+	for session, watcher := range w.sessions {
+		session.push(a.appendEvents(nil, watcher))
+		watcher.told = view
+		w.sessions[session] = watcher
 	}
 }
 
 // watch queues the current view for a client, and each later one.
-func (s *Server) watch(watcher *session, correlationID int64) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.watchers[watcher] = correlationID
-	watcher.conn.Queue(s.view.Load().appendEvents(nil, nil, correlationID))
+func (s *Server) watch(session *session, correlationID int64) {
+	w := &s.watchers
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if view := s.cfg.Engine.View(); view != nil {
+		session.conn.Queue(announce(view).appendEvents(nil, watcher{correlationID: correlationID}))
+		w.sessions[session] = watcher{correlationID, view}
+	}
 }
 
-func (s *Server) unwatch(watcher *session) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	delete(s.watchers, watcher)
+func (s *Server) unwatch(session *session) {
+	s.watchers.mu.Lock()
+	defer s.watchers.mu.Unlock()
+	delete(s.watchers.sessions, session)
 }

@@ -1,0 +1,105 @@
+package cobnut
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/cobnut-grid/cobnut/internal/coordinator"
+	"github.com/cobnut-grid/cobnut/internal/serial"
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+// MemberInfo describes a member. The zero value is nobody.
+type MemberInfo struct {
+	// UUID is fresh at each start, and after each merge that the member's side loses.
+	UUID string
+	Addr string // host:port
+	Lite bool
+}
+
+func infoOf(m *coordinator.Member) MemberInfo {
+	if m == nil {
+		return MemberInfo{}
+	}
+	return MemberInfo{UUID: m.UUID.String(), Addr: m.Addr, Lite: m.Lite}
+}
+
+func infosOf(roster *coordinator.Roster) (infos []MemberInfo) {
+	for _, m := range roster.Members {
+		infos = append(infos, infoOf(&m))
+	}
+	return infos
+}
+
+// Self describes the member.
+func (m *Member) Self() MemberInfo {
+	view := m.inner.News.Latest()
+	return infoOf(view.Roster.Member(view.Self))
+}
+
+// Members lists the cluster's members, the oldest first. That one is the coordinator.
+func (m *Member) Members() []MemberInfo { return infosOf(m.inner.News.Latest().Roster) }
+
+// Safe reports whether every copy of every partition exists and none is moving.
+// It is the time to stop the next member of a rolling restart.
+func (m *Member) Safe() bool { return m.inner.Cluster.Safe() }
+
+// Promote makes a lite member one that holds data. Partitions then move to it
+// in the background.
+func (m *Member) Promote(ctx context.Context) error { return m.inner.Cluster.Promote(ctx) }
+
+// Partition says where a key lives.
+type Partition struct {
+	ID int
+	// Owner is nobody while the cluster has only lite members.
+	Owner MemberInfo
+	// Backups are in the order of their ranks. A map uses as many as it has backups.
+	Backups []MemberInfo
+}
+
+// PartitionOf returns the partition of a key with the default serialization.
+func PartitionOf[K any](g Grid, key K) (Partition, error) {
+	return partitionOf(g, serial.CodecFor[K](), key)
+}
+
+// PartitionOf returns key's partition, as m serializes and places its keys.
+func (m *Map[K, V]) PartitionOf(key K) (Partition, error) { return partitionOf(m.grid, m.keys, key) }
+
+func partitionOf[K any](g Grid, codec serial.Codec[K], key K) (Partition, error) {
+	data, err := codec.Append(nil, key)
+	if err != nil {
+		return Partition{}, fmt.Errorf("%w: a key: %w", ErrSerialization, err)
+	}
+	return g.locate(serial.Data(data).PartitionHash()), nil
+}
+
+func (m *Member) locate(hash int32) Partition {
+	view := m.inner.News.Latest()
+	id := partition.Of(hash, len(view.Rows))
+	replicas := view.Rows[id].Replicas
+	p := Partition{ID: int(id), Owner: infoOf(view.Roster.Member(replicas.Owner()))}
+	for _, backup := range replicas[1:] {
+		if backup != 0 {
+			p.Backups = append(p.Backups, infoOf(view.Roster.Member(backup)))
+		}
+	}
+	return p
+}
+
+// Usage is what one member holds, of all maps. Bytes are those of the entries
+// off the heap, without the index.
+type Usage struct {
+	Member                     MemberInfo
+	Entries, Bytes             int64
+	BackupEntries, BackupBytes int64
+}
+
+// Usage asks each member what it holds.
+func (m *Member) Usage(ctx context.Context) ([]Usage, error) {
+	members, err := m.inner.Cluster.Usage(ctx)
+	var all []Usage
+	for _, u := range members {
+		all = append(all, Usage{infoOf(&u.Member), u.Owned.Entries, u.Owned.Bytes, u.Backup.Entries, u.Backup.Bytes})
+	}
+	return all, err
+}

@@ -1,0 +1,198 @@
+// Package cluster drives the coordinator's state machine, and connects a
+// member's partitions to those of the others.
+//
+// A [Cluster] lasts as long as the member. Within it, a node is one identity:
+// a machine, a failure detector and a data link to each other member. A member
+// whose side loses a merge ends its node and starts another.
+//
+// Every exported method may be called from any goroutine.
+package cluster
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"math/rand/v2"
+	"net/netip"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/cobnut-grid/cobnut/internal/coordinator"
+	"github.com/cobnut-grid/cobnut/internal/crew"
+	"github.com/cobnut-grid/cobnut/internal/gossip"
+	"github.com/cobnut-grid/cobnut/internal/invoke"
+	"github.com/cobnut-grid/cobnut/internal/link"
+	"github.com/cobnut-grid/cobnut/internal/replica"
+	"github.com/cobnut-grid/cobnut/netio"
+)
+
+// Config describes a Cluster.
+type Config struct {
+	// Machine lacks what is fresh for each node.
+	Machine coordinator.Config
+	// Links lacks Accept.
+	Links  link.Config
+	Engine *invoke.Engine
+	// OnView is told of each view in turn, and of nil when the member's side has
+	// lost a merge. It must not block.
+	OnView func(*replica.View)
+	Logger *slog.Logger
+}
+
+// Place is where a member is, once it listens.
+type Place struct {
+	// Addr is the host:port that others dial, and Resolved its IP address.
+	Addr     string
+	Resolved netip.AddrPort
+	Group    string
+	Gossip   *gossip.Transport
+	Seeds    []Seed
+}
+
+// Cluster is a member's part in its cluster.
+type Cluster struct {
+	cfg      Config
+	log      *slog.Logger
+	loops    []*loop // by read loop
+	services [serviceCount]Handler
+	slow     *crew.Crew
+
+	// Set by Join, before node.
+	place   Place
+	control *control
+	seeds   *seeds
+
+	node atomic.Pointer[node]
+	// wish holds a coordinator.Wish, and outlives a node.
+	wish atomic.Uint32
+	// merging counts the merges that are not finished.
+	merging atomic.Int32
+
+	ctx     context.Context // ends with Stop
+	cancel  context.CancelCauseFunc
+	running sync.WaitGroup
+}
+
+// New returns a cluster that refuses other members until Join.
+func New(cfg Config) *Cluster {
+	c := &Cluster{cfg: cfg, log: cfg.Logger, slow: crew.New(maxSlowRequests)}
+	c.Handle(UsageService, c.Slow(c.serveUsage))
+	c.cfg.Links.Accept = c.accept
+	c.ctx, c.cancel = context.WithCancelCause(context.Background())
+	c.control = newControl(c)
+	for range cfg.Links.Network.ReadLoops() {
+		c.loops = append(c.loops, newLoop(cfg.Engine))
+	}
+	return c
+}
+
+// Open serves a member's connection from the byte after its preamble.
+func (c *Cluster) Open(conn *netio.Conn, handshakeDone func()) netio.Handler {
+	return c.cfg.Links.Open(conn, handshakeDone)
+}
+
+var errNotReady = errors.New("the member is starting or stopping")
+
+func (c *Cluster) accept(conn *link.Conn, to uuid.UUID) (link.Handler, error) {
+	n := c.node.Load()
+	switch {
+	case n == nil:
+		return nil, errNotReady
+	case conn.Lane == link.Control:
+		return c.control.accept(conn), nil
+	default:
+		return n.acceptData(conn, to)
+	}
+}
+
+// Join returns once the member is in a cluster, if need be one of its own.
+func (c *Cluster) Join(ctx context.Context, place Place) error {
+	c.place, c.seeds = place, newSeeds(c, place.Seeds)
+	n := c.startNode(0)
+	c.running.Go(func() { c.supervise(n) })
+	c.running.Go(c.seeds.resolveForEver)
+	select {
+	case <-n.joined:
+		return nil
+	case <-c.ctx.Done():
+		return context.Cause(c.ctx)
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (c *Cluster) startNode(listVersion int32) *node {
+	cfg := c.cfg.Machine
+	cfg.Self.Identity = coordinator.Identity{UUID: uuid.New(), Addr: c.place.Addr, Started: time.Now().UnixNano()}
+	cfg.Self.Group, cfg.Cluster, cfg.Seed, cfg.ListVersion = c.place.Group, uuid.New(), rand.Uint64(), listVersion
+	n := newNode(c, cfg)
+	c.node.Store(n)
+	n.post(coordinator.Wish(c.wish.Load()))
+	return n
+}
+
+// supervise ticks each node in turn, and takes it down when it has ended.
+func (c *Cluster) supervise(n *node) {
+	ticker := time.NewTicker(coordinator.TickInterval)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ticker.C:
+			n.post(nil)
+			c.control.closeUnused()
+		case lost := <-n.lost:
+			n = c.rejoin(n, lost)
+		case <-c.ctx.Done():
+			n.stop()
+			return
+		}
+	}
+}
+
+// Stop cuts the member off from the others. Unless Leave has succeeded, they take it for a crash.
+func (c *Cluster) Stop() {
+	c.cancel(errNotReady)
+	c.control.stop()
+	c.slow.Stop()
+	c.running.Wait()
+}
+
+// Safe reports whether every copy exists and nothing is moving.
+func (c *Cluster) Safe() bool {
+	n := c.node.Load()
+	return n != nil && n.safe.Load() && c.merging.Load() == 0
+}
+
+// View returns the present view. During a merge it waits for the next.
+func (c *Cluster) View(ctx context.Context) (view *replica.View, _ error) {
+	err := c.await(ctx, func(v *replica.View) bool {
+		view = v
+		return true
+	})
+	return view, err
+}
+
+// await returns when ready accepts a view.
+func (c *Cluster) await(ctx context.Context, ready func(*replica.View) bool) error {
+	return c.poll(ctx, func() bool {
+		view := c.cfg.Engine.View()
+		return view != nil && ready(view)
+	})
+}
+
+// poll is for waits that are rare, and need not be prompter than a millisecond or two.
+func (c *Cluster) poll(ctx context.Context, done func() bool) error {
+	for pause := 200 * time.Microsecond; !done(); pause = min(pause+pause/4, 20*time.Millisecond) {
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-c.ctx.Done():
+			return errStopped
+		case <-time.After(pause):
+		}
+	}
+	return nil
+}

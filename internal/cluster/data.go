@@ -1,0 +1,77 @@
+package cluster
+
+import (
+	"github.com/cobnut-grid/cobnut/internal/invoke"
+	"github.com/cobnut-grid/cobnut/internal/link"
+	"github.com/cobnut-grid/cobnut/internal/maps"
+	"github.com/cobnut-grid/cobnut/internal/replica"
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+// loop is what one read loop uses for all its data links.
+type loop struct {
+	*invoke.Caller
+	mapOf func(name []byte) (*maps.Map, error)
+	batch []replica.Message
+}
+
+func newLoop(engine *invoke.Engine) *loop {
+	var cache maps.Cache
+	return &loop{Caller: engine.NewCaller(), mapOf: func(name []byte) (*maps.Map, error) { return cache.Map(engine.Maps, name) }}
+}
+
+// dataLink is one data connection, whichever member dialled it.
+type dataLink struct {
+	cluster *Cluster
+	conn    *link.Conn
+	link    replica.Link
+	asks    asks
+	ended   chan struct{}
+}
+
+func newDataLink(c *Cluster, conn *link.Conn, peer partition.Member) *dataLink {
+	return &dataLink{cluster: c, conn: conn, link: replica.Link{Conn: conn, Peer: peer}, ended: make(chan struct{})}
+}
+
+func (d *dataLink) loop() *loop { return d.cluster.loops[d.conn.ReadLoop()] }
+
+func isForPartition(frame []byte) bool { return frame[0] < byte(replica.KindCount) }
+
+func (d *dataLink) OnFrames(frames [][]byte) (taken int, _ error) {
+	for taken < len(frames) {
+		if !isForPartition(frames[taken]) {
+			if err := d.onServiceFrame(frames[taken]); err != nil {
+				return taken, err
+			}
+			taken++
+			continue
+		}
+		l := d.loop()
+		if err := l.decode(frames[taken:], d); err != nil {
+			return taken, err
+		}
+		delivered := l.Deliver(l.batch, d.conn)
+		clear(l.batch)
+		if taken += delivered; delivered < len(l.batch) {
+			break
+		}
+	}
+	return taken, nil
+}
+
+// decode makes a batch of the leading frames that are for partitions.
+func (l *loop) decode(frames [][]byte, d *dataLink) error {
+	l.batch = l.batch[:0]
+	partitions := d.cluster.cfg.Engine.PartitionCount()
+	for i := 0; i < len(frames) && isForPartition(frames[i]); i++ {
+		l.batch = append(l.batch, replica.Message{})
+		if err := l.batch[i].Decode(frames[i], &d.link, partitions, l.mapOf); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (d *dataLink) OnDrained() { d.loop().Flush() }
+
+func (d *dataLink) OnClose(error) { close(d.ended) }

@@ -1,0 +1,80 @@
+package cluster
+
+import (
+	"errors"
+	"time"
+
+	"github.com/cobnut-grid/cobnut/internal/call"
+	"github.com/cobnut-grid/cobnut/internal/coordinator"
+	"github.com/cobnut-grid/cobnut/internal/fault"
+	"github.com/cobnut-grid/cobnut/internal/maps"
+	"github.com/cobnut-grid/cobnut/internal/replica"
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+// rejoin replaces a node whose side has lost, and merges what it held in the background.
+func (c *Cluster) rejoin(old *node, lost coordinator.Rejoin) *node {
+	c.log.Warn("this member was on the losing side of a split, and will join the other side as a new member",
+		"winner", lost.Winner.Members[0].Addr, "members", len(lost.Winner.Members))
+	c.merging.Add(1)
+	view := old.stop()
+	c.cfg.Engine.SetView(nil)
+	c.cfg.OnView(nil)
+	remnants := make([]*replica.Remnant, c.cfg.Engine.PartitionCount())
+	// It fails only once the engine has stopped, which is after this goroutine has.
+	_ = c.cfg.Engine.EachPartition(func(t *call.Thread, id partition.ID, p *replica.Partition) { remnants[id] = p.Abandon(t) })
+
+	n := c.seeds.restart(lost.Winner, func() *node { return c.startNode(view.Roster.ListVersion) })
+	c.running.Go(func() {
+		defer c.merging.Add(-1)
+		if err := c.merge(remnants, lost); err != nil {
+			c.log.Warn("the member stopped before it had merged its entries")
+		}
+	})
+	return n
+}
+
+func (c *Cluster) merge(remnants []*replica.Remnant, lost coordinator.Rejoin) error {
+	winner, err := c.View(c.ctx)
+	if err != nil {
+		return err
+	}
+	if winner.Cluster != lost.Winner.Cluster {
+		lost.Shared = 0
+	}
+	for p, remnant := range remnants {
+		if remnant != nil {
+			remnant.Select(winner.Rows[p], lost.Shared)
+		}
+	}
+	for p, remnant := range remnants {
+		for remnant != nil {
+			op, ok := remnant.Next()
+			if !ok {
+				break
+			}
+			if err := c.mergeBatch(partition.ID(p), op); err != nil {
+				return err
+			}
+		}
+	}
+	c.log.Info("the member has merged its entries into the cluster")
+	return nil
+}
+
+// mergeBatch tries until it succeeds, since the entries exist nowhere else.
+func (c *Cluster) mergeBatch(p partition.ID, op maps.Op) error {
+	for pause := 10 * time.Millisecond; ; pause = min(2*pause, 30*time.Second) {
+		err := c.cfg.Engine.DoIn(c.ctx, p, op)
+		if err == nil || errors.Is(err, fault.Shutdown) || c.ctx.Err() != nil {
+			return err
+		}
+		if pause > time.Second {
+			c.log.Warn("could not merge some entries, and will try again", "map", op.Map.Name(), "partition", p, "error", err)
+		}
+		select {
+		case <-time.After(pause):
+		case <-c.ctx.Done():
+		}
+	}
+}

@@ -1,0 +1,172 @@
+package cluster
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/cobnut-grid/cobnut/internal/coordinator"
+	"github.com/cobnut-grid/cobnut/internal/gossip"
+	"github.com/cobnut-grid/cobnut/internal/replica"
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+// maxInboxMessages bounds the control messages that wait for a step. The machine
+// makes up for those that are dropped.
+const maxInboxMessages = 4096
+
+// node is the member under one identity.
+type node struct {
+	cluster *Cluster
+	self    uuid.UUID
+	started time.Time
+
+	mu        sync.Mutex
+	inbox     []coordinator.Event
+	scheduled bool // a step is queued or running
+
+	// stepping guards the machine, and all that its effects change.
+	stepping sync.Mutex
+	machine  *coordinator.Machine // nil once the node has stopped
+	effects  []coordinator.Effect
+	view     *replica.View
+	detector *gossip.Detector
+
+	peers    atomic.Pointer[peers]
+	lease    atomic.Pointer[coordinator.Lease]
+	unsynced atomic.Int32
+	safe     atomic.Bool
+	left     atomic.Bool
+	joined   chan struct{}
+	lost     chan coordinator.Rejoin
+
+	ctx     context.Context
+	cancel  context.CancelFunc
+	running sync.WaitGroup
+}
+
+func newNode(c *Cluster, cfg coordinator.Config) *node {
+	n := &node{
+		cluster: c, self: cfg.Self.UUID, started: time.Now(), machine: coordinator.New(cfg),
+		joined: make(chan struct{}), lost: make(chan coordinator.Rejoin, 1),
+	}
+	n.ctx, n.cancel = context.WithCancel(c.ctx)
+	n.peers.Store(&peers{})
+	return n
+}
+
+func (n *node) now() time.Duration { return time.Since(n.started) }
+
+// post gives the machine an event, or with nil only a step. It never blocks:
+// steps run on the engine's priority lane.
+func (n *node) post(event coordinator.Event) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	if _, isMessage := event.(*coordinator.Message); event != nil && (!isMessage || len(n.inbox) < maxInboxMessages) {
+		n.inbox = append(n.inbox, event)
+	}
+	n.scheduled = n.scheduled || n.cluster.cfg.Engine.Urgently(n.drain)
+}
+
+func (n *node) drain() {
+	for first := true; ; first = false {
+		n.mu.Lock()
+		events := n.inbox
+		n.inbox, n.scheduled = nil, first || len(events) > 0
+		more := n.scheduled
+		n.mu.Unlock()
+		if !more {
+			return
+		}
+		n.step(events)
+	}
+}
+
+func (n *node) step(events []coordinator.Event) {
+	n.stepping.Lock()
+	defer n.stepping.Unlock()
+	if n.machine == nil {
+		return
+	}
+	// The count is read here because its changes could be posted out of order.
+	events = append(events, coordinator.Unsynced(n.unsynced.Load() > 0))
+	n.effects = n.machine.Step(n.now(), events, n.effects[:0])
+	n.safe.Store(n.machine.Safe())
+	for _, effect := range n.effects {
+		switch e := effect.(type) {
+		case coordinator.Send:
+			n.cluster.control.send(e.Addr, e.Message.Encode())
+		case coordinator.Install:
+			n.install(e.State)
+		case *coordinator.Lease:
+			n.lease.Store(e)
+		case coordinator.Rejoin:
+			n.lost <- e
+		case coordinator.Left:
+			n.left.Store(true)
+		}
+	}
+	clear(n.effects)
+}
+
+func (n *node) install(state *coordinator.State) {
+	c, old := n.cluster, n.view
+	n.view = &replica.View{State: state, Self: state.Roster.Find(n.self).Ordinal, Peers: n}
+	// The view comes first: a link may bring messages as soon as it is accepted.
+	c.cfg.Engine.SetView(n.view)
+	if old == nil {
+		n.startGossip(state.Cluster)
+		defer close(n.joined)
+	}
+	if old == nil || old.Roster != state.Roster {
+		n.followRoster(state.Roster)
+	}
+	c.cfg.OnView(n.view)
+}
+
+func (n *node) startGossip(cluster uuid.UUID) {
+	c := n.cluster
+	var err error
+	n.detector, err = c.place.Gossip.Start(gossip.Config{
+		Self: n.self, Cluster: cluster, Advertise: c.place.Resolved, Logger: c.log,
+		OnChange: func(member uuid.UUID, alive bool) { n.post(coordinator.Gossip{Member: member, Alive: alive}) },
+	})
+	if err != nil {
+		c.log.Error("gossip did not start, so only heartbeats will tell who is alive", "error", err)
+	}
+}
+
+// stop returns the last view, which is nil if the node never joined.
+func (n *node) stop() *replica.View {
+	n.stepping.Lock()
+	n.machine = nil
+	n.safe.Store(false)
+	n.stepping.Unlock()
+	n.cancel()
+	for _, p := range *n.peers.Swap(&peers{}) {
+		p.close()
+	}
+	n.running.Wait()
+	if n.detector != nil {
+		n.detector.Close()
+	}
+	return n.view
+}
+
+// Report implements [replica.Peers].
+func (n *node) Report(r coordinator.Report) { n.post(r) }
+
+// Covered implements [replica.Peers].
+func (n *node) Covered(quorum int, failedAt partition.Version) bool {
+	return n.lease.Load().Covers(quorum, n.now(), failedAt)
+}
+
+// CountUnsynced implements [replica.Peers].
+func (n *node) CountUnsynced(delta int) {
+	if count := n.unsynced.Add(int32(delta)); count == 0 || count == int32(delta) {
+		n.post(nil)
+	}
+}

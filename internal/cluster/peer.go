@@ -1,0 +1,176 @@
+package cluster
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"sync/atomic"
+	"syscall"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/cobnut-grid/cobnut/internal/coordinator"
+	"github.com/cobnut-grid/cobnut/internal/link"
+	"github.com/cobnut-grid/cobnut/internal/netaddr"
+	"github.com/cobnut-grid/cobnut/internal/replica"
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+const (
+	dialTimeout  = 2 * time.Second
+	firstRedial  = time.Millisecond
+	latestRedial = 200 * time.Millisecond
+)
+
+var (
+	errNotOnRoster = errors.New("the dialler is not on this member's roster")
+	errRemoved     = errors.New("the member is no longer on the roster")
+	errReplaced    = errors.New("the member has dialled again")
+)
+
+// peers never changes once it is shared.
+type peers map[partition.Member]*peer
+
+// peer is a node's data links to one other member. Each dials the other, so that
+// a member can stop reading requests and still get the replies that it waits for.
+type peer struct {
+	coordinator.Identity
+	ordinal partition.Member
+	cancel  context.CancelFunc
+	out     atomic.Pointer[dataLink] // nil while there is none
+
+	mu     sync.Mutex
+	in     *link.Conn
+	closed bool
+}
+
+func (n *node) followRoster(roster *coordinator.Roster) {
+	old, next := *n.peers.Load(), peers{}
+	for _, member := range roster.Members {
+		p := old[member.Ordinal]
+		if p == nil && member.UUID != n.self {
+			ctx, cancel := context.WithCancel(n.ctx)
+			p = &peer{Identity: member.Identity, ordinal: member.Ordinal, cancel: cancel}
+			defer n.running.Go(func() { n.keepLinked(ctx, p) }) // once it can be looked up
+		}
+		if p != nil {
+			next[member.Ordinal] = p
+		}
+	}
+	n.peers.Store(&next)
+	for ordinal, p := range old {
+		if next[ordinal] == nil {
+			p.close()
+		}
+	}
+}
+
+func (p *peer) close() {
+	p.cancel()
+	if out := p.out.Load(); out != nil {
+		out.conn.Close(errRemoved)
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.closed = true; p.in != nil {
+		p.in.Close(errRemoved)
+	}
+}
+
+// keepLinked dials again at once when the link breaks: a refusal is the quickest
+// news of a death.
+func (n *node) keepLinked(ctx context.Context, p *peer) {
+	engine := n.cluster.cfg.Engine
+	for pause := firstRedial; ctx.Err() == nil; pause = min(2*pause, latestRedial) {
+		if out := n.dial(ctx, p); out != nil {
+			p.out.Store(out)
+			engine.WakeAll()
+			n.introduce(ctx, p)
+			select {
+			case <-out.ended:
+			case <-ctx.Done():
+				out.conn.Close(errRemoved)
+			}
+			p.out.Store(nil)
+			engine.WakeAll()
+			pause = firstRedial
+		}
+		select {
+		case <-time.After(pause):
+		case <-ctx.Done():
+		}
+	}
+}
+
+func (n *node) dial(ctx context.Context, p *peer) (out *dataLink) {
+	ctx, cancel := context.WithTimeout(ctx, dialTimeout)
+	defer cancel()
+	opened, since := make(chan *dataLink, 1), n.now()
+	_, err := n.cluster.cfg.Links.Dial(ctx, p.Addr, link.Data, n.self, p.UUID, func(conn *link.Conn) link.Handler {
+		d := newDataLink(n.cluster, conn, p.ordinal)
+		opened <- d
+		return d
+	})
+	if err == nil {
+		return <-opened
+	}
+	if nobodyThere(err) {
+		n.post(coordinator.Refused{Addr: p.Addr, Since: since})
+	}
+	return nil
+}
+
+// nobodyThere reports whether a dial has shown that no member of this cluster is at the address.
+func nobodyThere(err error) bool {
+	_, mismatch := errors.AsType[*link.MismatchError](err)
+	return mismatch || errors.Is(err, syscall.ECONNREFUSED)
+}
+
+// introduce has a newcomer join the gossip of the few oldest members.
+func (n *node) introduce(ctx context.Context, p *peer) {
+	const sponsors = 3
+	view := n.cluster.cfg.Engine.View()
+	if view == nil || n.detector == nil || p.ordinal > view.Self {
+		return
+	}
+	if members := view.Roster.Members; p.ordinal <= members[min(sponsors, len(members))-1].Ordinal {
+		if addr, err := netaddr.Resolve(ctx, p.Addr); err == nil {
+			n.detector.Introduce(addr)
+		}
+	}
+}
+
+func (n *node) acceptData(conn *link.Conn, to uuid.UUID) (link.Handler, error) {
+	for _, p := range *n.peers.Load() {
+		if p.UUID == conn.Peer && to == n.self && p.setInbound(conn) {
+			return newDataLink(n.cluster, conn, p.ordinal), nil
+		}
+	}
+	return nil, errNotOnRoster
+}
+
+func (p *peer) setInbound(conn *link.Conn) bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.in != nil {
+		p.in.Close(errReplaced)
+	}
+	p.in = conn
+	return !p.closed
+}
+
+func (n *node) outbound(to partition.Member) *dataLink {
+	if p := (*n.peers.Load())[to]; p != nil {
+		return p.out.Load()
+	}
+	return nil
+}
+
+// Link implements [replica.Peers].
+func (n *node) Link(to partition.Member) *replica.Link {
+	if out := n.outbound(to); out != nil && !out.conn.Closed() {
+		return &out.link
+	}
+	return nil
+}

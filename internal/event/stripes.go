@@ -1,0 +1,172 @@
+// Package event delivers events to listeners in this process, on threads that
+// are kept for that, so a slow or panicking listener harms no operation.
+//
+// Every type may be used from any thread.
+package event
+
+import (
+	"context"
+	"log/slog"
+	"runtime/debug"
+	"runtime/pprof"
+	"strconv"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/cobnut-grid/cobnut/internal/fifo"
+)
+
+// Config describes Stripes.
+type Config struct {
+	Threads int
+	// Capacity and CapacityBytes bound the waiting events. Each thread has an equal share.
+	Capacity      int
+	CapacityBytes int64
+	// Timeout is how long an event that can wait for room does.
+	Timeout time.Duration
+	Logger  *slog.Logger
+}
+
+// Stripes is a set of threads, each with its own queue. Events with one key go
+// to one thread, and so keep their order.
+type Stripes struct {
+	cfg      Config
+	stripes  []stripe
+	dropped  atomic.Int64
+	loggedAt atomic.Int64 // Unix seconds
+	running  sync.WaitGroup
+}
+
+type stripe struct {
+	mu      sync.Mutex
+	queue   fifo.Queue[delivery]
+	bytes   int64
+	started bool // a thread starts with its first event
+	stopped bool
+	filled  sync.Cond
+}
+
+type delivery struct {
+	run   func()
+	bytes int64
+}
+
+// NewStripes returns stripes that must be stopped.
+func NewStripes(cfg Config) *Stripes {
+	s := &Stripes{cfg: cfg, stripes: make([]stripe, cfg.Threads)}
+	for i := range s.stripes {
+		s.stripes[i].filled.L = &s.stripes[i].mu
+	}
+	return s
+}
+
+// Offer queues run, which holds about that many bytes, or drops it if its queue is full.
+func (s *Stripes) Offer(key uint32, bytes int, run func()) {
+	if !s.tryOffer(key, delivery{run, int64(bytes)}) {
+		s.Drop()
+	}
+}
+
+// OfferWaiting is Offer for a goroutine that may wait for room.
+func (s *Stripes) OfferWaiting(key uint32, bytes int, run func()) {
+	for deadline := time.Now().Add(s.cfg.Timeout); !s.tryOffer(key, delivery{run, int64(bytes)}); time.Sleep(time.Millisecond) {
+		if !time.Now().Before(deadline) {
+			s.Drop()
+			return
+		}
+	}
+}
+
+func (s *Stripes) tryOffer(key uint32, d delivery) bool {
+	threads := len(s.stripes)
+	i := int(key % uint32(threads))
+	st := &s.stripes[i]
+	st.mu.Lock()
+	defer st.mu.Unlock()
+	if st.stopped {
+		return true
+	}
+	if n := st.queue.Len(); n > 0 && (n >= s.cfg.Capacity/threads || st.bytes+d.bytes > s.cfg.CapacityBytes/int64(threads)) {
+		return false
+	}
+	st.queue.Push(d)
+	st.bytes += d.bytes
+	if !st.started {
+		st.started = true
+		s.start(i)
+	}
+	st.filled.Signal()
+	return true
+}
+
+// Drop counts an event that was lost for want of room, and says so now and then.
+func (s *Stripes) Drop() {
+	const quietSeconds = 10
+	total, now := s.dropped.Add(1), time.Now().Unix()
+	if last := s.loggedAt.Load(); now-last >= quietSeconds && s.loggedAt.CompareAndSwap(last, now) {
+		s.cfg.Logger.Warn("dropping events, because listeners do not keep up (hazelcast.event.queue.capacity)", "dropped_so_far", total)
+	}
+}
+
+// Dropped counts the events that were lost.
+func (s *Stripes) Dropped() int64 { return s.dropped.Load() }
+
+func (s *Stripes) start(i int) {
+	s.running.Go(func() {
+		pprof.SetGoroutineLabels(pprof.WithLabels(context.Background(), pprof.Labels("loop", "cob-event-"+strconv.Itoa(i))))
+		finished := false
+		defer func() {
+			if cause := recover(); !finished { // a panic, or runtime.Goexit
+				s.cfg.Logger.Error("a listener panicked", "cause", cause, "stack", string(debug.Stack()))
+				s.start(i)
+			}
+		}()
+		for run := s.stripes[i].take(); run != nil; run = s.stripes[i].take() {
+			run()
+		}
+		finished = true
+	})
+}
+
+// take returns nil once the stripe is stopped and empty.
+func (st *stripe) take() func() {
+	st.mu.Lock()
+	defer st.mu.Unlock()
+	for st.queue.Len() == 0 {
+		if st.stopped {
+			return nil
+		}
+		st.filled.Wait()
+	}
+	next := st.queue.Pop()
+	st.bytes -= next.bytes
+	return next.run
+}
+
+// Stop delivers what is queued and ignores later events. Once ctx ends it drops
+// the rest, and does not wait for a listener that is still running.
+func (s *Stripes) Stop(ctx context.Context) {
+	s.stopEach(func(*stripe) {})
+	done := make(chan struct{})
+	go func() {
+		s.running.Wait()
+		close(done)
+	}()
+	select {
+	case <-done:
+	case <-ctx.Done():
+		s.stopEach(func(st *stripe) { st.queue = fifo.Queue[delivery]{} })
+	}
+}
+
+func (s *Stripes) stopEach(also func(*stripe)) {
+	for i := range s.stripes {
+		st := &s.stripes[i]
+		st.mu.Lock()
+		st.stopped = true
+		also(st)
+		st.filled.Signal()
+		st.mu.Unlock()
+	}
+}

@@ -1,0 +1,152 @@
+package member
+
+import (
+	"context"
+	"net/netip"
+	"sync"
+	"time"
+
+	"github.com/cobnut-grid/cobnut/internal/cluster"
+	"github.com/cobnut-grid/cobnut/internal/event"
+	"github.com/cobnut-grid/cobnut/internal/gossip"
+	"github.com/cobnut-grid/cobnut/internal/health"
+	"github.com/cobnut-grid/cobnut/internal/invoke"
+	"github.com/cobnut-grid/cobnut/internal/link"
+	"github.com/cobnut-grid/cobnut/internal/port"
+	"github.com/cobnut-grid/cobnut/internal/protocol"
+	"github.com/cobnut-grid/cobnut/internal/server"
+	"github.com/cobnut-grid/cobnut/nativemem"
+	"github.com/cobnut-grid/cobnut/netio"
+)
+
+func (m *Member) onStop(stop func(context.Context)) { m.stops = append(m.stops, stop) }
+
+// onStopDraining is onStop for a part that waits for others until its context ends.
+func (m *Member) onStopDraining(stop func(context.Context)) {
+	m.onStop(func(ctx context.Context) {
+		ctx, cancel := context.WithTimeout(ctx, longestDrain)
+		defer cancel()
+		stop(ctx)
+	})
+}
+
+func (m *Member) startEvents(context.Context) error {
+	m.News.Logger = m.log
+	m.News.FewestBackups, _ = backupRange(&m.cfg)
+	m.Events = event.NewStripes(eventConfig(&m.cfg, m.log))
+	m.onStopDraining(m.Events.Stop)
+	return nil
+}
+
+func (m *Member) startMemory(context.Context) (err error) {
+	const largestPoolBytes = 1 << 40
+	if m.cfg.Limits.MemoryBytes == 0 {
+		total, err := nativemem.SystemMemoryBytes()
+		if err != nil {
+			return err
+		}
+		m.cfg.Limits.MemoryBytes = min(total/10*7, largestPoolBytes)
+	}
+	if m.memory, err = nativemem.NewPool(nativemem.Config{LimitBytes: m.cfg.Limits.MemoryBytes}); err != nil {
+		return err
+	}
+	stopTrimming := every(time.Second, m.memory.Trim)
+	m.onStop(func(context.Context) {
+		stopTrimming()
+		if err := m.memory.Close(); err != nil {
+			m.log.Error("could not unmap the store", "error", err)
+		}
+	})
+	return nil
+}
+
+func (m *Member) startNetwork(context.Context) (err error) {
+	if m.network, err = netio.Start(networkConfig(&m.cfg, m.log)); err != nil {
+		return err
+	}
+	m.onStopDraining(m.network.Stop)
+	return nil
+}
+
+func (m *Member) startEngine(context.Context) (err error) {
+	if m.Engine, err = invoke.Start(m.engineConfig()); err != nil {
+		return err
+	}
+	m.onStop(func(context.Context) { m.Engine.Stop() })
+	return nil
+}
+
+func (m *Member) startPort(ctx context.Context) error {
+	bind, err := bindAddr(ctx, &m.cfg.Network)
+	if err != nil {
+		return err
+	}
+	m.Cluster = cluster.New(m.clusterConfig())
+	m.clients = server.New(m.serverConfig())
+
+	const maxStreams = 256
+	web, rumours := port.NewStreams(maxStreams), port.NewStreams(maxStreams)
+	probes := health.Serve(web, m.status, m.log)
+	m.onStop(func(context.Context) {
+		probes.Close()
+		rumours.Close()
+	})
+
+	tries := 1
+	if m.cfg.Network.AutoIncrement && m.cfg.Network.Port != 0 {
+		tries = m.cfg.Network.PortCount
+	}
+	http := port.Route{Open: web.Open, KeepPreamble: true}
+	listener, err := port.Listen(m.network, port.Config{
+		Addr:  netip.AddrPortFrom(bind, uint16(m.cfg.Network.Port)),
+		Tries: tries,
+		Routes: map[string]port.Route{
+			protocol.Preamble: {Open: m.clients.Open},
+			link.Preamble:     {Open: m.Cluster.Open},
+			gossip.Preamble:   {Open: rumours.Open},
+			"GET":             http,
+			"HEA":             http,
+		},
+		Also: func(addr netip.AddrPort) (err error) {
+			m.place.Gossip, err = gossip.Listen(addr, rumours, m.log)
+			return err
+		},
+		HandshakeTimeout: m.cfg.Limits.HandshakeTimeout,
+		Logger:           m.log,
+	})
+	if err != nil {
+		return err
+	}
+	m.onStop(func(context.Context) {
+		listener.Close()
+		m.place.Gossip.Close()
+	})
+	return m.locate(ctx, listener.Addr())
+}
+
+func (m *Member) join(ctx context.Context) error {
+	m.onStop(func(context.Context) { m.Cluster.Stop() })
+	return m.Cluster.Join(ctx, m.place)
+}
+
+// every calls f at intervals until stop, which waits for a call under way.
+func every(interval time.Duration, f func()) (stop func()) {
+	quit := make(chan struct{})
+	var running sync.WaitGroup
+	running.Go(func() {
+		ticker := time.NewTicker(interval)
+		defer ticker.Stop()
+		for {
+			select {
+			case <-ticker.C:
+				f()
+			case <-quit:
+				return
+			}
+		}
+	})
+	return func() {
+		close(quit)
+		running.Wait()
+	}
+}

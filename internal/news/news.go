@@ -1,0 +1,159 @@
+// Package news turns a member's successive views of its cluster into events and
+// log lines. Every member works them out for itself, so none has to be sent.
+package news
+
+import (
+	"log/slog"
+	"sync/atomic"
+	"time"
+
+	"github.com/cobnut-grid/cobnut/internal/coordinator"
+	"github.com/cobnut-grid/cobnut/internal/event"
+	"github.com/cobnut-grid/cobnut/internal/replica"
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+// Membership says that a member has joined or left. View is the one after.
+type Membership struct {
+	View   *replica.View
+	Member coordinator.Member
+	Joined bool
+}
+
+// Phase is the kind of a Migration.
+type Phase uint8
+
+// The phases. A run of moves has one start and one finish.
+const (
+	Started Phase = iota
+	Moved
+	Finished
+)
+
+// Migration reports on a run of moves, whose progress is in View.Rebalance.
+type Migration struct {
+	View  *replica.View
+	Phase Phase
+	// With Moved, a rank of a partition has changed hands. Either member may be nil.
+	Partition partition.ID
+	Rank      int
+	From, To  *coordinator.Member
+}
+
+// Loss says that a partition's owner has failed, and its first Ranks-1 backups
+// with it. The maps with fewer than Ranks backups have lost their entries there.
+type Loss struct {
+	View      *replica.View
+	Partition partition.ID
+	Ranks     int
+}
+
+// Desk publishes the news. One thread at a time may call Observe.
+type Desk struct {
+	Views       event.Feed[*replica.View]
+	Memberships event.Feed[Membership]
+	Migrations  event.Feed[Migration]
+	Losses      event.Feed[Loss]
+
+	// FewestBackups is that of the least protected map in the configuration.
+	FewestBackups int
+	Logger        *slog.Logger
+
+	last atomic.Pointer[replica.View]
+	lost atomic.Int64
+}
+
+// Latest returns the last view that was not nil.
+func (d *Desk) Latest() *replica.View { return d.last.Load() }
+
+// LostPartitions counts the times that a partition lost every copy of some map.
+func (d *Desk) LostPartitions() int64 { return d.lost.Load() }
+
+// Observe takes the next view, which is nil while the member is in no cluster.
+func (d *Desk) Observe(view *replica.View) {
+	d.Views.Publish(view)
+	if view == nil {
+		return
+	}
+	old := d.last.Swap(view)
+	if old == nil || old.Roster != view.Roster {
+		d.reportRoster(old, view)
+	}
+	if old == nil || old.Peers != view.Peers {
+		return // the tables have no common history
+	}
+	d.reportLosses(old, view)
+	d.reportMoves(old, view)
+}
+
+func (d *Desk) reportRoster(old, view *replica.View) {
+	size := len(view.Roster.Members)
+	if old == nil {
+		if size > 1 {
+			d.Logger.Info("joined a cluster", "members", size, "oldest", view.Roster.Members[0].Addr)
+		}
+		return
+	}
+	for _, m := range old.Roster.Members {
+		if view.Roster.Find(m.UUID) != nil {
+			continue
+		}
+		if departure := view.Roster.Departure(m.UUID); departure != nil && departure.Failed {
+			d.Logger.Warn("a member has failed", "address", m.Addr, "uuid", m.UUID.String(), "members", size)
+		} else {
+			d.Logger.Info("a member has left", "address", m.Addr, "uuid", m.UUID.String(), "members", size)
+		}
+		d.Memberships.Publish(Membership{view, m, false})
+	}
+	for _, m := range view.Roster.Members {
+		if old.Roster.Find(m.UUID) == nil {
+			d.Logger.Info("a member has joined", "address", m.Addr, "uuid", m.UUID.String(), "lite", m.Lite, "members", size)
+			d.Memberships.Publish(Membership{view, m, true})
+		}
+	}
+}
+
+func (d *Desk) reportLosses(old, view *replica.View) {
+	if view.FailedAt <= old.Version || view.HandedOver(view.Roster.Member(view.Self)) {
+		return
+	}
+	var lost []partition.ID
+	for p, row := range view.Rows {
+		if ranks := row.RanksLostSince(old.Version); ranks > 0 {
+			d.Losses.Publish(Loss{view, partition.ID(p), ranks})
+			if ranks > d.FewestBackups {
+				lost = append(lost, partition.ID(p))
+			}
+		}
+	}
+	if d.lost.Add(int64(len(lost))); len(lost) > 0 {
+		const listed = 20
+		d.Logger.Error("partitions have lost every copy of a map", "count", len(lost), "first", lost[:min(len(lost), listed)])
+	}
+}
+
+func (d *Desk) reportMoves(old, view *replica.View) {
+	run := view.Rebalance
+	if run == old.Rebalance {
+		return
+	}
+	if run.Started != old.Rebalance.Started {
+		d.Logger.Info("moving partitions", "count", run.Done+run.Pending)
+		d.Migrations.Publish(Migration{View: view, Phase: Started})
+	}
+	for p, row := range view.Rows {
+		before := old.Rows[p]
+		if row == before || row.FailedAt > old.Version {
+			continue
+		}
+		for rank, to := range row.Replicas {
+			if from := before.Replicas[rank]; from != to {
+				d.Migrations.Publish(Migration{view, Moved, partition.ID(p), rank, old.Roster.Member(from), view.Roster.Member(to)})
+			}
+		}
+	}
+	if run.Pending == 0 {
+		d.Logger.Info("every partition is in place", "moved", run.Done, "took", time.Since(time.Unix(0, run.Started)).Round(time.Millisecond))
+		d.Migrations.Publish(Migration{View: view, Phase: Finished})
+	}
+}

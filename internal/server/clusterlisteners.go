@@ -1,0 +1,88 @@
+package server
+
+import (
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/cobnut-grid/cobnut/internal/coordinator"
+	"github.com/cobnut-grid/cobnut/internal/news"
+	"github.com/cobnut-grid/cobnut/internal/protocol"
+	"github.com/cobnut-grid/cobnut/internal/replica"
+)
+
+// speaksFor reports whether this member is the one to tell a listener of cluster
+// news. A client that registers with every member hears it from the oldest alone.
+func speaksFor(view *replica.View, localOnly bool) bool {
+	return !localOnly || view.Roster.Members[0].Ordinal == view.Self
+}
+
+func selfUUID(view *replica.View) uuid.UUID { return view.Roster.Member(view.Self).UUID }
+
+func uuidOf(m *coordinator.Member) uuid.UUID {
+	if m == nil {
+		return uuid.Nil
+	}
+	return m.UUID
+}
+
+func (s *session) addPartitionLostListener(reply []byte, m protocol.Message, r *protocol.ClientAddPartitionLostListenerRequest) ([]byte, error) {
+	id, localOnly := m.CorrelationID(), r.LocalOnly
+	return s.register(reply, m, func() func() {
+		return s.server.cfg.News.Losses.Subscribe(func(loss news.Loss) {
+			if speaksFor(loss.View, localOnly) {
+				event := protocol.PartitionLostEvent{PartitionID: int32(loss.Partition), LostBackupCount: int32(loss.Ranks - 1), Source: selfUUID(loss.View)}
+				s.push(event.Append(nil, id, noPartition))
+			}
+		})
+	})
+}
+
+func (s *session) addMapPartitionLostListener(reply []byte, m protocol.Message, r *protocol.MapAddPartitionLostListenerRequest) ([]byte, error) {
+	target, err := s.server.cfg.Engine.Maps.Map(r.Name)
+	if err != nil {
+		return nil, err
+	}
+	id, localOnly := m.CorrelationID(), r.LocalOnly
+	return s.register(reply, m, func() func() {
+		return s.server.cfg.News.Losses.Subscribe(func(loss news.Loss) {
+			if speaksFor(loss.View, localOnly) && loss.Ranks > target.Copies() {
+				event := protocol.MapPartitionLostEvent{PartitionID: int32(loss.Partition), UUID: selfUUID(loss.View)}
+				s.push(event.Append(nil, id, noPartition))
+			}
+		})
+	})
+}
+
+func (s *session) addMigrationListener(reply []byte, m protocol.Message, r *protocol.ClientAddMigrationListenerRequest) ([]byte, error) {
+	id, localOnly := m.CorrelationID(), r.LocalOnly
+	return s.register(reply, m, func() func() {
+		return s.server.cfg.News.Migrations.Subscribe(func(e news.Migration) {
+			if speaksFor(e.View, localOnly) {
+				s.push(appendMigration(nil, id, e))
+			}
+		})
+	})
+}
+
+func appendMigration(dst []byte, correlationID int64, e news.Migration) []byte {
+	const typeStarted, typeFinished = -1, -2
+	run := e.View.Rebalance
+	started := time.Unix(0, run.Started)
+	state := protocol.MigrationState{
+		StartTime: started.UnixMilli(), TotalElapsedTime: time.Since(started).Milliseconds(),
+		PlannedMigrations: int32(run.Done + run.Pending), CompletedMigrations: int32(run.Done),
+	}
+	switch e.Phase {
+	case news.Started:
+		return (&protocol.MigrationEvent{MigrationState: state, Type: typeStarted}).Append(dst, correlationID, noPartition)
+	case news.Finished:
+		return (&protocol.MigrationEvent{MigrationState: state, Type: typeFinished}).Append(dst, correlationID, noPartition)
+	default:
+		event := protocol.ReplicaMigrationEvent{
+			MigrationState: state, PartitionID: int32(e.Partition), ReplicaIndex: int32(e.Rank),
+			SourceUUID: uuidOf(e.From), DestUUID: uuidOf(e.To), Success: true,
+		}
+		return event.Append(dst, correlationID, noPartition)
+	}
+}

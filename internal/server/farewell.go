@@ -1,0 +1,61 @@
+package server
+
+import (
+	"context"
+	"errors"
+	"time"
+)
+
+var errMerging = errors.New("the member is joining the other side of a split")
+
+func (s *Server) addSession(session *session) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.sessions[session] = struct{}{}
+}
+
+func (s *Server) removeSession(session *session) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	delete(s.sessions, session)
+}
+
+func (s *Server) closeSessions(cause error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for session := range s.sessions {
+		session.conn.Close(cause)
+	}
+}
+
+// Sessions counts the authenticated connections.
+func (s *Server) Sessions() int {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return len(s.sessions)
+}
+
+// Farewell gets the clients of a member that has handed its partitions over to
+// where its connections can close without leaving a write in doubt.
+//
+// They first get a moment to take up the last partition table. Then drain makes
+// the member answer "try again", and clients back off. Farewell returns in a lull.
+func (s *Server) Farewell(ctx context.Context, drain func(context.Context) error) error {
+	const tablePause, lull = 5 * viewDelay, 100 * time.Millisecond
+	s.pause(ctx, tablePause)
+	s.leaving.Store(true)
+	err := drain(ctx)
+	for s.refused.Store(true); s.refused.Swap(false) && ctx.Err() == nil; {
+		s.pause(ctx, lull)
+	}
+	return err
+}
+
+func (s *Server) pause(ctx context.Context, d time.Duration) {
+	if s.Sessions() > 0 {
+		select {
+		case <-time.After(d):
+		case <-ctx.Done():
+		}
+	}
+}

@@ -1,0 +1,55 @@
+package server
+
+import (
+	"errors"
+
+	"github.com/google/uuid"
+
+	"github.com/cobnut-grid/cobnut/internal/fault"
+	"github.com/cobnut-grid/cobnut/internal/protocol"
+)
+
+// maxRegistrations bounds one connection's listeners.
+const maxRegistrations = 1 << 16
+
+var errEventsUnread = errors.New("the client does not read its events (cobnut.client.events.max.bytes)")
+
+// push sends events at once. A client that lets too many pile up is closed, so
+// that it learns that it has missed some.
+func (s *session) push(events []byte) {
+	if s.hasRoomForEvents() {
+		s.conn.Queue(events)
+		s.conn.Flush()
+	}
+}
+
+func (s *session) hasRoomForEvents() bool {
+	if s.conn.QueuedBytes() > s.server.cfg.EventBytes {
+		s.conn.Close(errEventsUnread)
+		return false
+	}
+	return true
+}
+
+// register starts a listener that ends with the connection, and appends the answer to m.
+func (s *session) register(reply []byte, m protocol.Message, subscribe func() (cancel func())) ([]byte, error) {
+	if len(s.registrations) >= maxRegistrations {
+		return nil, fault.Invalid.Errorf("a connection may have at most %d listeners", maxRegistrations)
+	}
+	if s.registrations == nil {
+		s.registrations = map[uuid.UUID]func(){}
+	}
+	id := uuid.New()
+	s.registrations[id] = subscribe()
+	return protocol.AppendUUIDResponse(reply, m.Type(), m.CorrelationID(), id), nil
+}
+
+// deregister ends a listener, and appends the answer to m.
+func (s *session) deregister(reply []byte, m protocol.Message, id uuid.UUID) []byte {
+	cancel, ok := s.registrations[id]
+	if ok {
+		cancel()
+		delete(s.registrations, id)
+	}
+	return protocol.AppendBoolResponse(reply, m.Type(), m.CorrelationID(), ok)
+}
