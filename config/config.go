@@ -7,6 +7,8 @@ package config
 
 import (
 	"log/slog"
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/cobnut-grid/cobnut/affinity"
@@ -21,25 +23,46 @@ type Config struct {
 	// PartitionCount is the number of partitions that keys are spread over.
 	PartitionCount int
 
+	// Lite makes a member that holds no data until it is promoted.
+	Lite bool
+
+	// Maps configures maps by name or pattern; see [Config.MapConfig].
+	Maps map[string]Map
+	// SplitBrainProtections are what maps refer to by name.
+	SplitBrainProtections map[string]SplitBrainProtection
+
 	Network Network
+	Cluster Cluster
 	Threads Threads
 	IO      IO
+	Events  Events
 	Limits  Limits
 
 	// Logger receives the member's log. Nil means slog.Default.
 	Logger *slog.Logger
 }
 
-// Network says where a member listens.
+// Network says where a member listens, and where it looks for others.
 type Network struct {
-	// Bind is an IP address or a host name. Empty means loopback.
+	// Bind is an IP address or a host name. Empty means loopback, unless
+	// PublicAddress is set or Join names another host: then it is every interface.
 	Bind string
+	// PublicAddress is the host, or host:port, at which others reach the member,
+	// if that is not where it listens.
+	PublicAddress string
 	// Port is the first port to try; 0 lets the system choose one.
 	Port int
 	// AutoIncrement tries the following ports, PortCount in all, while a port
 	// is taken.
 	AutoIncrement bool
 	PortCount     int
+
+	// Join lists where members may be, each as host:port or as a host, which is
+	// tried on three ports from 5701. It may include the member itself.
+	Join []string
+	// JoinTakenPorts stands in for an empty Join: the member joins whichever
+	// member of its cluster name made it move to a later port.
+	JoinTakenPorts bool
 }
 
 // Threads sizes and places the threads that run operations. A count of 0 is
@@ -50,6 +73,10 @@ type Threads struct {
 	PriorityGeneric int
 	// PartitionAffinity pins the partition threads. Its length overrides Partition.
 	PartitionAffinity affinity.List
+	// Response threads finish, for the partition threads, the calls that waited
+	// for another member. 0 means none. ResponseAffinity's length overrides it.
+	Response         int
+	ResponseAffinity affinity.List
 	// CallerRuns lets a read loop or an embedded caller run a short operation
 	// itself while its partition is idle. Auto is on, unless PartitionAffinity
 	// is set.
@@ -75,6 +102,16 @@ type IO struct {
 	BalancerInterval time.Duration
 }
 
+// Events sizes the threads that call the embedding program's listeners.
+type Events struct {
+	Threads int
+	// QueueCapacity and QueueBytes bound the events that wait. More are dropped.
+	QueueCapacity int
+	QueueBytes    int64
+	// QueueTimeout is how long a message published in this process waits for room.
+	QueueTimeout time.Duration
+}
+
 // Limits bounds what a member holds and what one client can ask of it.
 type Limits struct {
 	// MemoryBytes bounds the off-heap store. 0 means 70% of the memory of the
@@ -94,6 +131,8 @@ type Limits struct {
 	// AllConnectionsBytes bounds the buffers of all connections together.
 	// 0 means a quarter of MemoryBytes.
 	AllConnectionsBytes int64
+	// EventBytes bounds the events that wait for a client. Past it, its connection is closed.
+	EventBytes int64
 	// Connections bounds open connections. 0 means 20,000, or what the
 	// descriptor limit allows.
 	Connections int
@@ -106,8 +145,19 @@ func Default() Config {
 	return Config{
 		ClusterName:    "dev",
 		PartitionCount: partition.DefaultCount,
-		Network:        Network{Port: 5701, AutoIncrement: true, PortCount: 100},
-		IO:             IO{WriteThrough: true, BalancerInterval: 20 * time.Second},
+		Network:        Network{Port: 5701, AutoIncrement: true, PortCount: 100, JoinTakenPorts: true},
+		Cluster: Cluster{
+			CallTimeout:    time.Minute,
+			BackupTimeout:  5 * time.Second,
+			TableInterval:  15 * time.Second,
+			DigestInterval: 5 * time.Minute,
+			MaxSilence:     time.Minute,
+			ShutdownWait:   10 * time.Minute,
+			ParallelMoves:  4,
+		},
+		Threads: Threads{Response: 2},
+		IO:      IO{WriteThrough: true, BalancerInterval: 20 * time.Second},
+		Events:  Events{Threads: 5, QueueCapacity: 1_000_000, QueueBytes: 256 << 20, QueueTimeout: 250 * time.Millisecond},
 		Limits: Limits{
 			KeyBytes:         64 << 10,
 			ValueBytes:       64 << 20,
@@ -115,9 +165,27 @@ func Default() Config {
 			HandshakeBytes:   4 << 10,
 			HandshakeTimeout: 10 * time.Second,
 			ConnectionBytes:  16 << 20,
+			EventBytes:       64 << 20,
 			ClientSilence:    300 * time.Second,
 		},
 	}
+}
+
+// Clone returns a copy of c that shares only the logger with it.
+func (c *Config) Clone() Config {
+	clone := *c
+	clone.Maps, clone.SplitBrainProtections = maps.Clone(c.Maps), maps.Clone(c.SplitBrainProtections)
+	clone.Network.Join = slices.Clone(c.Network.Join)
+	clone.Cluster.MemberGroups = nil
+	for _, group := range c.Cluster.MemberGroups {
+		clone.Cluster.MemberGroups = append(clone.Cluster.MemberGroups, slices.Clone(group))
+	}
+	for _, list := range []*affinity.List{
+		&clone.Threads.PartitionAffinity, &clone.Threads.ResponseAffinity, &clone.IO.InputAffinity, &clone.IO.OutputAffinity,
+	} {
+		*list = slices.Clone(*list)
+	}
+	return clone
 }
 
 // Switch is a setting that can be left to the member.
