@@ -1,7 +1,10 @@
 package cobnut_test
 
 import (
+	"slices"
+	"sync"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -72,6 +75,37 @@ func TestAllConnectionsShareOneBudget(t *testing.T) {
 		requireMarkStaysUnread(t, marks)
 		require.Less(t, liveHeapBytes()-before, int64(keptBytesBound))
 	})
+}
+
+func TestUnfinishedFragmentsCountTowardTheTotalBudget(t *testing.T) {
+	const clients, messageBytes, totalBytes = 12, 4 << 20, 2 << 20
+	request := &protocol.MapPutAllRequest{Name: []byte("m")}
+	for range 128 {
+		request.Entries = append(request.Entries, protocol.Entry{Key: data("k"), Value: data(stringOfSize(messageBytes / 128))})
+	}
+	message := request.Append(nil, 100, 0)
+	fragments := wiretest.Fragments(message, 1)
+	for name, unfinished := range map[string][]byte{
+		"whole":      message[:len(message)-1],
+		"fragmented": slices.Concat(fragments[:len(fragments)-1]...),
+	} {
+		t.Run(name, func(t *testing.T) {
+			m := wiretest.Start(t, oneLoop, func(cfg *config.Config) { cfg.Limits.AllConnectionsBytes = totalBytes })
+			bystander, before := wiretest.Connect(t, m.Addr()), liveHeapBytes()
+			var writing sync.WaitGroup
+			for range clients {
+				conn := wiretest.Connect(t, m.Addr()).Conn
+				require.NoError(t, conn.SetWriteDeadline(time.Now().Add(time.Second)))
+				writing.Go(func() { _, _ = conn.Write(unfinished) }) // times out if the member pauses
+			}
+			writing.Wait()
+			for range 500 {
+				bystander.Ping()
+			}
+			// The budget, and one message that may be read to its end.
+			require.Less(t, liveHeapBytes()-before, int64(4*(totalBytes+messageBytes)))
+		})
+	}
 }
 
 func TestAnnouncedBytesTakeNoMemory(t *testing.T) {

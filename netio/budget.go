@@ -173,6 +173,7 @@ func (c *Conn) awaitBudget() bool {
 // leaveBudget returns all that a closed connection was charged, and makes later
 // calls of Hold and Release count for nothing.
 func (c *Conn) leaveBudget() {
+	c.Keep(0)
 	c.returnPass()
 	c.budget.leave(c)
 	c.budget.add(-wholeChunks(c.pending.Swap(math.MinInt64 / 2)))

@@ -1,8 +1,10 @@
 package netio
 
 import (
+	"bytes"
 	"io"
 	"net"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"syscall"
@@ -160,6 +162,67 @@ func TestStalledMessageIsClosedWhenItBlocksAnother(t *testing.T) {
 	send(t, client, string(make([]byte, size)))
 	expect(t, client, "ok")
 	assert.Equal(t, errStalled, await(t, stalled.closed))
+}
+
+// keepsMessages consumes all input, and keeps each 'k' until it has size of
+// them, which it answers with "ok". Any other byte is a message by itself.
+func keepsMessages(size int) onData {
+	return func(c *Conn, in []byte) int {
+		kept := c.kept + bytes.Count(in, []byte("k"))
+		for ; kept >= size; kept -= size {
+			c.Keep(0)
+			c.Queue([]byte("ok"))
+		}
+		c.Keep(kept)
+		c.Flush()
+		return len(in)
+	}
+}
+
+func TestKeptMessagesTakeTurnsUnderTheTotal(t *testing.T) {
+	const total, size, clients = 256 << 10, 1 << 20, 16
+	var peak atomic.Int64
+	s := serve(t, Config{TotalBudgetBytes: total, ConnBudgetBytes: size / 16, ReadLoops: 1}, func(c *Conn, in []byte) int {
+		peak.Store(max(peak.Load(), c.budget.used.Load()))
+		return keepsMessages(size)(c, in)
+	})
+	interleaved := bytes.Repeat([]byte("k."), 2*size)
+	var running sync.WaitGroup
+	for range clients {
+		client, _ := s.connect()
+		running.Go(func() {
+			_, err := client.Write(interleaved)
+			assert.NoError(t, err)
+			_, err = io.ReadFull(client, make([]byte, len("okok")))
+			assert.NoError(t, err)
+		})
+	}
+	running.Wait()
+	assert.Greater(t, peak.Load(), int64(total))
+	assert.LessOrEqual(t, peak.Load(), int64(2*total+size+clients*2*scratchBytes))
+	eventually(t, func() bool { return s.budget.used.Load() == 0 })
+}
+
+func TestOtherInputDoesNotExcuseAStalledKeptMessage(t *testing.T) {
+	const size = 1 << 20
+	s := serveWith(t, Config{TotalBudgetBytes: 128 << 10}, shortTimeouts(), keepsMessages(size))
+	staller, stalled := s.connect()
+	send(t, staller, strings.Repeat("k", size/2))
+	eventually(t, func() bool { return s.budget.used.Load() == size/2 })
+	var chatting sync.WaitGroup
+	defer chatting.Wait()
+	defer staller.Close()
+	chatting.Go(func() {
+		for err, chatter := error(nil), make([]byte, scratchBytes); err == nil; {
+			_, err = staller.Write(chatter)
+		}
+	})
+
+	client, _ := s.connect()
+	send(t, client, strings.Repeat("k", size))
+	expect(t, client, "ok")
+	assert.Equal(t, errStalled, await(t, stalled.closed))
+	eventually(t, func() bool { return s.budget.used.Load() == 0 })
 }
 
 func TestPoolKeepsABoundedAmount(t *testing.T) {

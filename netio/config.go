@@ -29,7 +29,7 @@ type Config struct {
 	// from there on reading pauses. Zero means 16 MiB.
 	ConnBudgetBytes int64
 	// TotalBudgetBytes limits the same for all connections together, with their
-	// unconsumed input; past it the largest users pause. Zero means no total.
+	// unconsumed and kept input; past it the largest users pause. Zero means no total.
 	TotalBudgetBytes int64
 	// MaxConns is the number of connections from which new ones are refused. Zero
 	// means 20,000, or what the descriptor limit allows. Dialled connections

@@ -34,9 +34,9 @@ const (
 	phaseClosed         // the read loop closes the descriptor as soon as nobody is sending
 )
 
-// A Conn is one TCP connection. ReadLoop, Retry and Detach may be called only
-// from within OnData. Every other method may be called from any thread, never
-// waits for the network, and is harmless after the connection has closed.
+// A Conn is one TCP connection. ReadLoop, Retry, Keep and Detach may be called
+// only from within OnData. Every other method may be called from any thread,
+// never waits for the network, and is harmless after the connection has closed.
 //
 // Other threads never touch the read side. They record what they want and nudge
 // the read loop, which then compares the connection's state with those wishes.

@@ -9,9 +9,11 @@ import (
 // A half-read message frees its memory only by being read to the end. So while
 // the total budget is tight, connections that keep more input than their share
 // queue for a pass, and its holder reads on until its handler consumes something.
-// A holder that stops sending while others wait is closed.
+// Input that the handler only moves to its own memory (see [Conn.Keep]) frees
+// nothing, so the pass stays with a holder whose handler has come to keep more.
+// A holder whose message stops growing while others wait is closed.
 
-// passMinBytes is what the holder must receive in each stall timeout.
+// passMinBytes is how much the holder's input must grow in each stall timeout.
 const passMinBytes = 256 << 10
 
 var errStalled = errors.New("netio: stalled in the middle of a large message while the total buffer budget is spent")
@@ -19,9 +21,26 @@ var errStalled = errors.New("netio: stalled in the middle of a large message whi
 // passState is a connection's own view of the pass.
 type passState struct {
 	queued   bool      // in budget.passQueue
+	kept     int       // Conn.kept when it was queued
 	deadline time.Time // zero unless it has begun to use the pass
-	received int64     // Conn.received when deadline was set
+	input    int       // Conn.inputBytes when deadline was set
 }
+
+// Keep declares that the handler now keeps n bytes of the input that it has
+// consumed, such as the first parts of a message, and needs more input to let
+// them go. Each call replaces the last. Like unconsumed input, and unlike what
+// [Conn.Hold] declares, they count toward the total budget only.
+func (c *Conn) Keep(n int) {
+	if n = max(n, 0); n == c.kept {
+		return
+	}
+	c.budget.add(int64(n - c.kept))
+	if c.kept = n; n == 0 {
+		c.returnPass()
+	}
+}
+
+func (c *Conn) inputBytes() int { return len(c.in.bytes()) + c.kept }
 
 // mayGrowInput reports whether c may be read, given the input that it keeps. If
 // not, a nudge follows when it may.
@@ -33,7 +52,7 @@ func (c *Conn) mayGrowInput() bool {
 	b := c.budget
 	b.mu.Lock()
 	if !c.pass.queued {
-		c.pass.queued = true
+		c.pass.queued, c.pass.kept = true, c.kept
 		b.passQueue = append(b.passQueue, c)
 	}
 	allowed := b.passQueue[0] == c || !c.overShare()
@@ -50,12 +69,12 @@ func (c *Conn) mayGrowInput() bool {
 }
 
 func (c *Conn) overShare() bool {
-	return int64(c.in.capacity()) > c.budget.share.Load() && !c.unmetered.Load()
+	return int64(c.in.capacity()+c.kept) > c.budget.share.Load() && !c.unmetered.Load()
 }
 
 func (c *Conn) renewPass() {
 	stall := c.engine.timeouts.stall
-	c.pass.deadline, c.pass.received = time.Now().Add(stall), c.received.Load()
+	c.pass.deadline, c.pass.input = time.Now().Add(stall), c.inputBytes()
 	c.nudgeAfter(stall)
 }
 
@@ -65,7 +84,7 @@ func (c *Conn) checkPassUse() {
 	case c.pass.deadline.IsZero() || time.Now().Before(c.pass.deadline):
 	case !c.overShare():
 		c.returnPass()
-	case c.received.Load()-c.pass.received < passMinBytes && c.budget.waitsBehind(c):
+	case c.inputBytes()-c.pass.input < passMinBytes && c.budget.waitsBehind(c):
 		c.engine.config.Logger.Warn("closing a connection", "remote", c.remote, "cause", errStalled)
 		c.Close(errStalled)
 	default:

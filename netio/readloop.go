@@ -32,6 +32,7 @@ type readLoop struct {
 // readState is the part of a connection that only its read loop touches.
 type readState struct {
 	in        inbox
+	kept      int         // consumed input that the handler still has
 	timer     *time.Timer // nudges
 	paused    bool        // not read until a visit finds that it may be
 	edge      bool        // watched edge-triggered, for errors only
@@ -124,7 +125,7 @@ func (l *readLoop) afterOffer(c *Conn, consumed int) {
 	// If the handler saw the budget spent, it must be called again even though
 	// the budget may be free by now.
 	spent := c.sawSpent.Load() && c.sawSpent.Swap(false) || c.spent()
-	if consumed > 0 || spent || c.retry {
+	if consumed > 0 && c.kept <= c.pass.kept || spent || c.retry {
 		c.returnPass()
 	}
 	switch {

@@ -58,6 +58,9 @@ func (s *session) OnData(conn *netio.Conn, in []byte) (consumed int) {
 		var n int
 		n, more = s.serve(l, in[consumed:])
 		consumed += n
+		if n > 0 { // a joined message that has to wait stays declared
+			conn.Keep(s.splitter.HeldBytes())
+		}
 	}
 	return consumed
 }
