@@ -36,7 +36,8 @@ func (s *Side) lists(id uuid.UUID) bool {
 }
 
 // beats decides a merge, and gives the same verdict on both sides. The side that
-// went on with a quorum wins; then the larger, then the older.
+// went on with a quorum wins; then the larger; then the one that has gone on
+// without the other, which may only have stood still; then the older.
 func (s *Side) beats(other *Side) bool {
 	if s.Cluster != other.Cluster {
 		return cmp.Or(
@@ -48,6 +49,7 @@ func (s *Side) beats(other *Side) bool {
 	return cmp.Or(
 		cmp.Compare(s.Confirmed, other.Confirmed),
 		cmp.Compare(s.sizeAgainst(other), other.sizeAgainst(s)),
+		cmp.Compare(len(other.Members), len(s.Members)), // the excess is members that it has lost
 		cmp.Compare(other.Members[0].Started, s.Members[0].Started),
 		cmp.Compare(s.Version, other.Version),
 	) > 0
@@ -71,6 +73,12 @@ func (m *Machine) disowns(id uuid.UUID) bool {
 	return m.state != nil && m.state.Roster.Departure(id) != nil
 }
 
+// hasLeft reports whether a member was removed at its own wish, and so speaks for no side.
+func (m *Machine) hasLeft(id uuid.UUID) bool {
+	d := m.state.Roster.Departure(id)
+	return d != nil && !d.Failed
+}
+
 // surveyBack tells a member that wrote to this one where they stand.
 func (m *Machine) surveyBack(to Identity, s Survey) {
 	if s.Side = m.side(); s.Side != nil {
@@ -91,22 +99,28 @@ func (m *Machine) onSurvey(from Identity, s *Survey) {
 	if from.UUID == self {
 		return
 	}
-	if p := m.byID[from.UUID]; p != nil && s.Side != nil && (s.Side.DisownsYou || s.Side.Cluster != m.state.Cluster) {
-		p.gone = true
-	}
-	if !s.Answer {
+	m.heardOf(from, s.Side)
+	// A loser keeps quiet, or its answer might make the winner give up too.
+	if !s.Answer && !m.ended {
 		m.surveyBack(from, Survey{Asked: s.Asked, Answer: true})
 	}
-	switch theirs := s.Side; {
+}
+
+// heardOf takes a member's word for the side that it is on.
+func (m *Machine) heardOf(from Identity, theirs *Side) {
+	switch {
 	case m.state == nil:
 		m.heardWhileJoining(from, theirs)
-	case theirs == nil:
+	case theirs == nil || m.hasLeft(from.UUID):
 	case theirs.DisownsYou && m.wish&Depart != 0:
 		m.end(Left{})
 	case theirs.Cluster != m.state.Cluster || theirs.DisownsYou:
 		m.meet(theirs)
-	case theirs.lists(self):
-		// Either it is of this side, or the answer has just told it that it is not.
+		if p := m.byID[from.UUID]; p != nil {
+			p.gone = true
+		}
+	case theirs.lists(m.cfg.Self.UUID):
+		// Either it is of this side, or the answer will tell it that it is not.
 	case m.byID[from.UUID] == nil || m.disowns(from.UUID) || theirs.Version > m.state.Version:
 		m.meet(theirs)
 	}

@@ -33,6 +33,10 @@ const (
 	kindResult // the result
 	kindBounce // the call did not run, and never will under that epoch
 
+	// A former owner that is stopping.
+	kindFarewell // the version is an epoch after its own
+	kindDismiss  // the answer: no call is under way to it, and none will be
+
 	// KindCount bounds the first byte of a message.
 	KindCount
 )
@@ -152,4 +156,17 @@ func appendRange(dst []byte, r maps.Range) []byte {
 
 func readRange(r *wire.Reader) maps.Range {
 	return maps.Range{From: maps.Cursor(r.Uint()), To: maps.Cursor(r.Uint())}
+}
+
+// String describes msg for a trace.
+func (msg *Message) String() string {
+	names := [KindCount]string{
+		"open", "mark", "list", "write", "chunk", "digest", "copied", "ack", "full", "broken", "call", "result", "bounce", "farewell", "dismiss",
+	}
+	text := fmt.Sprintf("p%d %s depth %d, message %d.%d, at %d.%d+%d",
+		msg.Partition, names[msg.kind], msg.depth, msg.session, msg.seq, msg.version.Author(), msg.version.Count(), msg.count)
+	if msg.m != nil {
+		text += fmt.Sprintf(", map %q", msg.m.Name())
+	}
+	return text
 }

@@ -67,7 +67,7 @@ func (p *Partition) takeOver(old *partition.Row) {
 	if p.held > lost {
 		p.advance() // the store is not what its position says, so no follower may match it
 	}
-	p.held, p.stream.open = 0, false
+	p.held, p.stream.open, p.farewell = 0, false, farewell{owed: true}
 	share := p.cfg.DigestInterval / time.Duration(len(p.view.Rows))
 	p.owner = &owner{nextDigest: p.cfg.Host.Now() + p.cfg.DigestInterval - time.Duration(p.id)*share}
 }
@@ -95,7 +95,7 @@ func (p *Partition) resign(t *call.Thread) {
 
 func (p *Partition) tryExecute(t *call.Thread, c *call.Call) bool {
 	o := p.owner
-	if quorum := c.Quorum(); o.move.frozen || quorum > 0 && !p.view.Peers.Covered(quorum, p.row.FailedAt) {
+	if o.move.frozen || !p.covered(c) {
 		return false
 	}
 	if c.Kind.Writes() {
@@ -130,7 +130,17 @@ func (p *Partition) tryExecute(t *call.Thread, c *call.Call) bool {
 	return true
 }
 
-// backedUp reports whether a call's result may leave.
+// mayLeave reports whether the result of a call that has waited may leave. The
+// lease counts again: the backup that it waited for may since have been removed,
+// by a side that is not the majority.
+func (p *Partition) mayLeave(ran *pending) bool { return p.owner.backedUp(ran) && p.covered(ran.call) }
+
+func (p *Partition) covered(c *call.Call) bool {
+	quorum := c.Quorum()
+	return quorum == 0 || p.view.Peers.Covered(quorum, p.row.FailedAt)
+}
+
+// backedUp reports whether the followers hold all that a call's result depends on.
 func (o *owner) backedUp(ran *pending) bool {
 	for _, f := range o.followers {
 		if f.owes(ran) {
@@ -141,7 +151,7 @@ func (o *owner) backedUp(ran *pending) bool {
 }
 
 func (p *Partition) release(t *call.Thread) {
-	for o := p.owner; o.pending.Len() > 0 && o.backedUp(o.pending.At(0)); {
+	for o := p.owner; o.pending.Len() > 0 && p.mayLeave(o.pending.At(0)); {
 		o.pending.Pop().call.Resume(t)
 	}
 }
@@ -162,7 +172,7 @@ func (p *Partition) expirePending(t *call.Thread, now time.Duration) {
 		case ran.since == 0:
 			ran.since = now
 			return true
-		case p.owner.backedUp(ran): // it stood behind another map's call
+		case p.mayLeave(ran): // it stood behind another map's call
 			ran.call.Finish(t)
 		case ran.wrote && now-ran.since >= p.cfg.BackupTimeout:
 			ran.call.Fail(t, p.indeterminate(ran.call, "a backup did not answer in time (hazelcast.operation.backup.timeout.millis)"))

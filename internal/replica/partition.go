@@ -33,10 +33,11 @@ type Partition struct {
 	position position
 	held     int
 
-	owner   *owner // nil unless the member owns the partition
-	stream  stream
-	forward forwarder
-	waiting waitingRoom
+	owner    *owner // nil unless the member owns the partition
+	stream   stream
+	forward  forwarder
+	waiting  waitingRoom
+	farewell farewell
 
 	sessions uint32 // streams opened so far
 	ticking  bool   // a wake-up is due within tickInterval
@@ -103,6 +104,10 @@ func (p *Partition) Receive(t *call.Thread, msg *Message) {
 		p.onCall(t, msg)
 	case kindResult, kindBounce:
 		p.onResult(t, msg)
+	case kindFarewell:
+		p.onFarewell(t, msg)
+	case kindDismiss:
+		p.onDismiss(msg)
 	case kindOpen:
 		p.followView(t)
 		p.onOpen(t, msg)
@@ -125,6 +130,7 @@ func (p *Partition) Wake(t *call.Thread) {
 		p.tendFollowers(t, now, tick)
 	}
 	p.resume(t, now)
+	p.sayFarewell(t, now)
 
 	o := p.owner
 	p.alone = o != nil && len(o.followers) == 0 && !p.refusing && p.Idle()
@@ -186,13 +192,19 @@ func (p *Partition) dropBelow(rank int) {
 	}
 }
 
-// Idle reports whether the partition has no call.
+// Idle reports whether the partition has no call. After Refuse, it also waits
+// until no other member has one under way to this one as a former owner.
 func (p *Partition) Idle() bool {
-	return !p.waiting.any() && len(p.forward.calls) == 0 && (p.owner == nil || p.owner.pending.Len() == 0)
+	return !p.waiting.any() && len(p.forward.calls) == 0 && (p.owner == nil || p.owner.pending.Len() == 0) && len(p.unanswered()) == 0
 }
 
 // Refuse makes the member's own later calls fail without running.
-func (p *Partition) Refuse() { p.refusing, p.alone = true, false }
+func (p *Partition) Refuse() {
+	if !p.refusing {
+		p.refusing, p.alone = true, false
+		p.wakeSoon()
+	}
+}
 
 // Close ends every call. The partition must not be used again.
 func (p *Partition) Close(t *call.Thread) {

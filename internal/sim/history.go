@@ -1,0 +1,83 @@
+package sim
+
+import (
+	"errors"
+
+	"github.com/cobnut-grid/cobnut/internal/fault"
+	"github.com/cobnut-grid/cobnut/internal/maps"
+)
+
+// history is every call of a run.
+type history struct {
+	operations []*operation // by id, from 1
+	open       int
+	events     int64
+}
+
+func (h *history) tick() int64 {
+	h.events++
+	return h.events
+}
+
+// orphan ends the calls of a member that has crashed.
+func (h *history) orphan(m *member) {
+	for _, op := range h.operations {
+		if op.member == m && op.returnedAt == 0 {
+			op.returnedAt, op.err = h.tick(), fault.Indeterminate
+			h.open--
+		}
+	}
+}
+
+func (w *world) requireNoOpenCalls(m *member) {
+	for _, op := range w.history.operations {
+		if op.member == m && op.returnedAt == 0 {
+			w.failf("never finished: %v", op)
+		}
+	}
+}
+
+func (op *operation) uncertain() bool {
+	return op.kind.Writes() && errors.Is(op.err, fault.Indeterminate)
+}
+
+// checkHistory judges the calls, once the cluster has settled.
+func (w *world) checkHistory() {
+	byKey := map[key][]*operation{}
+	for _, op := range w.history.operations {
+		w.checkSource(op)
+		if op.err != nil && !op.uncertain() {
+			continue
+		}
+		for k := (key{op.key.policy, op.key.partition, 0}); k.index < allKeys; k.index++ {
+			if k == op.key || op.kind == maps.Clear {
+				byKey[k] = append(byKey[k], op)
+			}
+		}
+	}
+	state := w.members()[0].view.State
+	w.eachKey(0, busyKeys, func(k key) {
+		policy, row := &w.policies[k.policy], state.Rows[k.partition]
+		if state.Cluster != w.cluster || w.ledger.extinct || row.LostAt[policy.BackupCount] != 0 || w.ledger.parted && policy.WriteQuorum == 0 {
+			return
+		}
+		w.checkKey(k, byKey[k], w.ownerOf(row).stored(k))
+	})
+}
+
+// checkSource holds whatever has gone wrong: a value comes from a write that may
+// have run, and no write sees itself or one that its origin made later.
+func (w *world) checkSource(op *operation) {
+	if op.saw == 0 {
+		return
+	}
+	source := w.history.operations[op.saw-1]
+	switch {
+	case source.key != op.key || source.err != nil && !source.uncertain():
+		w.failf("a value came from a write that had no effect:\n%v\n%v", source, op)
+	case source == op:
+		w.failf("applied twice: %v", op)
+	case source.member == op.member && source.id > op.id && op.kind.Writes():
+		w.failf("pipelined writes changed places:\n%v\n%v", op, source)
+	}
+}

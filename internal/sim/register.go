@@ -1,0 +1,116 @@
+package sim
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/anishathalye/porcupine"
+
+	"github.com/cobnut-grid/cobnut/internal/maps"
+)
+
+// register is the model of one key.
+type register struct {
+	value value
+	// taken marks the steps that others must follow.
+	taken uint64
+	// removals counts the uncertain removals that have been taken to have run.
+	removals int
+}
+
+// step is an operation that is known to have run.
+type step struct {
+	operation
+	// bit marks the step as taken, and needs holds the marks of those that must come first.
+	bit, needs uint64
+	// removals counts the uncertain removals that may have run before it.
+	removals int
+}
+
+func (s *step) apply(r register) (bool, register) {
+	if s.kind != maps.Set && s.kind != maps.Clear && s.saw != r.value {
+		if s.saw != 0 || r.removals >= s.removals {
+			return false, r
+		}
+		r.value, r.removals = 0, r.removals+1
+	}
+	switch {
+	case s.kind == maps.Remove || s.kind == maps.Clear:
+		r.value = 0
+	case s.kind == maps.Put || s.kind == maps.Set || s.kind == maps.Replace && r.value != 0 || s.kind == maps.PutIfAbsent && r.value == 0:
+		r.value = s.id
+	}
+	r.taken |= s.bit
+	return r.taken&s.needs == s.needs, r
+}
+
+// steps leaves no uncertain write open, since each would double the search. One
+// whose value was seen ran before that; one whose value was not explains nothing.
+func (w *world) steps(ops []*operation) (steps []*step) {
+	var removals []*operation
+	previous, nextBit := map[*member]*step{}, uint64(1)
+	for _, op := range ops {
+		s := &step{operation: *op}
+		switch {
+		case op.err == nil:
+			// A read whose answer was lost is made again, after the calls that followed it.
+			if before := previous[op.member]; before != nil && before.returnedAt > op.calledAt && (before.kind.Writes() || w.noise == 0) {
+				before.bit, s.needs, nextBit = nextBit, nextBit, nextBit<<1
+			}
+			previous[op.member] = s
+		case !op.kind.Stores():
+			removals = append(removals, op)
+			continue
+		default:
+			witness := slices.IndexFunc(ops, func(other *operation) bool { return other.saw == op.id })
+			if witness < 0 {
+				continue
+			}
+			s.kind, s.returnedAt = maps.Set, max(op.calledAt, ops[witness].returnedAt)
+		}
+		steps = append(steps, s)
+	}
+	for _, s := range steps {
+		for _, removal := range removals {
+			if removal.calledAt < s.returnedAt {
+				s.removals++
+			}
+		}
+	}
+	return steps
+}
+
+// checkKey requires that ops be linearizable, keep each origin's order, and end in last.
+func (w *world) checkKey(k key, ops []*operation, last value) {
+	if policy := &w.policies[k.policy]; policy.ReadBackupData && policy.ReadQuorum == 0 {
+		ops = slices.DeleteFunc(ops, func(op *operation) bool { return op.kind == maps.Get })
+	}
+	end := &operation{kind: maps.Get, saw: last, calledAt: w.history.tick(), returnedAt: w.history.tick()}
+	var timed []porcupine.Operation
+	for _, s := range w.steps(append(ops, end)) {
+		timed = append(timed, porcupine.Operation{Input: s, Call: s.calledAt, Return: s.returnedAt})
+	}
+	const mostTries = 3_000_000
+	tries := 0
+	model := porcupine.Model{
+		Init: func() any { return register{} },
+		Step: func(state, input, _ any) (bool, any) {
+			ok, next := input.(*step).apply(state.(register))
+			tries++
+			return ok && tries < mostTries, next
+		},
+	}
+	if porcupine.CheckOperations(model, timed) {
+		return
+	}
+	verdict := "is not linearizable"
+	if tries >= mostTries {
+		verdict = "has a history too tangled to judge"
+	}
+	var b strings.Builder
+	for _, op := range ops {
+		fmt.Fprintln(&b, op)
+	}
+	w.failf("%v %s; it ends as %d after:\n%s", k, verdict, last, &b)
+}

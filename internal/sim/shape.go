@@ -1,0 +1,101 @@
+package sim
+
+import (
+	"math/rand/v2"
+	"time"
+
+	"github.com/cobnut-grid/cobnut/config"
+	"github.com/cobnut-grid/cobnut/internal/maps"
+)
+
+// story is the kind of trouble that a run has, which decides what it is promised.
+type story string
+
+const (
+	graceful story = "graceful" // joins and graceful stops
+	damage   story = "damage"   // also bad links, short pauses, full memory and corruption
+	crashes  story = "crashes"  // also crashes
+	splits   story = "splits"   // crashes, bad links, long pauses and splits
+	merge    story = "merge"    // one split, with writes on both sides
+	freeze   story = "freeze"   // one member stands still until it has been removed
+)
+
+// shape is what a seed chooses before anything runs.
+type shape struct {
+	story story
+	// size counts the hosts. Not all have a member at all times.
+	size, partitions, groups int
+	liteShare                float64
+	policies                 []maps.Policy
+	quorum                   int
+	// budget is the most members that may fail before the cluster is safe again.
+	budget int
+
+	movesPerMember, chunkBytes int
+	digestInterval             time.Duration
+	starves, corrupts          bool
+
+	// latency bounds a message's delay, and lag a thread's.
+	latency, lag time.Duration
+	// noise is the share of messages that are lost, of those repeated, and of those overtaken.
+	noise float64
+	// window is how many frames in flight make a link congested.
+	window int
+	json   bool
+}
+
+const largeSize = 12
+
+func newShape(r *rand.Rand) shape {
+	s := shape{
+		story: pick(r, graceful, graceful, damage, crashes, crashes, crashes, splits, splits, splits, merge, freeze),
+		size:  2 + r.IntN(6), partitions: 1 + r.IntN(9),
+		groups: pick(r, 0, 0, 0, 0, 2, 3), liteShare: pick(r, 0, 0, 0.25), budget: pick(r, 1, 1, 2, 3, 100),
+		movesPerMember: 1 + r.IntN(3), chunkBytes: pick(r, 1, 64, 4096), digestInterval: pick(r, 0, 4*second),
+		latency: pick(r, ms, 10*ms, 80*ms), lag: pick(r, ms, 10*ms, 50*ms), window: pick(r, 4, 1000, 1000), json: r.IntN(16) == 0,
+	}
+	if r.IntN(100) == 0 {
+		s.size, s.partitions, s.json = pick(r, largeSize, 16, 20, 30, 30+r.IntN(71)), pick(r, 13, 31, 101), false
+	}
+	if s.story == damage || s.story == crashes || s.story == splits {
+		s.noise = pick(r, 0, 0, 0.005, 0.05)
+	}
+	if s.size < largeSize && (s.story == damage || s.story == crashes && r.IntN(4) == 0) {
+		s.starves, s.corrupts = r.IntN(2) == 0, r.IntN(2) == 0
+	}
+	if s.corrupts {
+		s.digestInterval = 4 * second
+	}
+	if s.story == splits || r.IntN(4) == 0 {
+		s.quorum = s.size/2 + 1
+	}
+	mostSync := pick(r, 1, 1, 2, 2, 3)
+	for i := range 2 + r.IntN(3) {
+		p := maps.Policy{Map: config.Map{
+			BackupCount: r.IntN(mostSync + 1), AsyncBackupCount: pick(r, 0, 0, 0, 1), ReadBackupData: r.IntN(6) == 0,
+			Merge: pick(r, config.MergePutIfAbsent, config.MergeLatestUpdate, config.MergePassThrough, config.MergeDiscard),
+		}}
+		if i == 0 {
+			p.BackupCount = mostSync
+		}
+		if i%2 == 0 && (i == 0 || s.story == splits) {
+			p.ReadQuorum, p.WriteQuorum = s.quorum, s.quorum
+		}
+		if s.story == graceful && s.partitions%4 == 0 {
+			p.BackupCount, p.AsyncBackupCount = 0, 0
+		}
+		s.policies = append(s.policies, p)
+	}
+	return s
+}
+
+// replicas is the most copies that any map asks for.
+func (s *shape) replicas() (n int) {
+	for _, p := range s.policies {
+		n = max(n, 1+p.Copies())
+	}
+	return n
+}
+
+// parts reports whether members may end up on different sides.
+func (s *shape) parts() bool { return s.story == splits || s.story == merge || s.story == freeze }
