@@ -14,6 +14,8 @@ const (
 	seedPatience = 700 * time.Millisecond
 	// A member that has answered is counted on for answerLife.
 	answerLife = 2 * time.Second
+	// winnerPatience is how long the loser of a merge waits for a silent winner.
+	winnerPatience = 30 * time.Second
 	// A member surveys its seeds and the failed members for ever, less and less
 	// often down to once in longestSurveyGap.
 	longestSurveyGap = 2 * time.Second
@@ -34,6 +36,8 @@ type search struct {
 	best                 *Side
 	bestAt               time.Duration
 	nextJoin             time.Duration
+	// winners are the members of Config.Winner that may still be there.
+	winners []Identity
 }
 
 func (s Seeds) applyTo(m *Machine) {
@@ -49,6 +53,12 @@ func (s Seeds) applyTo(m *Machine) {
 }
 
 func (s *search) answered(addr string) { delete(s.unanswered, addr) }
+
+func (s *search) forgetWinnerAt(addr string) {
+	s.winners = slices.DeleteFunc(s.winners, func(id Identity) bool { return id.Addr == addr })
+}
+
+func (m *Machine) awaitsWinner() bool { return len(m.search.winners) > 0 && m.now < winnerPatience }
 
 // seekCluster joins the best side that answers. If none does, it founds a
 // cluster, unless another joiner with a lower UUID is about to.
@@ -69,13 +79,19 @@ func (m *Machine) seekCluster() {
 			m.wish.grant(&self)
 			m.send(s.best.Members[0].Addr, Message{Join: &Join{Member: self, ListVersion: m.cfg.ListVersion}})
 		}
-	case m.now >= s.foundAfter && (len(s.unanswered) == 0 || m.now >= s.giveUpAt):
+	case m.now >= s.foundAfter && !m.awaitsWinner() && (len(s.unanswered) == 0 || m.now >= s.giveUpAt):
 		m.found()
 	}
 }
 
 func (m *Machine) heardWhileJoining(from Identity, side *Side) {
 	s := &m.search
+	if !slices.Contains(s.winners, from) {
+		s.forgetWinnerAt(from.Addr)
+		if m.awaitsWinner() {
+			return
+		}
+	}
 	if side == nil {
 		if bytes.Compare(from.UUID[:], m.cfg.Self.UUID[:]) < 0 {
 			s.foundAfter = m.now + answerLife

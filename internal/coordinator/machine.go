@@ -1,6 +1,7 @@
 package coordinator
 
 import (
+	"slices"
 	"time"
 
 	"github.com/google/uuid"
@@ -23,6 +24,9 @@ type Config struct {
 	Seed    uint64
 	// ListVersion is the highest that the member's clients have seen.
 	ListVersion int32
+	// Winner is from the Rejoin that ended the member's last machine, if any. The
+	// member holds out for that side, since what it merges was chosen against it.
+	Winner *Side
 	// Quorum is the largest split-brain protection's size. Zero turns leases off.
 	Quorum int
 	// MovesPerMember bounds the moves that a member sends or receives at once.
@@ -60,7 +64,12 @@ type Machine struct {
 
 // New returns the machine of a member that has yet to join.
 func New(cfg Config) *Machine {
-	return &Machine{cfg: cfg, byID: map[uuid.UUID]*peer{}, gossip: map[uuid.UUID]struct{}{}, leases: leases{clearAt: grantDuration}}
+	m := &Machine{cfg: cfg, byID: map[uuid.UUID]*peer{}, gossip: map[uuid.UUID]struct{}{}, leases: leases{clearAt: grantDuration}}
+	if cfg.Winner != nil {
+		m.search.winners = slices.Clone(cfg.Winner.Members)
+		m.search.forgetWinnerAt(cfg.Self.Addr)
+	}
+	return m
 }
 
 // Step applies events, which may be none, and appends the resulting effects to

@@ -115,6 +115,7 @@ func (g Gossip) applyTo(m *Machine) {
 
 func (r Refused) applyTo(m *Machine) {
 	m.search.answered(r.Addr)
+	m.search.forgetWinnerAt(r.Addr)
 	for _, p := range m.peers {
 		if p.Addr != r.Addr {
 			continue

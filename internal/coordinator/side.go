@@ -149,6 +149,10 @@ func (m *Machine) meet(theirs *Side) {
 }
 
 func (m *Machine) abandon(winner *Side) {
+	if m.wish&Depart != 0 {
+		m.end(Left{})
+		return
+	}
 	var shared partition.Version
 	for _, member := range winner.Members {
 		if p := m.byID[member.UUID]; p != nil {

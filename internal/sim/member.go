@@ -72,7 +72,7 @@ func (w *world) start(h *host, lite bool) {
 	for p := range w.partitions {
 		m.slots = append(m.slots, slot{replica.New(partition.ID(p), cfg), never})
 	}
-	h.member, m.node = m, newNode(m, 0, w.seeds())
+	h.member, m.node = m, newNode(m, 0, nil)
 	if h.dark {
 		h.dark = false
 		w.retryStalled()
@@ -218,13 +218,7 @@ func (m *member) rejoin(lost coordinator.Rejoin) {
 	for p, s := range m.slots {
 		remnants[p] = s.Abandon(&m.thread)
 	}
-	seeds := m.seeds()
-	for _, winner := range lost.Winner.Members {
-		if !slices.Contains(seeds, winner.Addr) {
-			seeds = append(seeds, winner.Addr)
-		}
-	}
-	m.node = newNode(m, listVersion, seeds)
+	m.node = newNode(m, listVersion, lost.Winner)
 	m.merging++
 	m.once(func() bool { return m.view != nil }, func() {
 		if m.view.Cluster != lost.Winner.Cluster {

@@ -40,7 +40,7 @@ type peer struct {
 	lostAt time.Duration
 }
 
-func newNode(m *member, listVersion int32, seeds []string) *node {
+func newNode(m *member, listVersion int32, winner *coordinator.Side) *node {
 	w := m.world
 	n := &node{world: w, member: m, started: w.now}
 	n.id = coordinator.Identity{UUID: w.newUUID(), Addr: m.host.addr, Started: int64(epoch + w.now)}
@@ -49,9 +49,17 @@ func newNode(m *member, listVersion int32, seeds []string) *node {
 		self.Group = fmt.Sprint("g", m.host.index%w.groups)
 	}
 	n.machine = coordinator.New(coordinator.Config{
-		Self: self, Partitions: w.partitions, Cluster: w.newUUID(), Seed: w.rand.Uint64(), ListVersion: listVersion,
+		Self: self, Partitions: w.partitions, Cluster: w.newUUID(), Seed: w.rand.Uint64(), ListVersion: listVersion, Winner: winner,
 		Quorum: w.quorum, MovesPerMember: w.movesPerMember, TableInterval: 15 * second, MaxSilence: 60 * second,
 	})
+	seeds := w.seeds()
+	if winner != nil {
+		for _, member := range winner.Members {
+			if !slices.Contains(seeds, member.Addr) {
+				seeds = append(seeds, member.Addr)
+			}
+		}
+	}
 	n.post(m.wish)
 	n.post(coordinator.Seeds(seeds))
 	n.every(coordinator.TickInterval, n.step)

@@ -29,7 +29,13 @@ func unsettled(members []*member) string {
 }
 
 func (w *world) settle() {
-	w.await("one safe cluster", func() string { return unsettled(w.members()) })
+	w.await("one safe cluster", func() string {
+		// A protected map cannot be merged without a quorum.
+		if members := w.members(); len(members) < w.quorum && slices.ContainsFunc(members, func(m *member) bool { return m.merging > 0 }) {
+			w.join()
+		}
+		return unsettled(w.members())
+	})
 	w.noteSafe()
 }
 
