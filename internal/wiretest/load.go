@@ -9,6 +9,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/stretchr/testify/require"
+
 	"github.com/cobnut-grid/cobnut/internal/protocol"
 	"github.com/cobnut-grid/cobnut/internal/serial"
 )
@@ -45,6 +47,7 @@ type sender struct {
 	*Client
 	key    serial.Data // its digits are overwritten for each request
 	random *rand.Rand
+	keys   []int32 // if not nil, the only ones that it picks at random
 }
 
 // NewLoad connects.
@@ -52,9 +55,44 @@ func NewLoad(tb testing.TB, addr string, w Workload) *Load {
 	tb.Helper()
 	l := &Load{Workload: w, name: []byte(LoadMap), value: Data(bytes.Repeat([]byte{'x'}, w.ValueBytes))}
 	for i := range w.Conns {
-		l.senders = append(l.senders, &sender{Connect(tb, addr), Data(Key(0)), rand.New(rand.NewPCG(1, uint64(i)))})
+		l.senders = append(l.senders, &sender{Client: Connect(tb, addr), key: Data(Key(0)), random: rand.New(rand.NewPCG(1, uint64(i)))})
 	}
 	return l
+}
+
+// NewSmartLoad shares the connections among the members of a settled cluster. As
+// with a smart client, Set and Get send each key to its owner.
+func NewSmartLoad(tb testing.TB, addrs []string, w Workload) *Load {
+	tb.Helper()
+	l := NewLoad(tb, addrs[0], Workload{ValueBytes: w.ValueBytes})
+	l.Workload = w
+	owned := map[string][]int32{}
+	for i := range w.Conns {
+		addr := addrs[i%len(addrs)]
+		c := Connect(tb, addr)
+		if owned[addr] == nil {
+			owned[addr] = c.ownedKeys(w.Keys)
+		}
+		l.senders = append(l.senders, &sender{c, Data(Key(0)), rand.New(rand.NewPCG(1, uint64(i))), owned[addr]})
+	}
+	return l
+}
+
+// ownedKeys returns those of the first n keys that the client's member owned when it connected.
+func (c *Client) ownedKeys(n int) (keys []int32) {
+	owned := make([]bool, c.Welcome.PartitionCount)
+	for _, owner := range c.Welcome.Partitions {
+		for _, p := range owner.Partitions {
+			owned[p] = owner.UUID == c.Welcome.MemberUUID
+		}
+	}
+	for i := range n {
+		if owned[c.PartitionOf(Data(Key(i)))] {
+			keys = append(keys, int32(i))
+		}
+	}
+	require.NotEmpty(c.tb, keys, "the member owns no key")
+	return keys
 }
 
 // Fill sets every key once.
@@ -68,7 +106,12 @@ func (l *Load) Set(n int) error { return l.run(n, protocol.MapSet, l.randomKey) 
 // Get gets n keys, chosen at random. A key without its value is an error.
 func (l *Load) Get(n int) error { return l.run(n, protocol.MapGet, l.randomKey) }
 
-func (l *Load) randomKey(s *sender, _ int) int { return s.random.IntN(l.Keys) }
+func (l *Load) randomKey(s *sender, _ int) int {
+	if s.keys != nil {
+		return int(s.keys[s.random.IntN(len(s.keys))])
+	}
+	return s.random.IntN(l.Keys)
+}
 
 // run shares n requests among the connections. pick chooses the key of each.
 func (l *Load) run(n int, op protocol.Type, pick func(s *sender, request int) int) error {

@@ -2,6 +2,7 @@ package wiretest
 
 import (
 	"context"
+	"sync/atomic"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -15,6 +16,8 @@ import (
 type Member struct {
 	*cobnut.Member
 	Log *Log
+
+	crashed *atomic.Bool
 }
 
 // Option changes a member's settings.
@@ -23,20 +26,39 @@ type Option func(*config.Config)
 // Start starts a member on a free port of loopback, with at most 1 GiB of memory.
 func Start(tb testing.TB, options ...Option) Member {
 	tb.Helper()
+	m, err := TryStart(tb, options...)
+	require.NoError(tb, err)
+	return m
+}
+
+// TryStart is Start for a member that may fail to. Any goroutine may call it.
+func TryStart(tb testing.TB, options ...Option) (Member, error) {
 	log := NewLog(tb)
 	cfg := config.Default()
 	cfg.Network.Port, cfg.Limits.MemoryBytes, cfg.Logger = 0, 1<<30, log.Logger()
 	for _, option := range options {
 		option(&cfg)
 	}
-	m, err := cobnut.Start(tb.Context(), cfg)
-	require.NoError(tb, err)
-	tb.Cleanup(func() {
-		ctx, cancel := context.WithTimeout(context.Background(), Patience)
-		defer cancel()
-		require.NoError(tb, m.Shutdown(ctx))
-	})
-	return Member{m, log}
+	inner, err := cobnut.Start(tb.Context(), cfg)
+	m := Member{inner, log, new(atomic.Bool)}
+	if err == nil {
+		tb.Cleanup(func() {
+			ctx, cancel := context.WithTimeout(context.Background(), Patience)
+			defer cancel()
+			if err := m.Shutdown(ctx); !m.crashed.Load() {
+				require.NoError(tb, err)
+			}
+		})
+	}
+	return m, err
+}
+
+// Crash stops the member without a word to the others.
+func (m Member) Crash() {
+	m.crashed.Store(true)
+	ctx, cancel := context.WithCancel(context.Background())
+	cancel()
+	_ = m.Shutdown(ctx) // which says that it was cut short
 }
 
 // Spine turns both short cuts off, so that every request takes every hop.
