@@ -21,7 +21,9 @@
 //   - MPMC.Offer finds no room while the consumer of the slot it needs is
 //     between them, even if later polls have returned.
 //
-// So a refusal is exact unless it overlaps a call from the other side.
+// So a refusal is exact unless it overlaps a call from the other side. A call
+// counts as over once something orders it before the refused one, as a lock, a
+// channel or an atomic does; a clock does not.
 //
 // # Sleeping until there is work
 //

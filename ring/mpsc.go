@@ -2,6 +2,10 @@ package ring
 
 import "sync/atomic"
 
+// prefetchSlots is how far ahead a producer fetches slots, whose cache lines the
+// consumer has had since the last lap.
+const prefetchSlots = 32
+
 // MPSC is a bounded queue for many producers and a single consumer.
 //
 // Positions only grow, and head <= tail <= head+Cap. A producer claims a
@@ -43,7 +47,7 @@ func (q *MPSC[T]) Offer(v T) bool {
 		if q.tail.CompareAndSwap(pos, pos+1) {
 			s := &q.slots[pos&(size-1)]
 			s.value = v
-			s.stamp.Store(pos + 1)
+			publish(&s.stamp, pos+1, &q.slots[(pos+prefetchSlots)&(size-1)].stamp)
 			return true
 		}
 	}
