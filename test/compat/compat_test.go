@@ -4,6 +4,7 @@ package compat
 
 import (
 	"flag"
+	"slices"
 	"testing"
 
 	"github.com/cobnut-grid/cobnut/test/internal/command"
@@ -38,6 +39,12 @@ func TestCompat(t *testing.T) {
 	t.Run("Idle", s.idle)
 	t.Run("Reconnect", s.reconnect)
 	t.Run("Unsupported", s.unsupported)
+	t.Run("Health", s.health)
+	t.Run("JoinAndStop", s.joinAndStop)
+	t.Run("Crash", s.crash)
+	t.Run("MembershipListeners", s.membershipListeners)
+	t.Run("MigrationListener", s.migrationListener)
+	t.Run("PartitionLostListeners", s.partitionLostListeners)
 	t.Run("Pipelined", s.pipelined)
 	t.Run("Million", s.million)
 
@@ -74,6 +81,24 @@ func (s *suite) connectAll(t *testing.T, options command.Options) map[driver.Lan
 		clients[d.Language] = d.Connect(t, options)
 	}
 	return clients
+}
+
+// driverOf returns the driver of one language.
+func (s *suite) driverOf(language driver.Language) *driver.Driver {
+	return s.drivers[slices.Index(driver.Languages(), language)]
+}
+
+// eachRouting runs scenario with smart clients, then with single-connection ones.
+func eachRouting(t *testing.T, scenario func(t *testing.T, at func(*server.Server) command.Options)) {
+	t.Run("smart", func(t *testing.T) { scenario(t, at) })
+	t.Run("single", func(t *testing.T) { scenario(t, onlyAt) })
+}
+
+// onlyAt returns the options for a client whose one connection is to member.
+func onlyAt(member *server.Server) command.Options {
+	options := at(member)
+	options.SingleConnection = true
+	return options
 }
 
 // at returns the default options for a client of member.

@@ -24,6 +24,7 @@ import (
 type client struct {
 	*hazelcast.Client
 	disconnects atomic.Int32
+	events      events
 }
 
 type clients map[int]*client

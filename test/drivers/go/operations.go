@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/hazelcast/hazelcast-go-client"
+	"github.com/hazelcast/hazelcast-go-client/cluster"
 	"github.com/hazelcast/hazelcast-go-client/types"
 	"golang.org/x/sync/errgroup"
 )
@@ -16,6 +17,13 @@ func (c *client) run(ctx context.Context, op, name string, a []object) (object, 
 	switch op {
 	case "disconnects":
 		return c.disconnects.Load(), nil
+	case "events":
+		return c.events.take(name), nil
+	case "members.listen":
+		_, err := c.AddMembershipListener(func(e cluster.MembershipStateChanged) {
+			c.events.add(name, e.State.String(), e.Member.Address.String())
+		})
+		return nil, err
 	case "queue.offer":
 		q, err := c.GetQueue(ctx, name)
 		if err != nil {

@@ -2,7 +2,6 @@ package main
 
 import (
 	"encoding/base64"
-	"errors"
 	"fmt"
 	"math"
 	"strconv"
@@ -59,20 +58,25 @@ func encode(o object) (command.Value, error) {
 	case serialization.JSON:
 		return command.JSON(string(o)), nil
 	case []types.Entry:
-		return encodeEntries(o)
+		var flat []object
+		for _, entry := range o {
+			flat = append(flat, entry.Key, entry.Value)
+		}
+		return encodeList(flat)
+	case []object:
+		return encodeList(o)
 	}
 	return command.Value{}, fmt.Errorf("the driver cannot report a %T", o)
 }
 
-func encodeEntries(entries []types.Entry) (command.Value, error) {
+func encodeList(list []object) (command.Value, error) {
 	var items []command.Value
-	for _, entry := range entries {
-		key, keyErr := encode(entry.Key)
-		value, valueErr := encode(entry.Value)
-		if err := errors.Join(keyErr, valueErr); err != nil {
+	for _, o := range list {
+		item, err := encode(o)
+		if err != nil {
 			return command.Value{}, err
 		}
-		items = append(items, key, value)
+		items = append(items, item)
 	}
 	return command.List(items...), nil
 }

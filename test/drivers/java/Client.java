@@ -27,6 +27,7 @@ final class Client {
             int heartbeatTimeoutMillis) {}
 
     private final AtomicInteger disconnects = new AtomicInteger();
+    private final Events events = new Events();
     private final HazelcastInstance hazelcast;
 
     Client(Options options) {
@@ -55,6 +56,17 @@ final class Client {
     Object run(String op, String name, List<Object> a) {
         return switch (op) {
             case "disconnects" -> disconnects.get();
+            case "events" -> events.take(name);
+            case "members.listen" ->
+                    nothing(() -> hazelcast.getCluster().addMembershipListener(new ClusterListener(events, name)));
+            case "migrations.listen" ->
+                    nothing(() -> hazelcast.getPartitionService().addMigrationListener(new ClusterListener(events, name)));
+            case "losses.listen" ->
+                    nothing(() -> hazelcast.getPartitionService().addPartitionLostListener(new ClusterListener(events, name)));
+            case "map.listenForLosses" ->
+                    nothing(() -> hazelcast.getMap(name).addPartitionLostListener(new ClusterListener(events, name)));
+            case "partitionOf" -> hazelcast.getPartitionService().getPartition(a.get(0)).getPartitionId();
+            case "ownerOf" -> ClusterListener.address(hazelcast.getPartitionService().getPartition(a.get(0)).getOwner());
             case "queue.offer" -> hazelcast.getQueue(name).offer(a.get(0));
             case "sql.execute" -> nothing(() -> hazelcast.getSql().execute((String) a.get(0)).close());
             default -> runOnMap(op, hazelcast.getMap(name), a);

@@ -2,6 +2,7 @@
 
 import { createInterface } from 'node:readline';
 import { Client as Hazelcast, IMap, JsonStringDeserializationPolicy, LifecycleState } from 'hazelcast-client';
+import { Events } from './events';
 import { AwareKey, Count, decode, encode, FACTORY_ID, NumberType, Value } from './values';
 
 interface Options {
@@ -26,6 +27,7 @@ interface Client {
     hazelcast: Hazelcast;
     numberType: NumberType;
     lifecycle: LifecycleState[];
+    events: Events;
 }
 
 type ObjectMap = IMap<unknown, unknown>;
@@ -82,10 +84,15 @@ async function runOnMap(op: string, m: ObjectMap, a: unknown[]): Promise<unknown
     throw new RangeError(`the driver has no operation ${op}`);
 }
 
-async function runOnClient(op: string, { hazelcast, lifecycle }: Client, name: string, a: unknown[]): Promise<unknown> {
+async function runOnClient(op: string, { hazelcast, lifecycle, events }: Client, name: string, a: unknown[]): Promise<unknown> {
     switch (op) {
         case 'shutdown': return discard(hazelcast.shutdown());
         case 'disconnects': return new Count(lifecycle.filter((state) => state === LifecycleState.DISCONNECTED).length);
+        case 'events': return events.take(name);
+        case 'members.listen': return void hazelcast.getCluster().addMembershipListener({
+            memberAdded: ({ member }) => events.add(name, 'added', member.address.toString()),
+            memberRemoved: ({ member }) => events.add(name, 'removed', member.address.toString()),
+        });
         case 'queue.offer': return (await hazelcast.getQueue(name)).offer(a[0]);
         case 'sql.execute': return (await hazelcast.getSql().execute(String(a[0]))).close();
     }
@@ -111,7 +118,7 @@ async function connect(options: Options): Promise<Client> {
             'hazelcast.client.heartbeat.timeout': options.heartbeatTimeoutMillis,
         },
     });
-    return { hazelcast, numberType, lifecycle };
+    return { hazelcast, numberType, lifecycle, events: new Events() };
 }
 
 async function run(clients: Map<number, Client>, command: Command): Promise<Value> {

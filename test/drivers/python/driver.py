@@ -8,11 +8,13 @@ from typing import NotRequired, TypedDict
 
 from hazelcast import HazelcastClient
 from hazelcast.config import IntType
+from hazelcast.core import MemberInfo
 from hazelcast.future import Future
 from hazelcast.lifecycle import LifecycleState
 from hazelcast.proxy.map import Map
 from hazelcast.proxy.queue import Queue
 
+from events import Events
 from values import CLASS_ID, FACTORY_ID, AwareKey, Count, Value, decode, encode
 
 
@@ -44,6 +46,10 @@ def pipeline(calls: Iterable[Future[object]]) -> list[object]:
 
 def discard(_result: object) -> None:
     """Hides a result that the other clients do not have."""
+
+
+def address(member: MemberInfo) -> str:
+    return f"{member.address.host}:{member.address.port}"
 
 
 def entries_between(start: int, stop: int) -> dict[object, object]:
@@ -94,6 +100,7 @@ class Client:
     def __init__(self, options: Options) -> None:
         self.int_type = "int64" if options["numbers"] == "int64" else "int32"
         self.disconnects = 0
+        self.events = Events()
         self.hazelcast = HazelcastClient(
             cluster_members=options["addresses"],
             cluster_name=options["clusterName"],
@@ -118,6 +125,14 @@ class Client:
         match op:
             case "disconnects":
                 return Count(self.disconnects)
+            case "events":
+                return self.events.take(name)
+            case "members.listen":
+                self.hazelcast.cluster_service.add_listener(
+                    member_added=lambda member: self.events.add(name, "added", address(member)),
+                    member_removed=lambda member: self.events.add(name, "removed", address(member)),
+                )
+                return None
             case "queue.offer":
                 queue: Queue[object] = self.hazelcast.get_queue(name)
                 return queue.offer(a[0]).result()

@@ -14,8 +14,19 @@
 //	range.putAll from to     one putAll of "key-i" -> "value-i", from <= i < to
 //	range.getAll from to     one getAll of those keys; counts the right values
 //	range.put, range.get     the same with one call per key, all in flight at once
+//	partitionOf k, ownerOf k the key's partition; its owner's address
 //	queue.offer v            the IQueue method
 //	sql.execute text         runs a query and discards its rows
+//
+// A listener appends what it hears, each event as a list, to the client's log
+// called Command.Name:
+//
+//	events                   empties that log and returns what it held
+//	members.listen           "added" or "removed", and the member's address
+//	migrations.listen        "started", "finished" or "failed"; or "moved", the
+//	                         replica index and the new holder's address
+//	losses.listen            "lost", the partition, and the lost backup count
+//	map.listenForLosses      "map lost" and the partition
 //
 // A new operation is one entry in each driver's table.
 package command

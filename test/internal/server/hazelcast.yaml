@@ -1,8 +1,11 @@
-# A Hazelcast member that listens on loopback and contacts nobody.
+# A Hazelcast member that listens on loopback and contacts only the member that it is to join.
 hazelcast:
   cluster-name: dev
   properties:
     hazelcast.phone.home.enabled: false
+    hazelcast.shutdownhook.policy: GRACEFUL
+    hazelcast.wait.seconds.before.join: 0
+    hazelcast.max.wait.seconds.before.join: 0
     hazelcast.socket.bind.any: false
     hazelcast.local.localAddress: 127.0.0.1
   network:
@@ -19,7 +22,9 @@ hazelcast:
       multicast:
         enabled: false
       tcp-ip:
-        enabled: false
+        enabled: true
+        member-list:
+          - ${join}
     rest-api:
       enabled: true
       endpoint-groups:

@@ -15,8 +15,9 @@ import (
 // Program is a server that is ready to be started, any number of times.
 type Program struct {
 	name string
-	// command takes the properties as -Dname=value arguments.
-	command       func(port int, properties []string) *exec.Cmd
+	// command takes the properties as -Dname=value arguments. A member that
+	// starts a cluster is given its own address to join.
+	command       func(port int, join string, properties []string) *exec.Cmd
 	cleanExitCode int // after SIGTERM
 }
 
@@ -31,8 +32,9 @@ func Cobnut(t testing.TB) Program {
 
 	return Program{
 		name: "Cobnut",
-		command: func(port int, properties []string) *exec.Cmd {
-			return exec.Command(binary, append([]string{"--bind", host, "--port", strconv.Itoa(port)}, properties...)...)
+		command: func(port int, join string, properties []string) *exec.Cmd {
+			args := []string{"--bind", host, "--port", strconv.Itoa(port), "--join", join}
+			return exec.Command(binary, append(args, properties...)...)
 		},
 	}
 }
@@ -45,8 +47,11 @@ func Hazelcast(t testing.TB) Program {
 
 	return Program{
 		name: "Hazelcast",
-		command: func(port int, properties []string) *exec.Cmd {
-			args := append([]string{"-Xmx2g", "-Dhazelcast.config=" + config, "-Dport=" + strconv.Itoa(port)}, properties...)
+		command: func(port int, join string, properties []string) *exec.Cmd {
+			args := append([]string{
+				"-Xmx2g", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", // to start quickly
+				"-Dhazelcast.config=" + config, "-Dport=" + strconv.Itoa(port), "-Djoin=" + join,
+			}, properties...)
 			return exec.Command("java", append(args, "-cp", jar, "com.hazelcast.core.server.HazelcastMemberStarter")...)
 		},
 		cleanExitCode: 128 + int(syscall.SIGTERM),

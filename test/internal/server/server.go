@@ -1,8 +1,8 @@
 // Package server runs Cobnut and Hazelcast members as processes on loopback.
 //
 // A Server belongs to the test that started it and is killed when that test
-// ends. Addr and Log may be called from parallel subtests; Stop and Restart
-// must not overlap any other call.
+// ends. Addr and Log may be called from parallel subtests; Stop, Kill and
+// Restart must not overlap any other call.
 package server
 
 import (
@@ -34,6 +34,7 @@ type Server struct {
 
 	program    Program
 	port       int
+	join       string
 	properties []string
 }
 
@@ -42,10 +43,11 @@ type Server struct {
 func (p Program) Start(t testing.TB, properties ...string) *Server {
 	t.Helper()
 	s := &Server{program: p, port: freePort(t)}
+	s.join = s.Addr()
 	for _, property := range properties {
 		s.properties = append(s.properties, "-D"+property)
 	}
-	s.launch(t)
+	s.Launch(t)
 	return s
 }
 
@@ -61,30 +63,34 @@ func (s *Server) Stop(t testing.TB) {
 	require.Equal(t, s.program.cleanExitCode, code, "exit code of %s after SIGTERM", s.program.name)
 }
 
+// Kill sends SIGKILL and waits for the process to end.
+func (s *Server) Kill(t testing.TB) {
+	t.Helper()
+	s.Signal(t, syscall.SIGKILL)
+	_, err := s.Wait(stopTimeout)
+	require.NoError(t, err)
+}
+
 // Restart stops the member and starts a new one on the same port.
 func (s *Server) Restart(t testing.TB) {
 	t.Helper()
 	s.Stop(t)
-	s.launch(t)
+	s.Launch(t)
 }
 
-func (s *Server) launch(t testing.TB) {
+// Launch starts the member's process and waits until it is ready.
+func (s *Server) Launch(t testing.TB) {
 	t.Helper()
 	name := s.program.name + " at " + s.Addr()
-	s.Process = proc.Start(t, name, s.program.command(s.port, s.properties))
+	s.Process = proc.Start(t, name, s.program.command(s.port, s.join, s.properties))
 	require.Eventually(t, func() bool { return s.Exited() || s.ready() },
 		startTimeout, 50*time.Millisecond, "%s is not ready", name)
 	require.False(t, s.Exited(), "%s exited during start-up", name)
 }
 
 func (s *Server) ready() bool {
-	client := http.Client{Timeout: 5 * time.Second, Transport: &http.Transport{DisableKeepAlives: true}}
-	response, err := client.Get("http://" + s.Addr() + "/hazelcast/health/ready")
-	if err != nil {
-		return false
-	}
-	defer response.Body.Close()
-	return response.StatusCode == http.StatusOK
+	answer, err := s.Health(http.MethodGet, "/ready")
+	return err == nil && answer.Status == http.StatusOK
 }
 
 // freePort picks from below Linux's ephemeral range, so that no outgoing
