@@ -7,10 +7,10 @@ TAGS = $(shell grep -rh --include='*.go' --exclude-dir='.?*' '^//go:build' . | c
 LINTER = $(shell for l in golangci-lint "$$(go env GOPATH)/bin/golangci-lint" "$(CURDIR)/.cache/bin/golangci-lint"; do \
 	if "$$l" version 2>/dev/null | grep -qE 'version v?$(LINT_VERSION) '; then echo "$$l"; break; fi; done)
 
-.PHONY: help run build test test-race lint linter bench compat
+.PHONY: help run build test test-race lint linter bench compat chaos chaos-mutant
 
 help: ## List the targets
-	@awk -F':.*## ' '/^[a-z-]+:.*## / { printf "%-10s %s\n", $$1, $$2 }' Makefile
+	@awk -F':.*## ' '/^[a-z-]+:.*## / { printf "%-13s %s\n", $$1, $$2 }' Makefile
 
 run: ## Start a member; pass it flags with ARGS=
 	go run ./cmd/member $(ARGS)
@@ -41,3 +41,9 @@ bench: ## Run the benchmarks
 
 compat: ## Test with the official clients (needs a JDK, Maven, Python and Node); PEER=hazelcast, RUN=scenario
 	$(MAKE) -C test compat
+
+chaos: ## Kill, freeze and split real members (splits need root, iproute2 and nftables); ROUNDS=10, SEED=n, RUN=scenario
+	$(MAKE) -C test chaos
+
+chaos-mutant: ## Show that the chaos checks catch a member that does not wait for its backups
+	$(MAKE) -C test chaos-mutant

@@ -4,7 +4,7 @@ PEER ?= cobnut
 RUN ?= .
 DIR := $(abspath ../.cache/compat)
 
-.PHONY: compat install go-driver
+.PHONY: compat install go-driver chaos chaos-mutant
 .DELETE_ON_ERROR:
 
 # All four clients run at once, so that the others finish while Python, the slowest, works.
@@ -43,3 +43,14 @@ $(DIR)/node/driver.js: $(wildcard drivers/node/*.ts) drivers/node/tsconfig.json 
 
 go-driver:
 	go build -o $(DIR)/go/driver ./drivers/go
+
+# Each chaos scenario repeats its faults ROUNDS times. SEED=0 picks a seed.
+ROUNDS ?= 1
+SEED ?= 0
+
+# The scenarios mostly wait for a failure to be noticed, so three run at once.
+chaos:
+	go test -count=1 -parallel 3 -timeout $$((10 * $(ROUNDS)))m -v ./chaos -run 'TestModel|TestChaos/$(RUN:TestChaos/%=%)' -seed $(SEED) -rounds $(ROUNDS)
+
+chaos-mutant:
+	go test -count=1 -v ./chaos -run TestMutant -mutant -seed $(SEED)

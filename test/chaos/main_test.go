@@ -1,0 +1,59 @@
+package chaos
+
+import (
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/cobnut-grid/cobnut/test/internal/repo"
+)
+
+var (
+	seed     = flag.Uint64("seed", 0, "the seed; 0 picks one")
+	rounds   = flag.Int("rounds", 1, "how often each scenario repeats its faults")
+	loopback = flag.Bool("loopback", false, "use no network namespaces")
+	mutant   = flag.Bool("mutant", false, "run TestMutant")
+)
+
+func TestMain(m *testing.M) {
+	flag.Parse()
+	for *seed == 0 {
+		*seed = uint64(rand.Uint32())
+	}
+	fmt.Printf("SEED=%d\n", *seed)
+	m.Run()
+}
+
+func buildMember(t *testing.T, flags ...string) (binary string) {
+	require.Positive(t, *rounds, "-rounds")
+	binary = filepath.Join(t.TempDir(), "member")
+	build := exec.Command("go", slices.Concat([]string{"build", "-o", binary}, flags, []string{"./cmd/member"})...)
+	build.Dir = repo.Root(t)
+	output, err := build.CombinedOutput()
+	require.NoError(t, err, "building cmd/member:\n%s", output)
+	return binary
+}
+
+func TestChaos(t *testing.T) {
+	binary := buildMember(t)
+	// Alone, since it takes the whole machine.
+	t.Run("saturated", func(t *testing.T) { testSaturated(t, binary) })
+	t.Run("merge", func(t *testing.T) {
+		t.Parallel()
+		testMerge(t, binary)
+	})
+	for _, s := range scenarios() {
+		t.Run(s.name, func(t *testing.T) {
+			t.Parallel()
+			if v := s.play(startCluster(t, binary, s.setup)); !v.clean() {
+				t.Error(v)
+			}
+		})
+	}
+}
