@@ -88,6 +88,8 @@ type cluster struct {
 	began   time.Time
 	kept    string // the directory for evidence
 	story   strings.Builder
+
+	processes map[string]*proc.Process // all that were started, by name
 }
 
 // startCluster starts all members at the same moment, and waits for them to settle.
@@ -100,7 +102,8 @@ func startCluster(t *testing.T, binary string, s setup) *cluster {
 	name.Write([]byte(t.Name()))
 	c := &cluster{
 		setup: s, t: t, binary: binary, rand: rand.New(rand.NewPCG(*seed, name.Sum64())), began: time.Now(),
-		kept: filepath.Join(repo.Root(t), ".cache", "chaos", fmt.Sprint(*seed), t.Name()),
+		kept:      filepath.Join(repo.Root(t), ".cache", "chaos", fmt.Sprint(*seed), t.Name()),
+		processes: map[string]*proc.Process{},
 	}
 	require.NoError(t, os.RemoveAll(c.kept))
 	t.Cleanup(func() {
@@ -166,14 +169,19 @@ func (c *cluster) start(members ...*member) {
 	for _, m := range members {
 		m.runs++
 		name := fmt.Sprintf("%v-run%d", m, m.runs)
-		process := proc.Start(c.t, name, m.command(c.arguments(m)...))
-		m.process = process
-		c.t.Cleanup(func() {
-			if c.t.Failed() {
-				c.keep(name+".log", process.Log(c.t))
-			}
-		})
+		m.process = proc.Start(c.t, name, m.command(c.arguments(m)...))
+		c.processes[name] = m.process
 	}
+	c.t.Cleanup(c.keepLogs) // the latest runs first, before the members see each other killed
+}
+
+func (c *cluster) keepLogs() {
+	if c.t.Failed() {
+		for name, process := range c.processes {
+			c.keep(name+".log", process.Log(c.t))
+		}
+	}
+	clear(c.processes)
 }
 
 type status struct {
