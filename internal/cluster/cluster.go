@@ -33,7 +33,7 @@ import (
 type Config struct {
 	// Machine lacks what is fresh for each node.
 	Machine coordinator.Config
-	// Links lacks Accept.
+	// Links lacks Accept and OnMismatch.
 	Links  link.Config
 	Engine *invoke.Engine
 	// OnView is told of each view in turn, and of nil when the member's side has
@@ -72,7 +72,7 @@ type Cluster struct {
 	merging atomic.Int32
 
 	ctx     context.Context // ends with Stop
-	cancel  context.CancelCauseFunc
+	cancel  context.CancelFunc
 	running sync.WaitGroup
 }
 
@@ -80,8 +80,8 @@ type Cluster struct {
 func New(cfg Config) *Cluster {
 	c := &Cluster{cfg: cfg, log: cfg.Logger, slow: crew.New(maxSlowRequests)}
 	c.Handle(UsageService, c.Slow(c.serveUsage))
-	c.cfg.Links.Accept = c.accept
-	c.ctx, c.cancel = context.WithCancelCause(context.Background())
+	c.cfg.Links.Accept, c.cfg.Links.OnMismatch = c.accept, newRefusals(c.log).note
+	c.ctx, c.cancel = context.WithCancel(context.Background())
 	c.control = newControl(c)
 	for range cfg.Links.Network.ReadLoops() {
 		c.loops = append(c.loops, newLoop(cfg.Engine))
@@ -110,15 +110,19 @@ func (c *Cluster) accept(conn *link.Conn, to uuid.UUID) (link.Handler, error) {
 
 // Join returns once the member is in a cluster, if need be one of its own.
 func (c *Cluster) Join(ctx context.Context, place Place) error {
-	c.place, c.seeds = place, newSeeds(c, place.Seeds)
+	refusal := make(chan error, 1)
+	c.place, c.seeds = place, newSeeds(c, place.Seeds, refusal)
 	n := c.startNode(0)
 	c.running.Go(func() { c.supervise(n) })
 	c.running.Go(c.seeds.resolveForEver)
 	select {
 	case <-n.joined:
+		c.seeds.joined()
 		return nil
+	case err := <-refusal:
+		return err
 	case <-c.ctx.Done():
-		return context.Cause(c.ctx)
+		return errStopped
 	case <-ctx.Done():
 		return ctx.Err()
 	}
@@ -154,7 +158,7 @@ func (c *Cluster) supervise(n *node) {
 
 // Stop cuts the member off from the others. Unless Leave has succeeded, they take it for a crash.
 func (c *Cluster) Stop() {
-	c.cancel(errNotReady)
+	c.cancel()
 	c.control.stop()
 	c.slow.Stop()
 	c.running.Wait()

@@ -147,7 +147,7 @@ func (in *inbound) OnFrames(frames [][]byte) (int, error) {
 		if err != nil {
 			return i, err
 		}
-		cluster.node.Load().post(msg)
+		cluster.node.Load().deliver(msg, len(frame))
 	}
 	return len(frames), nil
 }

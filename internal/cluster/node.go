@@ -14,9 +14,9 @@ import (
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
-// maxInboxMessages bounds the control messages that wait for a step. The machine
-// makes up for those that are dropped.
-const maxInboxMessages = 4096
+// These bound the control messages that wait for a step, though one may be of any
+// size. The machine makes up for those that are dropped.
+const maxInboxMessages, maxInboxBytes = 4096, 64 << 20
 
 // node is the member under one identity.
 type node struct {
@@ -24,9 +24,10 @@ type node struct {
 	self    uuid.UUID
 	started time.Time
 
-	mu        sync.Mutex
-	inbox     []coordinator.Event
-	scheduled bool // a step is queued or running
+	mu         sync.Mutex
+	inbox      []coordinator.Event
+	inboxBytes int  // of its messages, as they were sent
+	scheduled  bool // a step is queued or running
 
 	// stepping guards the machine, and all that its effects change.
 	stepping sync.Mutex
@@ -65,17 +66,30 @@ func (n *node) now() time.Duration { return time.Since(n.started) }
 func (n *node) post(event coordinator.Event) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	if _, isMessage := event.(*coordinator.Message); event != nil && (!isMessage || len(n.inbox) < maxInboxMessages) {
+	if event != nil {
 		n.inbox = append(n.inbox, event)
 	}
-	n.scheduled = n.scheduled || n.cluster.cfg.Engine.Urgently(n.drain)
+	n.schedule()
 }
+
+// deliver is post for another machine's message, which is dropped if too many wait.
+func (n *node) deliver(msg *coordinator.Message, bytes int) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	if len(n.inbox) < maxInboxMessages && n.inboxBytes < maxInboxBytes {
+		n.inbox, n.inboxBytes = append(n.inbox, msg), n.inboxBytes+bytes
+	}
+	n.schedule()
+}
+
+// schedule needs mu.
+func (n *node) schedule() { n.scheduled = n.scheduled || n.cluster.cfg.Engine.Urgently(n.drain) }
 
 func (n *node) drain() {
 	for first := true; ; first = false {
 		n.mu.Lock()
 		events := n.inbox
-		n.inbox, n.scheduled = nil, first || len(events) > 0
+		n.inbox, n.inboxBytes, n.scheduled = nil, 0, first || len(events) > 0
 		more := n.scheduled
 		n.mu.Unlock()
 		if !more {

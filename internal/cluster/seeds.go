@@ -39,14 +39,14 @@ type seeds struct {
 	resolved map[string]Seed // by address
 	// winners are the members of the side that this member last lost to.
 	winners []string
-	// foreign holds the guessed addresses at which something else was found.
-	foreign map[string]bool
 	// complaints holds what was last logged about each address.
 	complaints map[string]string
+	// refusal takes the error that stops a first join. It is nil once that is over.
+	refusal chan<- error
 }
 
-func newSeeds(c *Cluster, list []Seed) *seeds {
-	return &seeds{cluster: c, list: list, foreign: map[string]bool{}, complaints: map[string]string{}}
+func newSeeds(c *Cluster, list []Seed, refusal chan<- error) *seeds {
+	return &seeds{cluster: c, list: list, complaints: map[string]string{}, refusal: refusal}
 }
 
 func (s *seeds) resolveForEver() {
@@ -96,8 +96,7 @@ func (s *seeds) resolve(ctx context.Context, timeout time.Duration) map[string]S
 
 // post needs mu.
 func (s *seeds) post() {
-	addrs := slices.DeleteFunc(slices.Sorted(maps.Keys(s.resolved)), func(addr string) bool { return s.foreign[addr] })
-	s.cluster.node.Load().post(coordinator.Seeds(append(addrs, s.winners...)))
+	s.cluster.node.Load().post(coordinator.Seeds(append(slices.Sorted(maps.Keys(s.resolved)), s.winners...)))
 }
 
 // restart starts a node, whose first seeds include the winner.
@@ -113,8 +112,16 @@ func (s *seeds) restart(winner *coordinator.Side, start func() *node) *node {
 	return n
 }
 
+// joined ends the time in which a mismatch stops the member.
+func (s *seeds) joined() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.refusal = nil
+}
+
 // dialled deals with a seed whose terms differ. That stops a member that has yet
-// to join, for which it returns false; later it is only logged.
+// to join, for which it returns false. Later it is logged once, and the seed is
+// still tried: another member may take its place.
 func (s *seeds) dialled(addr string, err error) (goOn bool) {
 	mismatch, ok := errors.AsType[*link.MismatchError](err)
 	s.mu.Lock()
@@ -123,18 +130,20 @@ func (s *seeds) dialled(addr string, err error) (goOn bool) {
 	if !ok || !isSeed {
 		return true
 	}
-	c := s.cluster
-	switch {
-	case seed.Guessed && mismatch.OtherCluster():
-		s.foreign[addr] = true
-		s.post()
-		c.log.Info("not joining the member on a neighbouring port", "address", addr, "reason", mismatch)
-	case s.winners == nil && c.cfg.Engine.View() == nil:
-		c.cancel(fmt.Errorf("the member at %s refused this one: %w", addr, mismatch))
+	neighbour := seed.Guessed && mismatch.OtherCluster()
+	switch log := s.cluster.log; {
+	case !neighbour && s.refusal != nil:
+		select {
+		case s.refusal <- fmt.Errorf("the member at %s refused this one: %w", addr, mismatch):
+		default:
+		}
 		return false
-	case s.complaints[addr] != mismatch.Error():
-		s.complaints[addr] = mismatch.Error()
-		c.log.Warn("a member on the join list cannot be part of this cluster", "address", addr, "reason", mismatch)
+	case s.complaints[addr] == mismatch.Error():
+	case neighbour:
+		log.Info("not joining the member on a neighbouring port", "address", addr, "reason", mismatch)
+	default:
+		log.Warn("a member on the join list cannot be part of this cluster", "address", addr, "reason", mismatch)
 	}
+	s.complaints[addr] = mismatch.Error()
 	return true
 }

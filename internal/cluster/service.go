@@ -42,8 +42,12 @@ const maxSlowRequests = 1024
 func (c *Cluster) Slow(serve func(from partition.Member, request []byte) ([]byte, error)) Handler {
 	return func(from partition.Member, request []byte, reply Reply) {
 		request = bytes.Clone(request)
-		if !c.slow.TryGo(func() { reply(serve(from, request)) }) {
-			reply(nil, fault.Overload.Errorf("a member is stopping, or already serving %d requests from others", maxSlowRequests))
+		switch {
+		case c.slow.TryGo(func() { reply(serve(from, request)) }):
+		case c.ctx.Err() != nil:
+			reply(nil, fault.MemberLeft)
+		default:
+			reply(nil, fault.Overload.Errorf("a member is already serving %d requests from others", maxSlowRequests))
 		}
 	}
 }

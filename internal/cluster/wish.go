@@ -15,7 +15,9 @@ const errStopped = fault.Shutdown
 
 func (c *Cluster) ask(w coordinator.Wish) {
 	c.wish.Or(uint32(w))
-	c.node.Load().post(w)
+	if n := c.node.Load(); n != nil { // or else the first takes it up
+		n.post(w)
+	}
 }
 
 // AskPromotion asks that a lite member become one that holds data.

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"net/netip"
 
 	"github.com/google/uuid"
 
@@ -69,7 +70,10 @@ type Config struct {
 	// Accept takes a connection that is meant for the member to, or refuses it.
 	// It runs on a read loop.
 	Accept func(c *Conn, to uuid.UUID) (Handler, error)
-	Logger *slog.Logger
+	// OnMismatch, if set, is told of a dialler that is refused for its terms. It
+	// runs on a read loop.
+	OnMismatch func(from netip.Addr, err *MismatchError)
+	Logger     *slog.Logger
 }
 
 func (cfg *Config) parseHello(frame []byte) (h hello, err error) {
@@ -110,10 +114,16 @@ func (cfg *Config) Open(conn *netio.Conn, handshakeDone func()) netio.Handler {
 	c := &Conn{Conn: conn, cfg: cfg}
 	c.greet = func(frame []byte) (handler Handler, _ error) {
 		h, err := cfg.parseHello(frame)
-		if err == nil {
+		if err == nil && h.Lane != Control && h.Lane != Data {
+			err = fmt.Errorf("a member's hello names the lane %.20q", h.Lane)
+		}
+		switch mismatch, ok := errors.AsType[*MismatchError](err); {
+		case err == nil:
 			c.Lane, c.Peer = h.Lane, h.From
 			handler, err = cfg.Accept(c, h.To)
-		} else {
+		case ok && cfg.OnMismatch != nil:
+			cfg.OnMismatch(conn.RemoteAddr().Addr(), mismatch)
+		default:
 			cfg.Logger.Warn("refused a member", "remote", conn.RemoteAddr().String(), "reason", err)
 		}
 		if err != nil {

@@ -17,24 +17,37 @@ import (
 
 // bindAddr resolves the address to listen on.
 func bindAddr(ctx context.Context, network *config.Network) (netip.Addr, error) {
-	switch {
-	case network.Bind != "":
+	if network.Bind != "" {
 		addrs, err := netaddr.Lookup(ctx, network.Bind)
 		if err != nil {
 			return netip.Addr{}, fmt.Errorf("the bind address must be an IP address or a host name, without a port: %w", err)
 		}
 		return addrs[0], nil
-	case slices.ContainsFunc(network.Join, isElsewhere) || isElsewhere(network.PublicAddress):
+	}
+	others := slices.DeleteFunc(append([]string{network.PublicAddress}, network.Join...), isHere)
+	switch public := literal(network.PublicAddress); {
+	case len(others) > 0 && literal(others[0]).Is6():
+		return netip.IPv6Unspecified(), nil
+	case len(others) > 0:
 		return netip.IPv4Unspecified(), nil
+	case public.IsLoopback():
+		return public, nil
 	default:
 		return loopback(), nil
 	}
 }
 
-func isElsewhere(hostPort string) bool {
+// isHere reports whether an address, which may be empty, names no other host.
+func isHere(hostPort string) bool {
 	host, _, _ := netaddr.Split(hostPort) // the configuration has been validated
-	addr, err := netip.ParseAddr(host)
-	return host != "" && !strings.EqualFold(host, "localhost") && (err != nil || !addr.IsLoopback())
+	return host == "" || strings.EqualFold(host, "localhost") || literal(hostPort).IsLoopback()
+}
+
+// literal returns the IP address in hostPort, or the zero one for a name.
+func literal(hostPort string) netip.Addr {
+	host, _, _ := netaddr.Split(hostPort)
+	addr, _ := netip.ParseAddr(host)
+	return addr.Unmap()
 }
 
 // locate works out the member's place from where it listens.
@@ -104,7 +117,7 @@ func reachableAddr(bind netip.Addr, join []string) netip.Addr {
 		return bind
 	}
 	for _, text := range join {
-		if from := routeTo(text); from.IsGlobalUnicast() {
+		if from := routeTo(text); from.IsGlobalUnicast() && from.Is4() == bind.Is4() {
 			return from
 		}
 	}

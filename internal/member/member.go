@@ -44,6 +44,9 @@ type Member struct {
 	stops    []func(context.Context) // run in reverse
 	stopOnce sync.Once
 	stopErr  error
+	// patience ends with the context of any call of Stop.
+	patience context.Context
+	hurry    context.CancelCauseFunc
 }
 
 // Start returns once the member is in a cluster and serves. ctx bounds only the start.
@@ -52,6 +55,7 @@ func Start(ctx context.Context, cfg config.Config) (*Member, error) {
 		return nil, err
 	}
 	m := &Member{cfg: cfg.Clone(), log: cmp.Or(cfg.Logger, slog.Default())}
+	m.patience, m.hurry = context.WithCancelCause(context.Background())
 	// Stopping runs backwards: the links and the port close, the threads finish the
 	// calls that they have, the loops send the replies, and only then does memory go.
 	for _, start := range []func(context.Context) error{m.startEvents, m.startMemory, m.startNetwork, m.startEngine, m.startPort, m.join} {
@@ -69,10 +73,16 @@ func Start(ctx context.Context, cfg config.Config) (*Member, error) {
 }
 
 // Stop hands the member's partitions over, finishes the calls in flight and
-// releases everything. Once ctx has ended it waits for nobody. An error means
-// that the hand-over was cut short.
+// releases everything. Once ctx has ended it waits for nobody, even if an earlier
+// call is doing the work. An error means that the hand-over was cut short.
 func (m *Member) Stop(ctx context.Context) error {
+	hurry := func() { m.hurry(ctx.Err()) }
+	if ctx.Err() != nil {
+		hurry()
+	}
+	defer context.AfterFunc(ctx, hurry)()
 	m.stopOnce.Do(func() {
+		ctx := m.patience
 		m.stopping.Store(true)
 		if m.started.Load() {
 			m.stopErr = m.leave(ctx)
@@ -91,7 +101,7 @@ func (m *Member) leave(ctx context.Context) error {
 		return nil
 	}
 	if err := within(ctx, m.cfg.Cluster.ShutdownWait, m.Cluster.HandOver); err != nil {
-		return fmt.Errorf("the member stopped before it had handed over every partition (hazelcast.graceful.shutdown.max.wait): %w", err)
+		return fmt.Errorf("the member stopped before it had handed over every partition (hazelcast.graceful.shutdown.max.wait): %w", cmp.Or(context.Cause(ctx), err))
 	}
 	// Nothing is lost if these run out of time. The others see a crash of a member that holds nothing.
 	_ = within(ctx, longestDrain, func(ctx context.Context) error { return m.clients.Farewell(ctx, m.Cluster.Drain) })
