@@ -34,6 +34,10 @@ func TestCommand(t *testing.T) {
 	t.Run("taken port", member.testTakenPort)
 	t.Run("threads", member.testThreads)
 	t.Run("signals", member.testSignals)
+	t.Run("signal hands over", member.testSignalHandsOver)
+	t.Run("mismatch", member.testMismatch)
+	t.Run("response threads", member.testResponseThreads)
+	t.Run("own network", member.testInOwnNetwork)
 }
 
 func (b binary) testVersion(t *testing.T) {

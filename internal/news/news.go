@@ -138,6 +138,9 @@ func (d *Desk) reportMoves(old, view *replica.View) {
 		return
 	}
 	if run.Started != old.Rebalance.Started {
+		if old.Rebalance.Pending > 0 {
+			d.Migrations.Publish(Migration{View: finished(old), Phase: Finished})
+		}
 		d.Logger.Info("moving partitions", "count", run.Done+run.Pending)
 		d.Migrations.Publish(Migration{View: view, Phase: Started})
 	}
@@ -156,4 +159,11 @@ func (d *Desk) reportMoves(old, view *replica.View) {
 		d.Logger.Info("every partition is in place", "moved", run.Done, "took", time.Since(time.Unix(0, run.Started)).Round(time.Millisecond))
 		d.Migrations.Publish(Migration{View: view, Phase: Finished})
 	}
+}
+
+// finished stands in for the last view of a run, which this member has missed.
+func finished(midway *replica.View) *replica.View {
+	view, state := *midway, *midway.State
+	view.State, state.Rebalance.Done, state.Rebalance.Pending = &state, state.Rebalance.Done+state.Rebalance.Pending, 0
+	return &view
 }

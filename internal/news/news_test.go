@@ -1,0 +1,49 @@
+package news_test
+
+import (
+	"fmt"
+	"log/slog"
+	"testing"
+
+	"github.com/google/uuid"
+	"github.com/stretchr/testify/require"
+
+	"github.com/cobnut-grid/cobnut/internal/coordinator"
+	"github.com/cobnut-grid/cobnut/internal/news"
+	"github.com/cobnut-grid/cobnut/internal/replica"
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+func viewOf(version partition.Version, run coordinator.Rebalance, rows ...*partition.Row) *replica.View {
+	roster := &coordinator.Roster{Members: []coordinator.Member{{Identity: coordinator.Identity{UUID: uuid.UUID{1}}, Ordinal: 1}}}
+	state := &coordinator.State{Header: coordinator.Header{Rebalance: run}, Roster: roster, Table: partition.Table{Version: version, Rows: rows}}
+	return &replica.View{State: state, Self: 1}
+}
+
+func TestEachRunFinishesThoughViewsAreMissed(t *testing.T) {
+	desk := news.Desk{Logger: slog.New(slog.DiscardHandler)}
+	var got []string
+	desk.Migrations.Subscribe(func(m news.Migration) {
+		got = append(got, fmt.Sprintf("%s %v", map[news.Phase]string{news.Started: "start", news.Finished: "finish"}[m.Phase], m.View.Rebalance))
+	})
+	for i, run := range []coordinator.Rebalance{{}, {Started: 1, Pending: 5}, {Started: 1, Done: 2, Pending: 3}, {Started: 2, Done: 4}} {
+		desk.Observe(viewOf(partition.Version(i), run))
+	}
+	require.Equal(t, []string{"start {1 0 5}", "finish {1 5 0}", "start {2 4 0}", "finish {2 4 0}"}, got)
+}
+
+func TestOnlyALossOfEveryCopyOfAMapIsCounted(t *testing.T) {
+	desk := news.Desk{FewestBackups: 1, Logger: slog.New(slog.DiscardHandler)}
+	var ranks []int
+	desk.Losses.Subscribe(func(l news.Loss) { ranks = append(ranks, l.Ranks) })
+	whole, owner, both := &partition.Row{}, &partition.Row{}, &partition.Row{}
+	owner.LostAt[0], both.LostAt[0], both.LostAt[1] = 2, 2, 2
+	desk.Observe(viewOf(1, coordinator.Rebalance{}, whole, whole, whole))
+	for version := partition.Version(2); version <= 3; version++ {
+		view := viewOf(version, coordinator.Rebalance{}, whole, owner, both)
+		view.FailedAt = 2
+		desk.Observe(view)
+	}
+	require.Equal(t, []int{1, 2}, ranks)
+	require.EqualValues(t, 1, desk.LostPartitions())
+}
