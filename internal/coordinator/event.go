@@ -60,7 +60,7 @@ type Install struct{ State *State }
 // under a new identity, and then merge what it holds.
 type Rejoin struct {
 	Winner *Side
-	// Shared is a version that both sides had, or zero.
+	// Shared is a version that both sides had. It is zero only for different clusters.
 	Shared partition.Version
 }
 

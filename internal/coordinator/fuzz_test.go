@@ -45,8 +45,8 @@ func FuzzDecode(f *testing.F) {
 	for _, m := range machines[:2] {
 		from := m.cfg.Self.Identity
 		sent = append(sent,
-			&Message{From: from, Claim: &Claim{}},
-			&Message{From: from, Promise: &Promise{Newer: state.updateSince(0)}},
+			&Message{From: from, Claim: &Claim{Binding: true}},
+			&Message{From: from, Promise: &Promise{Binding: true, Newer: state.updateSince(0)}},
 			&Message{From: from, Report: &Report{Version: state.Version, Ready: true}},
 			&Message{From: from, Abandon: state.side()},
 			&Message{From: from, Heartbeat: &Heartbeat{To: uuid.UUID{1}, Sent: time.Hour, Unreachable: state.Rows[0].Target[:]}},

@@ -87,11 +87,16 @@ type ChangedRow struct {
 }
 
 // Claim asks a member to take the sender for the coordinator.
-type Claim struct{ Version partition.Version }
+type Claim struct {
+	Version partition.Version
+	// Binding is false while the sender only asks who would agree.
+	Binding bool `json:",omitzero"`
+}
 
-// Promise agrees to a Claim. Newer is set if the sender's state is.
+// Promise agrees to a Claim. Newer is set if it is binding, and the sender's state is newer.
 type Promise struct {
-	Newer *Update `json:",omitzero"`
+	Binding bool    `json:",omitzero"`
+	Newer   *Update `json:",omitzero"`
 }
 
 // Report is an owner's word on the move in one version of a row.

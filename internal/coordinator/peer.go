@@ -39,7 +39,8 @@ type peer struct {
 	nextBeat time.Duration
 	// nextRetry is for the claim or the update that it has not answered.
 	nextRetry time.Duration
-	promised  bool
+	// It has agreed to this member's claim, and then promised for good.
+	agreed, promised bool
 }
 
 func (p *peer) hasVersion(theirs, mine partition.Version) {

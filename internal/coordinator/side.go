@@ -55,15 +55,19 @@ func (s *Side) beats(other *Side) bool {
 	) > 0
 }
 
-// sizeAgainst counts a member that both sides list for the one with the later news.
+// sizeAgainst counts a member that both sides list for the one that has moved on:
+// that which has dropped members of the other, or if both have, has the later news.
 func (s *Side) sizeAgainst(other *Side) int {
-	size := 0
+	common := 0
 	for _, member := range s.Members {
-		if s.Version > other.Version || !other.lists(member.UUID) {
-			size++
+		if other.lists(member.UUID) {
+			common++
 		}
 	}
-	return size
+	if common == len(s.Members) || common < len(other.Members) && s.Version > other.Version {
+		return len(s.Members)
+	}
+	return len(s.Members) - common
 }
 
 func (m *Machine) disowns(id uuid.UUID) bool {
@@ -71,6 +75,17 @@ func (m *Machine) disowns(id uuid.UUID) bool {
 		return p.gone
 	}
 	return m.state != nil && m.state.Roster.Departure(id) != nil
+}
+
+// sharedWith returns the newest version that both this member and another are known to have had.
+func (m *Machine) sharedWith(id uuid.UUID) partition.Version {
+	if p := m.byID[id]; p != nil {
+		return p.shared
+	}
+	if d := m.state.Roster.Departure(id); d != nil {
+		return d.Shared
+	}
+	return 0
 }
 
 // hasLeft reports whether a member was removed at its own wish, and so speaks for no side.
@@ -112,6 +127,8 @@ func (m *Machine) heardOf(from Identity, theirs *Side) {
 	case m.state == nil:
 		m.heardWhileJoining(from, theirs)
 	case theirs == nil || m.hasLeft(from.UUID):
+	case theirs.Cluster == m.state.Cluster && theirs.Version < m.sharedWith(from.UUID):
+		// It has said better since, and may be dead by now.
 	case theirs.DisownsYou && m.wish&Depart != 0:
 		m.end(Left{})
 	case theirs.Cluster != m.state.Cluster || theirs.DisownsYou:
@@ -153,13 +170,9 @@ func (m *Machine) abandon(winner *Side) {
 		m.end(Left{})
 		return
 	}
-	var shared partition.Version
+	shared := partition.Version(1) // before any table, in case all the winners are strangers
 	for _, member := range winner.Members {
-		if p := m.byID[member.UUID]; p != nil {
-			shared = max(shared, p.shared)
-		} else if d := m.state.Roster.Departure(member.UUID); d != nil {
-			shared = max(shared, d.Shared)
-		}
+		shared = max(shared, m.sharedWith(member.UUID))
 	}
 	if winner.Cluster != m.state.Cluster {
 		shared = 0

@@ -2,8 +2,14 @@ package coordinator
 
 // govern does this member's duty, if it is the oldest alive.
 func (m *Machine) govern() {
-	if m.office == nil && m.coordinator() == nil {
+	switch {
+	case m.office != nil:
+	case m.coordinator() == nil:
 		m.claim()
+	default:
+		for _, p := range m.peers {
+			p.agreed = false
+		}
 	}
 	if m.office != nil {
 		m.lead()
@@ -19,25 +25,18 @@ func (m *Machine) disownOlder(than *peer) {
 	}
 }
 
-// claim takes office once every member has promised or is dead.
+// claim takes office once every member has promised or is dead. Nobody disowns
+// the older members until all have agreed that they are dead: if one came back
+// to a divided cluster, those who had disowned it would be lost together.
 func (m *Machine) claim() {
 	if !m.claiming {
+		if !m.canvass(func(p *peer) bool { return p.agreed }) {
+			return
+		}
 		m.claiming = true
 		m.disownOlder(nil)
 	}
-	waiting := false
-	for _, p := range m.peers {
-		if p.promised || m.dead(p) {
-			continue
-		}
-		waiting = true
-		if m.now >= p.nextRetry {
-			// Its own verdict on the old coordinator is usually a moment away.
-			p.nextRetry = m.now + TickInterval
-			m.send(p.Addr, Message{Claim: &Claim{Version: m.state.Version}})
-		}
-	}
-	if waiting {
+	if !m.canvass(func(p *peer) bool { return p.promised }) {
 		return
 	}
 	for _, p := range m.peers {
@@ -47,12 +46,33 @@ func (m *Machine) claim() {
 	m.office = &office{replan: true, nextTable: m.now + m.cfg.TableInterval}
 }
 
+// canvass sends the claim to the living members that have not answered, and
+// reports whether there are none.
+func (m *Machine) canvass(answered func(*peer) bool) (all bool) {
+	all = true
+	for _, p := range m.peers {
+		if answered(p) || m.dead(p) {
+			continue
+		}
+		all = false
+		if m.now >= p.nextRetry {
+			// Its own verdict on the old coordinator is usually a moment away.
+			p.nextRetry = m.now + TickInterval
+			m.send(p.Addr, Message{Claim: &Claim{Version: m.state.Version, Binding: m.claiming && p.agreed}})
+		}
+	}
+	return all
+}
+
 func (m *Machine) onClaim(p *peer, c *Claim) {
-	if m.coordinator() != p {
+	if !c.Binding {
+		if m.coordinator() == p {
+			m.send(p.Addr, Message{Promise: &Promise{}})
+		}
 		return
 	}
 	m.disownOlder(p)
-	promise := &Promise{}
+	promise := &Promise{Binding: true}
 	if m.state.Version > c.Version {
 		promise.Newer = m.state.updateSince(0)
 	}
@@ -60,11 +80,14 @@ func (m *Machine) onClaim(p *peer, c *Claim) {
 }
 
 func (m *Machine) onPromise(p *peer, promise *Promise) {
-	if !m.claiming || m.office != nil {
-		return
-	}
-	p.promised = true
-	if promise.Newer != nil {
-		m.adopt(promise.Newer)
+	switch {
+	case m.office != nil:
+	case !promise.Binding && !p.agreed:
+		p.agreed, p.nextRetry = true, m.now
+	case promise.Binding && m.claiming:
+		p.promised = true
+		if promise.Newer != nil {
+			m.adopt(promise.Newer)
+		}
 	}
 }

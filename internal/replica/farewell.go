@@ -19,6 +19,15 @@ type farewell struct {
 	next     time.Duration
 }
 
+// dismissed is false while a stopping member has a farewell to say, or a row to take up that may call for one.
+func (p *Partition) dismissed() bool {
+	if !p.refusing {
+		return true
+	}
+	view := p.cfg.Host.View()
+	return view == nil || p.view != nil && view.Rows[p.id].Version == p.row.Version && len(p.unanswered()) == 0
+}
+
 // unanswered lists the members that may still count on this one as the owner.
 func (p *Partition) unanswered() (members []partition.Member) {
 	if !p.refusing || !p.farewell.owed || p.owner != nil {

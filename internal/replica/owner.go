@@ -55,6 +55,11 @@ func (p *Partition) own(t *call.Thread, old *partition.Row) {
 		}
 		f.rank, f.depth = rank, p.row.Depth(member)
 		o.followers = append(o.followers, f)
+		if f.depth < p.row.RanksLostSince(p.position.version) {
+			p.advance() // the target of a move that was called off may still have what was lost here
+		}
+	}
+	for _, f := range o.followers {
 		p.open(t, f)
 	}
 	p.progress(t)

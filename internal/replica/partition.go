@@ -195,7 +195,7 @@ func (p *Partition) dropBelow(rank int) {
 // Idle reports whether the partition has no call. After Refuse, it also waits
 // until no other member has one under way to this one as a former owner.
 func (p *Partition) Idle() bool {
-	return !p.waiting.any() && len(p.forward.calls) == 0 && (p.owner == nil || p.owner.pending.Len() == 0) && len(p.unanswered()) == 0
+	return !p.waiting.any() && len(p.forward.calls) == 0 && (p.owner == nil || p.owner.pending.Len() == 0) && p.dismissed()
 }
 
 // Refuse makes the member's own later calls fail without running.

@@ -13,6 +13,9 @@ import (
 // register is the model of one key.
 type register struct {
 	value value
+	// witnesses counts the steps that saw value and are still to come. Keeping the
+	// value for them spares the search its dead ends.
+	witnesses int
 	// taken marks the steps that others must follow.
 	taken uint64
 	// removals counts the uncertain removals that have been taken to have run.
@@ -24,25 +27,32 @@ type step struct {
 	operation
 	// bit marks the step as taken, and needs holds the marks of those that must come first.
 	bit, needs uint64
-	// removals counts the uncertain removals that may have run before it.
-	removals int
+	// removals counts the uncertain removals that may have run before it, and
+	// witnesses the steps that saw its value.
+	removals, witnesses int
 }
 
 func (s *step) apply(r register) (bool, register) {
 	if s.kind != maps.Set && s.kind != maps.Clear && s.saw != r.value {
-		if s.saw != 0 || r.removals >= s.removals {
+		if s.saw != 0 || r.witnesses > 0 || r.removals >= s.removals {
 			return false, r
 		}
 		r.value, r.removals = 0, r.removals+1
 	}
+	if s.saw != 0 {
+		r.witnesses--
+	}
+	awaited := r.witnesses > 0
 	switch {
 	case s.kind == maps.Remove || s.kind == maps.Clear:
 		r.value = 0
 	case s.kind == maps.Put || s.kind == maps.Set || s.kind == maps.Replace && r.value != 0 || s.kind == maps.PutIfAbsent && r.value == 0:
-		r.value = s.id
+		r.value, r.witnesses = s.id, s.witnesses
+	default:
+		awaited = false
 	}
 	r.taken |= s.bit
-	return r.taken&s.needs == s.needs, r
+	return !awaited && r.taken&s.needs == s.needs, r
 }
 
 // steps leaves no uncertain write open, since each would double the search. One
@@ -72,6 +82,11 @@ func (w *world) steps(ops []*operation) (steps []*step) {
 		steps = append(steps, s)
 	}
 	for _, s := range steps {
+		for _, other := range steps {
+			if other.saw != 0 && other.saw == s.id {
+				s.witnesses++
+			}
+		}
 		for _, removal := range removals {
 			if removal.calledAt < s.returnedAt {
 				s.removals++

@@ -27,7 +27,9 @@ type ledger struct {
 }
 
 type reign struct {
-	cluster   uuid.UUID
+	// side is the cluster, or once it has parted, the coordinator: two sides may
+	// give out the same ordinal, and so the same version.
+	side      uuid.UUID
 	partition int
 	epoch     partition.Version
 }
@@ -64,11 +66,15 @@ func (w *world) checkInstall(n *node, old *replica.View, next *coordinator.State
 		w.ledger.copies = room
 		w.ledger.excuse()
 	}
+	side := next.Cluster
+	if w.ledger.parted {
+		side = next.Roster.Members[0].UUID
+	}
 	for p, row := range next.Rows {
 		if old != nil && old.Rows[p] == row {
 			continue
 		}
-		r := reign{next.Cluster, p, row.Epoch}
+		r := reign{side, p, row.Epoch}
 		if owner, ok := w.ledger.owners[r]; ok && owner != row.Replicas.Owner() {
 			w.failf("p%d has two owners in epoch %s: #%d and #%d", p, version(row.Epoch), owner, row.Replicas.Owner())
 		}
@@ -109,7 +115,7 @@ func (w *world) checkApart(roster *coordinator.Roster, p int, r partition.Replic
 // checkRejoin allows a member to lose only to a cluster that a joiner founded,
 // unless the story parts members, or the coordinator died before it told anyone of this one.
 func (w *world) checkRejoin(m *member, lost coordinator.Rejoin) {
-	unknown := lost.Winner.Cluster == w.cluster && lost.Shared == 0 && w.ledger.excused > 0
+	unknown := lost.Winner.Cluster == w.cluster && lost.Shared == 1 && w.ledger.excused > 0
 	if m.view.Cluster != w.cluster || unknown {
 		return
 	}

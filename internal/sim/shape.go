@@ -55,7 +55,7 @@ func newShape(r *rand.Rand) shape {
 		latency: pick(r, ms, 10*ms, 80*ms), lag: pick(r, ms, 10*ms, 50*ms), window: pick(r, 4, 1000, 1000), json: r.IntN(16) == 0,
 	}
 	if r.IntN(100) == 0 {
-		s.size, s.partitions, s.json = pick(r, largeSize, 16, 20, 30, 30+r.IntN(71)), pick(r, 13, 31, 101), false
+		s.size, s.partitions, s.json = pick(r, largeSize, largeSize, 14, 16, 16, 20, 24, 30, 30+r.IntN(71)), pick(r, 13, 31, 101), false
 	}
 	if s.story == damage || s.story == crashes || s.story == splits {
 		s.noise = pick(r, 0, 0, 0.005, 0.05)
