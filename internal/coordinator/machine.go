@@ -130,7 +130,7 @@ func (msg *Message) applyTo(m *Machine) {
 	case msg.Join != nil:
 		m.onJoin(msg.Join)
 	case msg.Update != nil && m.state == nil:
-		m.adopt(msg.Update)
+		m.adopt(msg.From, msg.Update)
 	case p == nil || p.gone || msg.Heartbeat != nil && msg.Heartbeat.To != m.cfg.Self.UUID:
 		m.surveyBack(msg.From, Survey{})
 	default:
@@ -144,7 +144,7 @@ func (m *Machine) onPeerMessage(p *peer, msg *Message) {
 	case msg.Heartbeat != nil:
 		m.onHeartbeat(p, msg.Heartbeat)
 	case msg.Update != nil:
-		m.adopt(msg.Update)
+		m.adopt(p.Identity, msg.Update)
 		p.hasVersion(msg.Update.Version, m.state.Version)
 		p.nextBeat = m.now // which acknowledges it
 	case msg.Claim != nil:
@@ -159,7 +159,7 @@ func (m *Machine) onPeerMessage(p *peer, msg *Message) {
 }
 
 // adopt installs the state that u leads to, if that is news and lists this member.
-func (m *Machine) adopt(u *Update) {
+func (m *Machine) adopt(from Identity, u *Update) {
 	next := u.apply(m.state, m.cfg.Partitions)
 	switch {
 	case next == nil:
@@ -169,7 +169,7 @@ func (m *Machine) adopt(u *Update) {
 	case m.wish&Depart != 0:
 		m.end(Left{})
 	default:
-		m.meet(next.side())
+		m.meet(from, next.side())
 	}
 }
 

@@ -132,23 +132,28 @@ func (m *Machine) heardOf(from Identity, theirs *Side) {
 	case theirs.DisownsYou && m.wish&Depart != 0:
 		m.end(Left{})
 	case theirs.Cluster != m.state.Cluster || theirs.DisownsYou:
-		m.meet(theirs)
+		m.meet(from, theirs)
 		if p := m.byID[from.UUID]; p != nil {
 			p.gone = true
 		}
 	case theirs.lists(m.cfg.Self.UUID):
 		// Either it is of this side, or the answer will tell it that it is not.
 	case m.byID[from.UUID] == nil || m.disowns(from.UUID) || theirs.Version > m.state.Version:
-		m.meet(theirs)
+		m.meet(from, theirs)
 	}
 }
 
-// meet deals with a side that this member is not part of.
-func (m *Machine) meet(theirs *Side) {
+// meet deals with a side that this member is not part of, as one of its members tells it.
+func (m *Machine) meet(from Identity, theirs *Side) {
 	if len(theirs.Members) == 0 {
 		return
 	}
 	if theirs.beats(m.side()) {
+		// A straggler may be counting the dead, so its coordinator must speak for itself.
+		if oldest := theirs.Members[0]; oldest != from && m.disowns(oldest.UUID) {
+			m.surveyBack(oldest, Survey{})
+			return
+		}
 		for _, p := range m.peers {
 			if !p.gone && !theirs.lists(p.UUID) {
 				m.send(p.Addr, Message{Abandon: theirs})
@@ -170,12 +175,23 @@ func (m *Machine) abandon(winner *Side) {
 		m.end(Left{})
 		return
 	}
-	shared := partition.Version(1) // before any table, in case all the winners are strangers
-	for _, member := range winner.Members {
-		shared = max(shared, m.sharedWith(member.UUID))
+	m.end(Rejoin{Winner: winner, Shared: m.partedAt(winner)})
+}
+
+// partedAt returns a version from before this side and another went their own ways.
+func (m *Machine) partedAt(other *Side) partition.Version {
+	if other.Cluster != m.state.Cluster {
+		return 0
 	}
-	if winner.Cluster != m.state.Cluster {
-		shared = 0
+	// Its list may be old enough to name members that went with this side, so
+	// those that are known not to have go first.
+	var disowned, listed partition.Version
+	for _, member := range other.Members {
+		shared := m.sharedWith(member.UUID)
+		if listed = max(listed, shared); m.disowns(member.UUID) {
+			disowned = max(disowned, shared)
+		}
 	}
-	m.end(Rejoin{Winner: winner, Shared: shared})
+	const beforeAnyTable = 1
+	return cmp.Or(disowned, listed, beforeAnyTable)
 }

@@ -87,7 +87,7 @@ func (m *Machine) onPromise(p *peer, promise *Promise) {
 	case promise.Binding && m.claiming:
 		p.promised = true
 		if promise.Newer != nil {
-			m.adopt(promise.Newer)
+			m.adopt(p.Identity, promise.Newer)
 		}
 	}
 }

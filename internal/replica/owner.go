@@ -24,6 +24,8 @@ type pending struct {
 	waiter // since is 0 until a tick sees the call
 	count  uint64
 	wrote  bool
+	// orphaned means that a follower which it waited for has failed.
+	orphaned bool
 }
 
 // own takes up a row that names this member as the owner.
@@ -34,11 +36,13 @@ func (p *Partition) own(t *call.Thread, old *partition.Row) {
 		p.advance() // writes were not counted while there was nobody to tell
 	}
 	o := p.owner
-	if p.row.FailedAt > old.Version {
-		for _, f := range o.followers {
-			if p.row.Replicas.Rank(f.member) == noRank {
-				p.failWritesOwedBy(t, f, "a member that holds a backup has failed")
-			}
+	for _, f := range o.followers {
+		switch {
+		case p.row.FailedAt > old.Version && p.row.Replicas.Rank(f.member) == noRank:
+			p.failWritesOwedBy(t, f, "a member that holds a backup has failed")
+			o.orphan(f)
+		case p.row.Replicas == old.Replicas && p.view.Roster.Member(f.member) == nil: // a target
+			o.orphan(f)
 		}
 	}
 	earlier := o.followers
@@ -89,7 +93,8 @@ func (p *Partition) resign(t *call.Thread) {
 	p.owner, p.alone = nil, false
 	var again []waiter
 	for o.pending.Len() > 0 {
-		if next := o.pending.Pop(); next.wrote {
+		// Even a write that changed nothing must not run again, after those that followed it.
+		if next := o.pending.Pop(); next.call.Kind.Writes() {
 			next.call.Fail(t, p.indeterminate(next.call, "its member lost the partition before the backups answered"))
 		} else {
 			again = append(again, next.waiter)
@@ -135,10 +140,18 @@ func (p *Partition) tryExecute(t *call.Thread, c *call.Call) bool {
 	return true
 }
 
-// mayLeave reports whether the result of a call that has waited may leave. The
-// lease counts again: the backup that it waited for may since have been removed,
-// by a side that is not the majority.
-func (p *Partition) mayLeave(ran *pending) bool { return p.owner.backedUp(ran) && p.covered(ran.call) }
+func (o *owner) orphan(f *follower) {
+	for i := range o.pending.Len() {
+		ran := o.pending.At(i)
+		ran.orphaned = ran.orphaned || f.owes(ran)
+	}
+}
+
+// mayLeave reports whether the result of a call that has waited may leave. An
+// orphan needs the lease again, since the majority may be with its follower.
+func (p *Partition) mayLeave(ran *pending) bool {
+	return p.owner.backedUp(ran) && (!ran.orphaned || p.covered(ran.call))
+}
 
 func (p *Partition) covered(c *call.Call) bool {
 	quorum := c.Quorum()

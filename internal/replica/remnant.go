@@ -21,6 +21,9 @@ func (p *Partition) Abandon(t *call.Thread) *Remnant {
 	var remnant *Remnant
 	if p.view != nil {
 		remnant = &Remnant{p.store.Detach(), p.row, p.row.Replicas.Rank(p.view.Self)}
+		if p.row.Target.Owner() == p.view.Self && p.held == 0 {
+			remnant.rank = 0 // the owner may have seen the move end, and count on this copy
+		}
 		remnant.Keep(func(_ *maps.Map, copies int) bool { return remnant.rank <= copies })
 	}
 	*p = Partition{id: p.id, cfg: p.cfg, held: noRank, waiting: p.waiting, refusing: p.refusing}
