@@ -3,6 +3,7 @@ package chaos
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"hash/fnv"
 	"math/rand/v2"
@@ -12,6 +13,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -200,22 +202,32 @@ func (m *member) status() (s status, err error) {
 	return s, err
 }
 
-// await returns once all of side give a wanted status in one pass.
-func (c *cluster) await(what string, side []*member, wanted func(status) bool) {
+// await returns once all of side give a wanted status in one pass. notYet is the
+// start of the last pass in which they did not, or zero if there was none.
+func (c *cluster) await(what string, side []*member, wanted func(status) bool) (notYet time.Time) {
 	c.t.Helper()
 	for deadline := time.Now().Add(patience); ; time.Sleep(pollInterval) {
-		var all []string
-		reached := true
+		asked, unwanted := time.Now(), make([]error, len(side))
+		var asking sync.WaitGroup
+		for i, m := range side {
+			asking.Go(func() {
+				if s, err := m.status(); err != nil {
+					unwanted[i] = fmt.Errorf("%v: %w", m, err)
+				} else if !wanted(s) {
+					unwanted[i] = fmt.Errorf("%v: %+v", m, s)
+				}
+			})
+		}
+		asking.Wait()
+		err := errors.Join(unwanted...)
+		if err == nil {
+			return notYet
+		}
 		for _, m := range side {
 			require.False(c.t, m.process.Exited(), "%v has ended by itself", m)
-			s, err := m.status()
-			reached = reached && err == nil && wanted(s)
-			all = append(all, fmt.Sprintf("%v: %+v, error %v", m, s, err))
 		}
-		if reached {
-			return
-		}
-		require.True(c.t, time.Now().Before(deadline), "not %s after %v:\n%s", what, patience, strings.Join(all, "\n"))
+		require.True(c.t, asked.Before(deadline), "not %s after %v:\n%v", what, patience, err)
+		notYet = asked
 	}
 }
 

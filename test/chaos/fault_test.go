@@ -1,6 +1,7 @@
 package chaos
 
 import (
+	"maps"
 	"slices"
 	"syscall"
 	"time"
@@ -9,8 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// promise is how soon a member must be out. The margin is for a loaded machine,
-// and for the polling by which the time is measured.
+// promise is how soon a member must be out. The margin is for a loaded machine.
 type promise struct {
 	of             string
 	within, margin time.Duration
@@ -20,13 +20,15 @@ func killedPromise() promise          { return promise{"killed", time.Second, ti
 func silentPromise(of string) promise { return promise{of, 10 * time.Second, 2 * time.Second} }
 
 // awaitOut waits until the rest of the cluster has removed the victims of a fault.
+// Polling only brackets that moment, so the promise is broken when a victim was
+// still in too late, and not when the answer to a poll was slow.
 func (c *cluster) awaitOut(p promise, since time.Time, victims ...*member) (rest []*member) {
 	c.t.Helper()
 	rest = without(c.members, victims...)
-	c.await("rid of the "+p.of, rest, func(s status) bool { return s.ClusterSize == len(rest) })
-	took := time.Since(since).Round(time.Millisecond)
-	c.logf("TIME: %s %v out in %v (promised %v, margin %v)", p.of, victims, took, p.within, p.margin)
-	assert.LessOrEqual(c.t, took, p.within+p.margin, "the time until a %s member is out", p.of)
+	notYet := c.await("rid of the "+p.of, rest, func(s status) bool { return s.ClusterSize == len(rest) })
+	least, most := max(notYet.Sub(since), 0).Round(time.Millisecond), time.Since(since).Round(time.Millisecond)
+	c.logf("TIME: %s %v out after %v to %v (promised %v, margin %v)", p.of, victims, least, most, p.within, p.margin)
+	assert.LessOrEqual(c.t, least, p.within+p.margin, "the time for which a %s member stayed in", p.of)
 	return rest
 }
 
@@ -75,19 +77,18 @@ type cut struct{ from, to []*member }
 
 func between(a, b []*member) []cut { return []cut{{a, b}, {b, a}} }
 
-// split replaces the cuts that are in force, and returns when they all were.
+// split makes the cuts in a whole network, and returns when they were all in force.
 func (c *cluster) split(cuts ...cut) (at time.Time) {
-	for _, m := range c.members {
-		var senders []host
-		for _, k := range cuts {
-			if slices.Contains(k.to, m) {
-				for _, sender := range k.from {
-					senders = append(senders, sender.host)
-				}
+	senders := map[*member][]host{}
+	for _, k := range cuts {
+		for _, to := range k.to {
+			for _, from := range k.from {
+				senders[to] = append(senders[to], from.host)
 			}
 		}
-		require.NoError(c.t, m.dropFrom(senders))
 	}
+	receivers := slices.Collect(maps.Keys(senders))
+	c.each("splitting", len(receivers), func(i int) error { return receivers[i].dropFrom(senders[receivers[i]]) })
 	for _, k := range cuts {
 		c.logf("dropping packets from %v to %v", k.from, k.to)
 	}
@@ -95,6 +96,6 @@ func (c *cluster) split(cuts ...cut) (at time.Time) {
 }
 
 func (c *cluster) heal() {
-	c.split()
+	c.each("healing", clusterSize, func(i int) error { return c.members[i].dropFrom(nil) })
 	c.logf("healed")
 }
