@@ -42,7 +42,7 @@ func writeUntilStopped(t *testing.T, m *cobnut.Map[int, int]) (stop func() []int
 }
 
 func TestCrashLosesNoAcknowledgedWrite(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	for name, test := range map[string]struct {
 		backups  int
 		victims  []int // of five members, of which the last has just joined
@@ -56,7 +56,7 @@ func TestCrashLosesNoAcknowledgedWrite(t *testing.T) {
 		"newcomer during the moves":    {1, []int{4}, true},
 	} {
 		t.Run(name, func(t *testing.T) {
-			t.Parallel()
+			inParallel(t)
 			const entries = 3000
 			c := wiretest.StartCluster(t, 4, fewPartitions, backups(test.backups), func(cfg *config.Config) { cfg.Cluster.ParallelMoves = 1 })
 			stays := c.Members[3]
@@ -84,7 +84,7 @@ func TestCrashLosesNoAcknowledgedWrite(t *testing.T) {
 }
 
 func TestLostBackupsAreRebuiltInTimeForTheNextCrash(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	c := wiretest.StartCluster(t, 4, fewPartitions)
 	fillNumbers(t, numbers(c.Members[0], "m"), 1000)
 	for len(c.Members) > 1 {
@@ -96,7 +96,7 @@ func TestLostBackupsAreRebuiltInTimeForTheNextCrash(t *testing.T) {
 }
 
 func TestEachMapHasItsOwnBackups(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	c := wiretest.StartCluster(t, 3, fewPartitions,
 		withMap("none", config.Map{}), withMap("mixed*", config.Map{BackupCount: 1, AsyncBackupCount: 1}), withMap("many", config.Map{BackupCount: 6}))
 	entries, copies := 0, 0
@@ -115,7 +115,7 @@ func TestEachMapHasItsOwnBackups(t *testing.T) {
 }
 
 func TestOnlySynchronousBackupsAreWaitedFor(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	c := wiretest.StartCluster(t, 1, fewPartitions, withMap("async", config.Map{AsyncBackupCount: 1}),
 		func(cfg *config.Config) { cfg.Cluster.BackupTimeout = 100 * time.Millisecond })
 	owner := c.Members[0]
@@ -135,7 +135,7 @@ func TestOnlySynchronousBackupsAreWaitedFor(t *testing.T) {
 }
 
 func TestCallsToASlowOwnerTimeOutUnlessABackupMayAnswer(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	c := wiretest.StartCluster(t, 1, fewPartitions, withMap("near", config.Map{BackupCount: 1, ReadBackupData: true}),
 		func(cfg *config.Config) { cfg.Cluster.CallTimeout = 500 * time.Millisecond })
 	owner, relay := addBehindRelay(t, c)
@@ -157,7 +157,7 @@ func TestCallsToASlowOwnerTimeOutUnlessABackupMayAnswer(t *testing.T) {
 }
 
 func TestBackupOutOfMemoryIsNeverAFalseSuccess(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	c := wiretest.StartCluster(t, 1, func(cfg *config.Config) { cfg.PartitionCount = 2 })
 	owner, small := c.Members[0], c.Add(func(cfg *config.Config) { cfg.Limits.MemoryBytes = 2 << 20 })
 	c.AwaitSafe()

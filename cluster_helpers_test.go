@@ -3,6 +3,7 @@ package cobnut_test
 import (
 	"context"
 	"fmt"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -14,6 +15,31 @@ import (
 	"github.com/cobnut-grid/cobnut/config"
 	"github.com/cobnut-grid/cobnut/internal/wiretest"
 )
+
+// procs is the GOMAXPROCS to restore once no parallel test runs.
+var procs struct {
+	sync.Mutex
+	users, before int
+}
+
+// inParallel is t.Parallel with GOMAXPROCS raised, as cmd/member raises it. A
+// member's thread keeps its processor while it waits for the kernel to run it, so
+// on a busy machine a few of them would hold up every member in the process.
+func inParallel(t *testing.T) {
+	t.Parallel()
+	procs.Lock()
+	defer procs.Unlock()
+	if procs.users++; procs.users == 1 {
+		procs.before = runtime.GOMAXPROCS(max(32, runtime.GOMAXPROCS(0)))
+	}
+	t.Cleanup(func() {
+		procs.Lock()
+		defer procs.Unlock()
+		if procs.users--; procs.users == 0 {
+			runtime.GOMAXPROCS(procs.before)
+		}
+	})
+}
 
 // fewPartitions keeps a rebalance short.
 func fewPartitions(cfg *config.Config) { cfg.PartitionCount = 23 }

@@ -18,7 +18,7 @@ import (
 )
 
 func TestMembersGivenOneListJoinInOrder(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	list := wiretest.FreeAddrs(t, wiretest.Host(), 4) // nobody is ever at the last
 	var members []wiretest.Member
 	var want []cobnut.MemberInfo
@@ -33,7 +33,7 @@ func TestMembersGivenOneListJoinInOrder(t *testing.T) {
 }
 
 func TestJoinByHostName(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	name := wiretest.Host() // localhost is shared with other tests
 	named := func(cfg *config.Config) { cfg.ClusterName = name }
 	first := wiretest.Start(t, fewPartitions, named)
@@ -42,7 +42,7 @@ func TestJoinByHostName(t *testing.T) {
 }
 
 func TestMemberStartsAloneWhenItsSeedIsSilent(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	silent, _ := wiretest.Occupy(t)
 	m := wiretest.Start(t, wiretest.Join(silent.Addr().String()))
 	require.Len(t, m.Members(), 1)
@@ -50,7 +50,7 @@ func TestMemberStartsAloneWhenItsSeedIsSilent(t *testing.T) {
 }
 
 func TestMembersStartedTogetherEndInOneCluster(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	list := wiretest.FreeAddrs(t, wiretest.Host(), 5)
 	members, errs := make([]wiretest.Member, len(list)), make([]error, len(list))
 	var starting sync.WaitGroup
@@ -75,7 +75,7 @@ func afterTakenPort(addr string) wiretest.Option {
 }
 
 func TestMemberJoinsWhoeverTookItsPort(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	place := afterTakenPort(wiretest.FreeAddrs(t, wiretest.Host(), 1)[0])
 	first, second := wiretest.Start(t, fewPartitions, place), wiretest.Start(t, fewPartitions, place)
 	require.Equal(t, []cobnut.MemberInfo{first.Self(), second.Self()}, second.Members())
@@ -85,7 +85,7 @@ func TestMemberJoinsWhoeverTookItsPort(t *testing.T) {
 }
 
 func TestPortThatAnotherClusterTookIsTriedAgain(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	place := afterTakenPort(wiretest.FreeAddrs(t, wiretest.Host(), 1)[0])
 	stranger := wiretest.Start(t, place, func(cfg *config.Config) { cfg.ClusterName = "other" })
 	m := wiretest.Start(t, fewPartitions, place)
@@ -97,7 +97,7 @@ func TestPortThatAnotherClusterTookIsTriedAgain(t *testing.T) {
 }
 
 func TestMismatchIsRefusedWithBothValues(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	c := wiretest.StartCluster(t, 1)
 	first := c.Members[0]
 	for _, test := range []struct {
@@ -120,7 +120,7 @@ func TestMismatchIsRefusedWithBothValues(t *testing.T) {
 }
 
 func TestMismatchFoundAfterTheStartIsOnlyLogged(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	addrs := wiretest.FreeAddrs(t, wiretest.Host(), 2)
 	m := wiretest.Start(t, wiretest.At(addrs[0]), wiretest.Join(addrs...))
 	wiretest.Start(t, wiretest.At(addrs[1]), fewPartitions)
@@ -129,10 +129,10 @@ func TestMismatchFoundAfterTheStartIsOnlyLogged(t *testing.T) {
 }
 
 func TestMemberRestartedOnItsPortIsANewMember(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	for role, index := range map[string]int{"oldest": 0, "youngest": 2} {
 		t.Run(role, func(t *testing.T) {
-			t.Parallel()
+			inParallel(t)
 			c := wiretest.StartCluster(t, 3, fewPartitions)
 			fillNumbers(t, numbers(c.Members[0], "m"), 500)
 			earlier := c.Members[index]
@@ -147,7 +147,7 @@ func TestMemberRestartedOnItsPortIsANewMember(t *testing.T) {
 }
 
 func TestPublicAddressIsWhatOthersAreTold(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	c := wiretest.StartCluster(t, 1, fewPartitions)
 	addrs := wiretest.FreeAddrs(t, c.Host, 2)
 	public, private := addrs[0], addrs[1]
@@ -163,7 +163,7 @@ func TestPublicAddressIsWhatOthersAreTold(t *testing.T) {
 }
 
 func TestMemberListensAtAPublicAddressOnLoopback(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	host := wiretest.Host()
 	m := wiretest.Start(t, func(cfg *config.Config) { cfg.Network.PublicAddress = host })
 	require.Equal(t, host, netip.MustParseAddrPort(m.Addr()).Addr().String())
@@ -193,7 +193,7 @@ func ownersChanged(before, after []cobnut.Partition) (n int) {
 }
 
 func TestJoinsAndLeavesKeepTheBalanceWithFewestMoves(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	c := wiretest.StartCluster(t, 1, backups(2))
 	table := tableOf(t, c.Members[0], 271)
 	requireBalance := func(moved int, want ...int) {
@@ -223,10 +223,10 @@ func TestJoinsAndLeavesKeepTheBalanceWithFewestMoves(t *testing.T) {
 }
 
 func TestPartitionGroupsKeepCopiesApart(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	for name, grouping := range map[string]config.Grouping{"host": config.GroupByHost, "zone": config.GroupByZone, "custom": config.GroupCustom} {
 		t.Run(name, func(t *testing.T) {
-			t.Parallel()
+			inParallel(t)
 			hosts := []string{wiretest.Host(), wiretest.Host(), wiretest.Host(), wiretest.Host()}
 			if grouping == config.GroupByHost {
 				hosts[2], hosts[3] = hosts[0], hosts[1]

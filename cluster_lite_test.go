@@ -12,7 +12,7 @@ import (
 )
 
 func TestLiteMemberMovesNothingUntilItIsPromoted(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	c := wiretest.StartCluster(t, 2, fewPartitions)
 	before := tableOf(t, c.Members[0], 23)
 	lite, passing := c.Add(wiretest.Lite), c.Add(wiretest.Lite)
@@ -33,7 +33,7 @@ func TestLiteMemberMovesNothingUntilItIsPromoted(t *testing.T) {
 }
 
 func TestOnlyLiteMembersHaveNoDataMember(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	c := wiretest.StartCluster(t, 2, fewPartitions, wiretest.Lite)
 	lite := c.Members[1]
 	m, client := numbers(lite, "m"), wiretest.Connect(t, lite.Addr())

@@ -17,7 +17,7 @@ import (
 )
 
 func TestAnyMemberServesAnyRequest(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	wiretest.EachMode(t, func(t *testing.T, mode wiretest.Option) {
 		c := wiretest.StartCluster(t, 2, fewPartitions, mode)
 		lite := c.Add(wiretest.Lite) // which forwards everything
@@ -72,7 +72,7 @@ func exerciseMap(t *testing.T, m, witness stringMap) {
 }
 
 func TestValuesLargerThanALinksBudgetAreForwardedReplicatedAndMoved(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	c := wiretest.StartCluster(t, 2, fewPartitions, func(cfg *config.Config) { cfg.Limits.ConnectionBytes = 16 << 10 })
 	const keys = 20
 	m, value := cobnut.MapOf[int, []byte](c.Members[0], "m"), make([]byte, 300<<10)
@@ -91,7 +91,7 @@ func TestValuesLargerThanALinksBudgetAreForwardedReplicatedAndMoved(t *testing.T
 }
 
 func TestJoinsAndStopsFailNoCallAndLoseNothing(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	wiretest.EachMode(t, func(t *testing.T, mode wiretest.Option) {
 		for _, count := range []int{0, 1} {
 			t.Run(strconv.Itoa(count)+" backups", func(t *testing.T) {
@@ -115,7 +115,7 @@ func TestJoinsAndStopsFailNoCallAndLoseNothing(t *testing.T) {
 }
 
 func TestSizeIsExactWhilePartitionsMove(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	c := wiretest.StartCluster(t, 1)
 	m := numbers(c.Members[0], "m")
 	fillNumbers(t, m, 3000)
@@ -128,7 +128,7 @@ func TestSizeIsExactWhilePartitionsMove(t *testing.T) {
 }
 
 func TestPipelinedRequestsKeepTheirOrderAcrossMoves(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	wiretest.EachMode(t, func(t *testing.T, mode wiretest.Option) {
 		const keys, batch = 30, 300
 		c := wiretest.StartCluster(t, 1, fewPartitions, mode)
@@ -163,7 +163,7 @@ func TestPipelinedRequestsKeepTheirOrderAcrossMoves(t *testing.T) {
 }
 
 func TestStoppingMemberFinishesOrRefusesEachOfItsOwnCalls(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	c := wiretest.StartCluster(t, 2, fewPartitions)
 	leaver, acknowledged := c.Members[1], make(chan int)
 	go func() {
@@ -180,7 +180,7 @@ func TestStoppingMemberFinishesOrRefusesEachOfItsOwnCalls(t *testing.T) {
 }
 
 func TestWholeClusterStopsAtOnce(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	c := wiretest.StartCluster(t, 4, fewPartitions)
 	fillNumbers(t, numbers(c.Members[0], "m"), 500)
 	c.Stop(c.Members...)
@@ -195,13 +195,13 @@ func startStuckHandOver(t *testing.T, options ...wiretest.Option) wiretest.Membe
 }
 
 func TestShutdownSaysWhenItCouldNotHandOver(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	m := startStuckHandOver(t, func(cfg *config.Config) { cfg.Cluster.ShutdownWait = 100 * time.Millisecond })
 	require.ErrorContains(t, m.Shutdown(t.Context()), "hazelcast.graceful.shutdown.max.wait")
 }
 
 func TestSecondShutdownCutsTheFirstShort(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	m := startStuckHandOver(t)
 	first, second := make(chan error, 1), make(chan error, 1)
 	go func() { first <- m.Shutdown(t.Context()) }()

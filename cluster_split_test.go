@@ -13,7 +13,7 @@ import (
 )
 
 func TestSmallerClusterMergesByEachMapsPolicy(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	const absent, won, lost = "", "larger", "smaller"
 	// The keys are: only on the smaller side, written there last, written there first.
 	keys := []string{"only", "last", "first"}
@@ -70,7 +70,7 @@ func TestSmallerClusterMergesByEachMapsPolicy(t *testing.T) {
 }
 
 func TestSplitBrainProtectionRefusesCallsInTooSmallACluster(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	protections := map[string]config.Protection{"both": config.ProtectReadWrite, "read": config.ProtectRead, "write": config.ProtectWrite}
 	c := wiretest.StartCluster(t, 1, fewPartitions, func(cfg *config.Config) {
 		cfg.SplitBrainProtections = map[string]config.SplitBrainProtection{"off": {MinimumClusterSize: 2}}

@@ -21,7 +21,7 @@ func collect[E any]() (listener func(E), events <-chan E) {
 }
 
 func TestMembershipListeners(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	c := wiretest.StartCluster(t, 2, fewPartitions)
 	oldest, watcher := c.Members[0], c.Members[1]
 	listener, events := collect[cobnut.MembershipEvent]()
@@ -86,7 +86,7 @@ func register(t *testing.T, m wiretest.Member, request wiretest.Request) *wirete
 }
 
 func TestMigrationListenersCanFollowTheTable(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	c := wiretest.StartCluster(t, 2, fewPartitions)
 	watcher := c.Members[1]
 	listener, events := collect[cobnut.MigrationEvent]()
@@ -122,10 +122,10 @@ func TestMigrationListenersCanFollowTheTable(t *testing.T) {
 }
 
 func TestLostPartitionsAreReported(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	for name, count := range map[string]int{"every copy": 0, "the owner alone": 1} {
 		t.Run(name, func(t *testing.T) {
-			t.Parallel()
+			inParallel(t)
 			c := wiretest.StartCluster(t, 2, fewPartitions, backups(count), withMap("bare", config.Map{}))
 			victim, watcher := c.Members[0], c.Members[1]
 			listener, events := collect[cobnut.PartitionLostEvent]()
@@ -157,7 +157,7 @@ func TestLostPartitionsAreReported(t *testing.T) {
 }
 
 func TestPartitionOfAndUsageAgreeOnWhereEntriesAre(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	c := wiretest.StartCluster(t, 3, fewPartitions)
 	first := c.Members[0]
 	m, client := cobnut.MapOf[string, []byte](first, "m"), wiretest.Connect(t, first.Addr())
@@ -209,7 +209,7 @@ func healthPage(t *testing.T, addr, path string) page {
 }
 
 func TestHealthURLsFollowTheCluster(t *testing.T) {
-	t.Parallel()
+	inParallel(t)
 	c := wiretest.StartCluster(t, 1, fewPartitions, backups(0))
 	m := c.Members[0]
 	other, relay := addBehindRelay(t, c)

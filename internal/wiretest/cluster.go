@@ -82,6 +82,10 @@ func (c *Cluster) Add(options ...Option) Member {
 	}
 	m := Start(c.tb, slices.Concat([]Option{place}, c.options, options)...)
 	c.tb.Cleanup(m.Crash)
+	if len(c.Members) > 0 {
+		// On a busy machine it may hear from nobody in time, start alone and merge.
+		require.Eventually(c.tb, func() bool { return m.Members()[0] != m.Self() }, Patience, Tick)
+	}
 	c.Members = append(c.Members, m)
 	return m
 }
