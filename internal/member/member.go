@@ -85,8 +85,10 @@ func (m *Member) Stop(ctx context.Context) error {
 		ctx := m.patience
 		m.stopping.Store(true)
 		if m.started.Load() {
-			m.stopErr = m.leave(ctx)
 			defer m.log.Info("the member has stopped", "address", m.Addr)
+			if ctx.Err() == nil {
+				m.stopErr = m.leave(ctx)
+			}
 		}
 		for _, stop := range slices.Backward(m.stops) {
 			stop(ctx)
@@ -97,7 +99,7 @@ func (m *Member) Stop(ctx context.Context) error {
 
 // leave takes the member out of its cluster, so that nothing is lost and no call is left in doubt.
 func (m *Member) leave(ctx context.Context) error {
-	if view := m.Engine.View(); view != nil && len(view.Roster.Members) == 1 || ctx.Err() != nil {
+	if view := m.Engine.View(); view != nil && len(view.Roster.Members) == 1 {
 		return nil
 	}
 	if err := within(ctx, m.cfg.Cluster.ShutdownWait, m.Cluster.HandOver); err != nil {
