@@ -178,8 +178,8 @@ func (s *suite) partitionLostListeners(t *testing.T) {
 	}
 }
 
-// orElse adds an address to fall back on: with a single connection, the Go
-// client dials no other member. Connect before that member is launched.
+// orElse adds an address to fall back on: with a single connection, the Go and
+// Java clients dial no other. Connect before that member is launched.
 func orElse(options command.Options, member *server.Server) command.Options {
 	options.Addresses = append(options.Addresses, member.Addr())
 	return options
