@@ -169,7 +169,10 @@ func (m *Machine) worstQuarreller() (worst *peer) {
 		}
 		for _, ordinal := range p.unreachable {
 			other := m.state.Roster.Member(ordinal)
-			if other == nil || ordinal == m.self || m.byID[other.UUID].heard < p.complainedAt+quarrelPatience {
+			if other == nil || ordinal == m.self {
+				continue
+			}
+			if accused := m.byID[other.UUID]; m.dead(accused) || accused.heard < p.complainedAt+quarrelPatience {
 				continue
 			}
 			if quarrels == nil {

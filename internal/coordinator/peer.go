@@ -1,6 +1,7 @@
 package coordinator
 
 import (
+	"slices"
 	"time"
 
 	"github.com/cobnut-grid/cobnut/partition"
@@ -33,7 +34,7 @@ type peer struct {
 	wish             Wish
 	unsynced         bool
 	unreachable      []partition.Member
-	complainedAt     time.Duration // since when unreachable has not been empty
+	complainedAt     time.Duration // when unreachable last gained a member
 	sent, echo       time.Duration
 
 	nextBeat time.Duration
@@ -172,7 +173,7 @@ func (m *Machine) onHeartbeat(p *peer, h *Heartbeat) {
 	if p.sent == 0 {
 		p.nextBeat = m.now // a newcomer's lease need not wait
 	}
-	if len(p.unreachable) == 0 {
+	if slices.ContainsFunc(h.Unreachable, func(o partition.Member) bool { return !slices.Contains(p.unreachable, o) }) {
 		p.complainedAt = m.now
 	}
 	p.hasVersion(h.Version, m.state.Version)

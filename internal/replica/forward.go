@@ -63,7 +63,7 @@ func (p *Partition) tryForward(t *call.Thread, c *call.Call) bool {
 	f.lastID++
 	f.calls[f.lastID] = forwarded{waiter: waiter{call: c}}
 	h := header{kind: kindCall, seq: f.lastID, position: position{version: f.epoch}}
-	link.send(t, c.Op.Append(h.start(t, p.id, c.Map)), nil)
+	link.send(t, c.Append(h.start(t, p.id, c.Map)), nil)
 	p.startTicking()
 	return true
 }
@@ -155,7 +155,7 @@ func (p *Partition) onCall(t *call.Thread, msg *Message) {
 	f.seen[msg.link.Peer] = msg.seq
 	c := t.NewCall()
 	c.Map, c.Partition, c.Origin, c.ID, c.Epoch = msg.m, p.id, msg.link, int64(msg.seq), msg.version
-	if err := c.Op.Decode(msg.body); err != nil {
+	if err := c.Decode(msg.body); err != nil {
 		c.Fail(t, err)
 		return
 	}

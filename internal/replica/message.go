@@ -146,8 +146,9 @@ func (msg *Message) PrefetchSlot() maps.Hint {
 // CopyTo makes dst a copy of msg whose bytes are appended to buf.
 func (msg *Message) CopyTo(dst *Message, buf []byte) []byte {
 	*dst = *msg
-	dst.body = append(buf, msg.body...)
-	return dst.body
+	buf = append(buf, msg.body...)
+	dst.body = buf
+	return buf
 }
 
 func appendRange(dst []byte, r maps.Range) []byte {

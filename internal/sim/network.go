@@ -59,15 +59,15 @@ func (w *world) sendControl(n *node, addr string, msg *coordinator.Message) {
 		}
 		receiver.node.post(msg)
 	}
-	switch {
+	switch lost, repeated := w.noisy(), w.noisy(); {
 	case !from.reaches(to):
 		if receiver != nil && w.chance(0.1) { // it was in a socket's buffer
 			w.whenReachable(from, to, func() { w.after(0, receiver, deliver) })
 		}
 	case receiver == nil:
 		n.refusedBy(to)
-	case w.noisy():
-	case w.noisy():
+	case lost:
+	case repeated:
 		w.after(w.jitter(5*second), receiver, deliver)
 		fallthrough
 	default:
