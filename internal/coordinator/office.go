@@ -22,6 +22,8 @@ type office struct {
 	// resting holds the partitions whose move failed, and when to try again.
 	resting   map[partition.ID]time.Duration
 	nextTable time.Duration
+	// Until doubtUntil, nobody is removed for mere silence.
+	doubtUntil time.Duration
 }
 
 // draft is the next state, while it is being written. It shares with the
@@ -133,10 +135,11 @@ func (m *Machine) removeMembers(d *draft) {
 	if p := m.worstQuarreller(); p != nil {
 		p.gone = true
 	}
+	doubts := m.doubtsItself()
 	var removed []partition.Member
 	for _, member := range d.Roster.Members {
 		p, departs := m.byID[member.UUID], m.wishOf(&member)&Depart != 0
-		if !departs && (p == nil || !m.dead(p)) {
+		if !departs && (p == nil || !m.dead(p) || doubts && !p.gone) {
 			continue
 		}
 		departure := Departure{Identity: member.Identity, Failed: !departs}
@@ -157,6 +160,22 @@ func (m *Machine) removeMembers(d *draft) {
 			d.FailedAt = d.Version
 		}
 	}
+}
+
+// doubtsItself reports whether most members are silent and some not yet dead, or
+// were a moment ago. The coordinator may be the one that is cut off: if it removed
+// them one by one and then came back, their copies would be lost for nothing.
+func (m *Machine) doubtsItself() bool {
+	silent, undecided := 0, false
+	for _, p := range m.peers {
+		if !p.gone && m.now-p.heard > suspectSilence/2 {
+			silent, undecided = silent+1, undecided || !m.dead(p)
+		}
+	}
+	if undecided && 2*silent > len(m.state.Roster.Members) {
+		m.office.doubtUntil = m.now + 2*heartbeatInterval
+	}
+	return m.now < m.office.doubtUntil
 }
 
 // worstQuarreller returns the member that is part of the most broken pairs, and

@@ -2,6 +2,8 @@ package sim
 
 import (
 	"errors"
+	"slices"
+	"strings"
 
 	"github.com/cobnut-grid/cobnut/internal/fault"
 	"github.com/cobnut-grid/cobnut/internal/maps"
@@ -61,8 +63,21 @@ func (w *world) checkHistory() {
 		if state.Cluster != w.cluster || w.ledger.extinct || row.LostAt[policy.BackupCount] != 0 || w.ledger.parted && policy.WriteQuorum == 0 {
 			return
 		}
+		if w.story == crashes && slices.ContainsFunc(byKey[k], w.sawUnbackedWrite) {
+			return
+		}
 		w.checkKey(k, byKey[k], w.ownerOf(row).stored(k))
 	})
+}
+
+// sawUnbackedWrite reports whether op saw a write that a backup had no memory for,
+// which a crash may undo.
+func (w *world) sawUnbackedWrite(op *operation) bool {
+	if op.saw == 0 {
+		return false
+	}
+	source := w.history.operations[op.saw-1]
+	return source.uncertain() && strings.Contains(source.err.Error(), "out of memory")
 }
 
 // checkSource holds whatever has gone wrong: a value comes from a write that may
