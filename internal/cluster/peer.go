@@ -71,6 +71,10 @@ func (p *peer) close() {
 	if out := p.out.Load(); out != nil {
 		out.conn.Close(errRemoved)
 	}
+	p.refuseInbound()
+}
+
+func (p *peer) refuseInbound() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.closed = true; p.in != nil {

@@ -2,7 +2,10 @@ package cluster
 
 import (
 	"context"
+	"maps"
+	"slices"
 	"sync/atomic"
+	"time"
 
 	"github.com/cobnut-grid/cobnut/internal/call"
 	"github.com/cobnut-grid/cobnut/internal/coordinator"
@@ -52,5 +55,22 @@ func (c *Cluster) Drain(ctx context.Context) error {
 // Leave returns once the member is off the roster.
 func (c *Cluster) Leave(ctx context.Context) error {
 	c.ask(coordinator.Depart)
-	return c.poll(ctx, func() bool { return c.node.Load().left.Load() })
+	if err := c.poll(ctx, func() bool { return c.node.Load().left.Load() }); err != nil {
+		return err
+	}
+	// A member that found the port closed before it had heard would report a crash.
+	// Each shows that it has heard by hanging up, as does one that has left too.
+	ctx, cancel := context.WithTimeout(ctx, longestGoodbye)
+	defer cancel()
+	others := slices.Collect(maps.Values(*c.node.Load().peers.Load()))
+	for _, p := range others {
+		p.refuseInbound()
+	}
+	_ = c.poll(ctx, func() bool { // the member has left all the same
+		return !slices.ContainsFunc(others, func(p *peer) bool { return p.out.Load() != nil })
+	})
+	return nil
 }
+
+// longestGoodbye bounds the wait for the others to hear that a member has left.
+const longestGoodbye = time.Second
