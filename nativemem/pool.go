@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"sync"
+	"sync/atomic"
 
 	"golang.org/x/sys/cpu"
 )
@@ -39,6 +40,8 @@ type Pool struct {
 	runOffsets []uint8 // for a page where a block starts, the pages back to its run; written by the run's heap
 
 	_ cpu.CacheLinePad
+
+	usedBytes atomic.Int64 // usedPages, for readers without the lock
 
 	trimMu   sync.Mutex     // keeps Close from unmapping under Trim; taken before mu
 	preparer sync.WaitGroup // the goroutine that faults a huge page in; Close waits for it
@@ -100,6 +103,12 @@ func (p *Pool) Stats() Stats {
 	}
 }
 
+// FreeBytes returns the limit less what heaps hold. It takes no lock.
+func (p *Pool) FreeBytes() int64 { return p.limitBytes - p.usedBytes.Load() }
+
+// LimitBytes returns the limit.
+func (p *Pool) LimitBytes() int64 { return p.limitBytes }
+
 // Close unmaps all memory. No heap, table or entry may be used during or after
 // it, not even for a prefetch. Stats, Trim and Close itself remain safe.
 func (p *Pool) Close() error {
@@ -130,6 +139,7 @@ func (p *Pool) take(least, most int) (span, error) {
 	p.frames.occupy(p.freeFramesAround(s))
 	p.pages.markTaken(s.from, s.to)
 	p.usedPages += s.len()
+	p.usedBytes.Store(int64(p.usedPages) * pageBytes)
 	p.prepareHugePage(s)
 	p.discardExcess(s.len())
 	return s, nil
@@ -157,5 +167,6 @@ func (p *Pool) give(s span) {
 	defer p.mu.Unlock()
 	p.pages.markFree(s.from, s.to)
 	p.usedPages -= s.len()
+	p.usedBytes.Store(int64(p.usedPages) * pageBytes)
 	p.frames.vacate(p.freeFramesAround(s))
 }

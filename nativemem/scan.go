@@ -16,9 +16,14 @@ const scanStepEntries = 128
 // change freely: a key present throughout is visited exactly once, and any other
 // at most once. The visitor must not change the heap, except by writing to Meta.
 func (t *Table) Scan(from Cursor, visit func(Entry)) (next Cursor, more bool) {
+	return t.ScanTo(from, EndCursor, visit)
+}
+
+// ScanTo is [Table.Scan] for a scan that ends before the cursor to.
+func (t *Table) ScanTo(from, to Cursor, visit func(Entry)) (next Cursor, more bool) {
 	h := t.heap
 	h.checkAccess()
-	if t.root == 0 || from >= 1<<fingerprintBits {
+	if to = min(to, EndCursor); t.root == 0 || from >= to {
 		return 0, false
 	}
 	if checked {
@@ -35,7 +40,7 @@ func (t *Table) Scan(from Cursor, visit func(Entry)) (next Cursor, more bool) {
 		if s == emptySlot {
 			continue
 		}
-		if count >= scanStepEntries && s.fingerprint() != fp {
+		if Cursor(s.fingerprint()) >= to || count >= scanStepEntries && s.fingerprint() != fp {
 			slots, end = slots[:i], s.fingerprint()
 			break
 		}
@@ -48,7 +53,7 @@ func (t *Table) Scan(from Cursor, visit func(Entry)) (next Cursor, more bool) {
 			visit(entryAt(h.at(s.ref())))
 		}
 	}
-	if end == 1<<fingerprintBits {
+	if Cursor(end) >= to {
 		return 0, false
 	}
 	return Cursor(end), true
