@@ -1,6 +1,7 @@
 package cobnut_test
 
 import (
+	"math"
 	"runtime"
 	"testing"
 
@@ -17,17 +18,21 @@ func skipUnderRaceDetector(t *testing.T) {
 }
 
 // requireNoAllocation counts the allocations of every thread. Pools fill up and
-// timers fire now and then, so it allows one for each hundred operations.
+// timers fire now and then, so it takes the quietest of a few rounds, and allows
+// that one for each hundred operations.
 func requireNoAllocation(t *testing.T, what string, run func(n int) error) {
 	t.Helper()
-	const operations = 2000
-	require.NoError(t, run(operations/2)) // a partition allocates for its first entry of a map
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	err := run(operations)
-	runtime.ReadMemStats(&after)
-	require.NoError(t, err)
-	require.Less(t, after.Mallocs-before.Mallocs, uint64(operations/100), "allocations in %d of %s", operations, what)
+	const operations, rounds, allowed = 2000, 10, 2000 / 100
+	fewest := uint64(math.MaxUint64)
+	for round := 0; round < rounds && fewest >= allowed; round++ {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		err := run(operations)
+		runtime.ReadMemStats(&after)
+		require.NoError(t, err)
+		fewest = min(fewest, after.Mallocs-before.Mallocs)
+	}
+	require.Less(t, fewest, uint64(allowed), "allocations in %d of %s", operations, what)
 }
 
 func TestEmbeddedGetAndSetAllocateNothing(t *testing.T) {

@@ -6,7 +6,6 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/coordinator"
 	"github.com/cobnut-grid/cobnut/internal/serial"
-	"github.com/cobnut-grid/cobnut/partition"
 )
 
 // MemberInfo describes a member. The zero value is nobody.
@@ -70,20 +69,7 @@ func partitionOf[K any](g Grid, codec serial.Codec[K], key K) (Partition, error)
 	if err != nil {
 		return Partition{}, fmt.Errorf("%w: a key: %w", ErrSerialization, err)
 	}
-	return g.locate(serial.Data(data).PartitionHash()), nil
-}
-
-func (m *Member) locate(hash int32) Partition {
-	view := m.inner.News.Latest()
-	id := partition.Of(hash, len(view.Rows))
-	replicas := view.Rows[id].Replicas
-	p := Partition{ID: int(id), Owner: infoOf(view.Roster.Member(replicas.Owner()))}
-	for _, backup := range replicas[1:] {
-		if backup != 0 {
-			p.Backups = append(p.Backups, infoOf(view.Roster.Member(backup)))
-		}
-	}
-	return p
+	return g.backend().locate(serial.Data(data).PartitionHash()), nil
 }
 
 // Usage is what one member holds, of all maps. Bytes are those of the entries

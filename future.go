@@ -22,6 +22,10 @@ type Future[T any] struct {
 	listeners []func(T, error)
 }
 
+func newFuture[T any](decode func(*maps.Result) (T, error)) *Future[T] {
+	return &Future[T]{done: make(chan struct{}), decode: decode}
+}
+
 // Done returns a channel that is closed once the outcome is known.
 func (f *Future[T]) Done() <-chan struct{} { return f.done }
 

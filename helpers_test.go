@@ -22,9 +22,9 @@ type entry = cobnut.Entry[string, string]
 type stringMap interface {
 	Get(ctx context.Context, key string) (string, bool, error)
 	ContainsKey(ctx context.Context, key string) (bool, error)
-	Set(ctx context.Context, key, value string) error
-	Put(ctx context.Context, key, value string) (string, bool, error)
-	PutIfAbsent(ctx context.Context, key, value string) (string, bool, error)
+	Set(ctx context.Context, key, value string, _ ...cobnut.Expiry) error
+	Put(ctx context.Context, key, value string, _ ...cobnut.Expiry) (string, bool, error)
+	PutIfAbsent(ctx context.Context, key, value string, _ ...cobnut.Expiry) (string, bool, error)
 	Replace(ctx context.Context, key, value string) (string, bool, error)
 	ReplaceIfSame(ctx context.Context, key, expected, value string) (bool, error)
 	Delete(ctx context.Context, key string) (bool, error)
@@ -81,15 +81,15 @@ func (s servedMap) ContainsKey(_ context.Context, key string) (bool, error) {
 	return protocol.DecodeBoolResponse(s.call(key, &protocol.MapContainsKeyRequest{Name: s.name, Key: data(key)}))
 }
 
-func (s servedMap) Set(_ context.Context, key, value string) error {
+func (s servedMap) Set(_ context.Context, key, value string, _ ...cobnut.Expiry) error {
 	return protocol.DecodeEmptyResponse(s.call(key, &protocol.MapSetRequest{Name: s.name, Key: data(key), Value: data(value), TTL: -1}))
 }
 
-func (s servedMap) Put(_ context.Context, key, value string) (string, bool, error) {
+func (s servedMap) Put(_ context.Context, key, value string, _ ...cobnut.Expiry) (string, bool, error) {
 	return decodeString(s.call(key, &protocol.MapPutRequest{Name: s.name, Key: data(key), Value: data(value), TTL: -1}))
 }
 
-func (s servedMap) PutIfAbsent(_ context.Context, key, value string) (string, bool, error) {
+func (s servedMap) PutIfAbsent(_ context.Context, key, value string, _ ...cobnut.Expiry) (string, bool, error) {
 	return decodeString(s.call(key, &protocol.MapPutIfAbsentRequest{Name: s.name, Key: data(key), Value: data(value), TTL: -1}))
 }
 

@@ -118,7 +118,7 @@ func TestResultLimit(t *testing.T) {
 			require.NoError(t, m.Set(t.Context(), key, stringOfSize(49_000)))
 		}
 		_, err := m.GetAll(t.Context(), "a", "b", "c")
-		requireTooLarge(t, err, "cobnut.message.max.bytes")
+		requireRefusal(t, err, cobnut.ErrResultTooLarge, protocol.CodeQueryResultSizeExceeded, "cobnut.message.max.bytes")
 		found, err := m.GetAll(t.Context(), "a", "b")
 		require.NoError(t, err)
 		require.Len(t, found, 2)

@@ -2,9 +2,9 @@ package cobnut
 
 import (
 	"context"
-	"iter"
 
-	"github.com/cobnut-grid/cobnut/internal/invoke"
+	"github.com/cobnut-grid/cobnut/internal/grid"
+	"github.com/cobnut-grid/cobnut/internal/local"
 	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/serial"
 )
@@ -18,7 +18,7 @@ import (
 type Map[K, V any] struct {
 	name   string
 	grid   Grid
-	engine *invoke.Engine
+	calls  *local.Pool
 	handle *maps.Map
 	err    error // why there is no handle
 	keys   serial.Codec[K]
@@ -33,8 +33,12 @@ type Entry[K, V any] struct {
 
 // MapOf opens the map of that name. A map needs neither creating nor closing.
 func MapOf[K, V any](g Grid, name string) *Map[K, V] {
-	m := &Map[K, V]{name: name, grid: g, engine: g.engine(), keys: serial.CodecFor[K](), values: serial.CodecFor[V]()}
-	m.handle, m.err = m.engine.Maps.Map([]byte(name))
+	return openMap[K, V](g, grid.Object{Service: grid.MapService, Name: name})
+}
+
+func openMap[K, V any](g Grid, o grid.Object) *Map[K, V] {
+	m := &Map[K, V]{name: o.Name, grid: g, calls: g.backend().calls(), keys: serial.CodecFor[K](), values: serial.CodecFor[V]()}
+	m.handle, m.err = g.backend().open(o)
 	return m
 }
 
@@ -67,19 +71,23 @@ func (m *Map[K, V]) ContainsKey(ctx context.Context, key K) (bool, error) {
 }
 
 // Set stores value under key. It is cheaper than [Map.Put].
-func (m *Map[K, V]) Set(ctx context.Context, key K, value V) error {
-	_, err := m.doForOK(ctx, m.request(maps.Set).key(key).value(value))
+//
+// Like every write that stores a value, it replaces the entry's deadlines: with
+// those given, and otherwise the map's. Like every write to one key, it waits while
+// another owner holds that key's lock.
+func (m *Map[K, V]) Set(ctx context.Context, key K, value V, expiry ...Expiry) error {
+	_, err := m.doForOK(ctx, m.request(maps.Set).key(key).value(value).expiry(expiry))
 	return err
 }
 
 // Put stores value under key, and returns the value that it replaced.
-func (m *Map[K, V]) Put(ctx context.Context, key K, value V) (old V, replaced bool, err error) {
-	return m.doForValue(ctx, m.request(maps.Put).key(key).value(value))
+func (m *Map[K, V]) Put(ctx context.Context, key K, value V, expiry ...Expiry) (old V, replaced bool, err error) {
+	return m.doForValue(ctx, m.request(maps.Put).key(key).value(value).expiry(expiry))
 }
 
 // PutIfAbsent stores value unless key has one, which it then returns.
-func (m *Map[K, V]) PutIfAbsent(ctx context.Context, key K, value V) (existing V, present bool, err error) {
-	return m.doForValue(ctx, m.request(maps.PutIfAbsent).key(key).value(value))
+func (m *Map[K, V]) PutIfAbsent(ctx context.Context, key K, value V, expiry ...Expiry) (existing V, present bool, err error) {
+	return m.doForValue(ctx, m.request(maps.PutIfAbsent).key(key).value(value).expiry(expiry))
 }
 
 // Replace stores value only if key has one, which it then returns.
@@ -107,51 +115,7 @@ func (m *Map[K, V]) RemoveIfSame(ctx context.Context, key K, expected V) (remove
 	return m.doForOK(ctx, m.request(maps.RemoveIfSame).key(key).expected(expected))
 }
 
-// GetAll returns the entries of those keys that have one, in no particular order.
-func (m *Map[K, V]) GetAll(ctx context.Context, keys ...K) ([]Entry[K, V], error) {
-	r := m.request(maps.GetAll).keys(keys)
-	defer r.Release()
-	if err := r.do(ctx); err != nil {
-		return nil, err
-	}
-	return m.decodeEntries(r.Call.Result.Data)
-}
-
-// PutAll stores entries, such as maps.All of a Go map. It is not atomic: after
-// an error, any of them may have been stored.
-func (m *Map[K, V]) PutAll(ctx context.Context, entries iter.Seq2[K, V]) error {
-	const batchBytes = 4 << 20
-	r := m.request(maps.PutAll)
-	for key, value := range entries {
-		if r = r.pair(key, value); r.err != nil || len(r.Call.Pairs) >= batchBytes {
-			if _, err := m.doForOK(ctx, r); err != nil {
-				return err
-			}
-			r = m.request(maps.PutAll)
-		}
-	}
-	_, err := m.doForOK(ctx, r)
-	return err
-}
-
-// Size counts the entries, one partition at a time.
-func (m *Map[K, V]) Size(ctx context.Context) (int, error) {
-	r := m.request(maps.Size)
-	defer r.Release()
-	if err := r.do(ctx); err != nil {
-		return 0, err
-	}
-	return int(r.Call.Result.Count), nil
-}
-
-// IsEmpty reports whether the map has no entries.
-func (m *Map[K, V]) IsEmpty(ctx context.Context) (bool, error) {
-	size, err := m.Size(ctx)
-	return err == nil && size == 0, err
-}
-
-// Clear removes every entry, one partition at a time.
-func (m *Map[K, V]) Clear(ctx context.Context) error {
-	_, err := m.doForOK(ctx, m.request(maps.Clear))
-	return err
+// Evict is [Map.Delete] that listeners hear of as an eviction.
+func (m *Map[K, V]) Evict(ctx context.Context, key K) (evicted bool, err error) {
+	return m.doForOK(ctx, m.request(maps.Evict).key(key))
 }

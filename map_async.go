@@ -22,23 +22,23 @@ func (m *Map[K, V]) GetAsync(ctx context.Context, key K) *Future[Maybe[V]] {
 }
 
 // SetAsync starts a [Map.Set].
-func (m *Map[K, V]) SetAsync(ctx context.Context, key K, value V) *Future[struct{}] {
-	return start(ctx, m.request(maps.Set).key(key).value(value), func(*maps.Result) (struct{}, error) { return struct{}{}, nil })
+func (m *Map[K, V]) SetAsync(ctx context.Context, key K, value V, expiry ...Expiry) *Future[struct{}] {
+	return start(ctx, m.request(maps.Set).key(key).value(value).expiry(expiry), func(*maps.Result) (struct{}, error) { return struct{}{}, nil })
 }
 
 // PutAsync starts a [Map.Put].
-func (m *Map[K, V]) PutAsync(ctx context.Context, key K, value V) *Future[Maybe[V]] {
-	return start(ctx, m.request(maps.Put).key(key).value(value), m.decodeMaybe)
+func (m *Map[K, V]) PutAsync(ctx context.Context, key K, value V, expiry ...Expiry) *Future[Maybe[V]] {
+	return start(ctx, m.request(maps.Put).key(key).value(value).expiry(expiry), m.decodeMaybe)
 }
 
 // PutIfAbsentAsync starts a [Map.PutIfAbsent].
-func (m *Map[K, V]) PutIfAbsentAsync(ctx context.Context, key K, value V) *Future[Maybe[V]] {
-	return start(ctx, m.request(maps.PutIfAbsent).key(key).value(value), m.decodeMaybe)
+func (m *Map[K, V]) PutIfAbsentAsync(ctx context.Context, key K, value V, expiry ...Expiry) *Future[Maybe[V]] {
+	return start(ctx, m.request(maps.PutIfAbsent).key(key).value(value).expiry(expiry), m.decodeMaybe)
 }
 
 // DeleteAsync starts a [Map.Delete].
 func (m *Map[K, V]) DeleteAsync(ctx context.Context, key K) *Future[bool] {
-	return start(ctx, m.request(maps.Delete).key(key), func(r *maps.Result) (bool, error) { return r.OK, nil })
+	return start(ctx, m.request(maps.Delete).key(key), decodeOK)
 }
 
 // RemoveAsync starts a [Map.Remove].
@@ -48,10 +48,11 @@ func (m *Map[K, V]) RemoveAsync(ctx context.Context, key K) *Future[Maybe[V]] {
 
 func start[K, V, T any](ctx context.Context, r request[K, V], decode func(*maps.Result) (T, error)) *Future[T] {
 	defer r.Release()
-	f := &Future[T]{done: make(chan struct{}), decode: decode}
+	f := newFuture(decode)
 	if r.err != nil {
 		(*receiver[T])(f).Receive(maps.Result{Err: r.err})
 	} else {
+		r.identify(ctx)
 		r.Go(ctx, (*receiver[T])(f))
 	}
 	return f
@@ -61,3 +62,5 @@ func (m *Map[K, V]) decodeMaybe(r *maps.Result) (Maybe[V], error) {
 	value, ok, err := m.decodeValue(r)
 	return Maybe[V]{value, ok}, err
 }
+
+func decodeOK(r *maps.Result) (bool, error) { return r.OK, nil }

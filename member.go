@@ -5,16 +5,9 @@ import (
 	"context"
 
 	"github.com/cobnut-grid/cobnut/config"
-	"github.com/cobnut-grid/cobnut/internal/invoke"
+	"github.com/cobnut-grid/cobnut/internal/handler"
 	"github.com/cobnut-grid/cobnut/internal/member"
 )
-
-// Grid is a way into a cluster's data. [*Member] implements it, and only this
-// package can.
-type Grid interface {
-	engine() *invoke.Engine
-	locate(hash int32) Partition
-}
 
 // Member is a running member.
 type Member struct{ inner *member.Member }
@@ -22,12 +15,19 @@ type Member struct{ inner *member.Member }
 // Start starts a member, and returns once it has joined a cluster, or founded one,
 // and serves. ctx bounds only the start.
 // Start leaves GOMAXPROCS alone, and warns if it is too low for cfg.
-func Start(ctx context.Context, cfg config.Config) (*Member, error) {
-	inner, err := member.Start(ctx, cfg)
-	if err != nil {
+//
+// The handlers are the processors and tasks that the member can run. Give every
+// member the same ones.
+func Start(ctx context.Context, cfg config.Config, handlers ...Handler) (*Member, error) {
+	m := &Member{new(member.Member)}
+	var bindings []handler.Binding
+	for _, h := range handlers {
+		bindings = append(bindings, h.bind(m))
+	}
+	if err := m.inner.Start(ctx, cfg, bindings); err != nil {
 		return nil, err
 	}
-	return &Member{inner}, nil
+	return m, nil
 }
 
 // Addr returns the host:port at which clients reach the member.
@@ -42,5 +42,3 @@ func (m *Member) Addr() string { return m.inner.Addr }
 func (m *Member) Shutdown(ctx context.Context) error {
 	return cmp.Or(m.inner.Stop(ctx), ctx.Err())
 }
-
-func (m *Member) engine() *invoke.Engine { return m.inner.Engine }

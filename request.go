@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/cobnut-grid/cobnut/internal/invoke"
+	"github.com/cobnut-grid/cobnut/internal/local"
 	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/serial"
 )
@@ -12,13 +12,13 @@ import (
 // request builds one call on a Map. After the first error its methods do
 // nothing, and running it returns that error.
 type request[K, V any] struct {
-	*invoke.Request
+	*local.Request
 	m   *Map[K, V]
 	err error
 }
 
 func (m *Map[K, V]) request(kind maps.Kind) request[K, V] {
-	r := request[K, V]{m.engine.NewRequest(), m, m.err}
+	r := request[K, V]{m.calls.NewRequest(), m, m.err}
 	r.Call.Kind, r.Call.Map = kind, m.handle
 	return r
 }
@@ -74,10 +74,18 @@ func (r request[K, V]) keys(keys []K) request[K, V] {
 	return r
 }
 
+// identify makes a write on behalf of ctx's lock owner.
+func (r request[K, V]) identify(ctx context.Context) {
+	if r.Call.Kind.Writes() {
+		r.Call.Thread = lockOwnerOf(ctx)
+	}
+}
+
 func (r request[K, V]) do(ctx context.Context) error {
 	if r.err != nil {
 		return r.err
 	}
+	r.identify(ctx)
 	return r.Do(ctx)
 }
 
@@ -95,31 +103,51 @@ func (m *Map[K, V]) doForValue(ctx context.Context, r request[K, V]) (value V, o
 	return m.decodeValue(&r.Call.Result)
 }
 
+func doForList[K, V, T any](ctx context.Context, r request[K, V], decode func(key, value serial.Data) (T, error)) ([]T, error) {
+	defer r.Release()
+	if err := r.do(ctx); err != nil {
+		return nil, err
+	}
+	return decodeList(r.Call.Result.Data, decode)
+}
+
+func decodeList[T any](pairs maps.Pairs, decode func(key, value serial.Data) (T, error)) ([]T, error) {
+	items := make([]T, 0, pairs.Len())
+	for key, value := range pairs.All() {
+		item, err := decode(key, value)
+		if err != nil {
+			return nil, err
+		}
+		items = append(items, item)
+	}
+	return items, nil
+}
+
+func decode[K, V, T any](m *Map[K, V], codec *serial.Codec[T], what string, d serial.Data) (T, error) {
+	v, err := codec.Decode(d)
+	if err != nil {
+		err = m.serializationError(what, err)
+	}
+	return v, err
+}
+
 func (m *Map[K, V]) decodeValue(r *maps.Result) (value V, ok bool, err error) {
 	if !r.OK {
 		return value, false, nil
 	}
-	if value, err = m.values.Decode(r.Value()); err != nil {
-		return value, false, m.serializationError("value", err)
-	}
-	return value, true, nil
+	value, err = decode(m, &m.values, "value", r.Data)
+	return value, err == nil, err
 }
 
-func (m *Map[K, V]) decodeEntries(pairs maps.Pairs) (entries []Entry[K, V], err error) {
-	entries = make([]Entry[K, V], 0, pairs.Len())
-	for key, value := range pairs.All() {
-		var e Entry[K, V]
-		if e.Key, err = m.keys.Decode(key); err != nil {
-			return nil, m.serializationError("key", err)
-		}
-		if e.Value, err = m.values.Decode(value); err != nil {
-			return nil, m.serializationError("value", err)
-		}
-		entries = append(entries, e)
+func (m *Map[K, V]) decodeKey(key, _ serial.Data) (K, error) { return decode(m, &m.keys, "key", key) }
+
+func (m *Map[K, V]) decodeEntry(key, value serial.Data) (e Entry[K, V], err error) {
+	if e.Key, err = m.decodeKey(key, nil); err == nil {
+		e.Value, err = decode(m, &m.values, "value", value)
 	}
-	return entries, nil
+	return e, err
 }
 
 func (m *Map[K, V]) serializationError(what string, err error) error {
-	return fmt.Errorf("%w: a %s of map %q: %w", ErrSerialization, what, m.name, err)
+	return fmt.Errorf("%w: a %s of %q: %w", ErrSerialization, what, m.name, err)
 }

@@ -28,15 +28,19 @@ type Config struct {
 
 	// Maps configures maps by name or pattern; see [Config.MapConfig].
 	Maps map[string]Map
+	// Executors does the same for executors.
+	Executors map[string]Executor
 	// SplitBrainProtections are what maps refer to by name.
 	SplitBrainProtections map[string]SplitBrainProtection
 
-	Network Network
-	Cluster Cluster
-	Threads Threads
-	IO      IO
-	Events  Events
-	Limits  Limits
+	Network      Network
+	Cluster      Cluster
+	Threads      Threads
+	IO           IO
+	Events       Events
+	Invalidation Invalidation
+	BackPressure BackPressure
+	Limits       Limits
 
 	// Logger receives the member's log. Nil means slog.Default.
 	Logger *slog.Logger
@@ -112,6 +116,27 @@ type Events struct {
 	QueueTimeout time.Duration
 }
 
+// Invalidation says how clients' near caches are told of changes.
+type Invalidation struct {
+	// With Batch, invalidations go out when BatchSize wait or the first has waited
+	// BatchDelay, where 0 is a moment.
+	Batch      bool
+	BatchSize  int
+	BatchDelay time.Duration
+}
+
+// BackPressure caps the number of calls in flight on a member. The limits on
+// their bytes hold whether or not it is enabled.
+type BackPressure struct {
+	Enabled bool
+	// CallsPerPartition, times one more than the partitions, is the cap.
+	CallsPerPartition int
+	// Timeout is how long a call waits for room before it fails.
+	Timeout time.Duration
+	// About one write in SyncWindow waits for its asynchronous backups too.
+	SyncWindow int
+}
+
 // Limits bounds what a member holds and what one client can ask of it.
 type Limits struct {
 	// MemoryBytes bounds the off-heap store. 0 means 70% of the memory of the
@@ -138,6 +163,11 @@ type Limits struct {
 	Connections int
 	// ClientSilence is how long a client may send nothing before it is dropped.
 	ClientSilence time.Duration
+	// ClientAbsence is how long a client may be connected to no member before its
+	// locks are released. ClientCheckInterval is how often that is checked.
+	ClientAbsence, ClientCheckInterval time.Duration
+	// LockWaitBytes bounds the calls that wait for key locks on this member.
+	LockWaitBytes int64
 }
 
 // Default returns the settings of a member that is given none.
@@ -155,18 +185,23 @@ func Default() Config {
 			ShutdownWait:   10 * time.Minute,
 			ParallelMoves:  4,
 		},
-		Threads: Threads{Response: 2},
-		IO:      IO{WriteThrough: true, BalancerInterval: 20 * time.Second},
-		Events:  Events{Threads: 5, QueueCapacity: 1_000_000, QueueBytes: 256 << 20, QueueTimeout: 250 * time.Millisecond},
+		Threads:      Threads{Response: 2},
+		IO:           IO{WriteThrough: true, BalancerInterval: 20 * time.Second},
+		Events:       Events{Threads: 5, QueueCapacity: 1_000_000, QueueBytes: 256 << 20, QueueTimeout: 250 * time.Millisecond},
+		Invalidation: Invalidation{Batch: true, BatchSize: 100},
+		BackPressure: BackPressure{CallsPerPartition: 100, Timeout: time.Minute, SyncWindow: 100},
 		Limits: Limits{
-			KeyBytes:         64 << 10,
-			ValueBytes:       64 << 20,
-			MessageBytes:     128 << 20,
-			HandshakeBytes:   4 << 10,
-			HandshakeTimeout: 10 * time.Second,
-			ConnectionBytes:  16 << 20,
-			EventBytes:       64 << 20,
-			ClientSilence:    300 * time.Second,
+			KeyBytes:            64 << 10,
+			ValueBytes:          64 << 20,
+			MessageBytes:        128 << 20,
+			HandshakeBytes:      4 << 10,
+			HandshakeTimeout:    10 * time.Second,
+			ConnectionBytes:     16 << 20,
+			EventBytes:          64 << 20,
+			ClientAbsence:       2 * time.Minute,
+			ClientCheckInterval: 10 * time.Second,
+			LockWaitBytes:       64 << 20,
+			ClientSilence:       300 * time.Second,
 		},
 	}
 }
@@ -175,6 +210,7 @@ func Default() Config {
 func (c *Config) Clone() Config {
 	clone := *c
 	clone.Maps, clone.SplitBrainProtections = maps.Clone(c.Maps), maps.Clone(c.SplitBrainProtections)
+	clone.Executors = maps.Clone(c.Executors)
 	clone.Network.Join = slices.Clone(c.Network.Join)
 	clone.Cluster.MemberGroups = nil
 	for _, group := range c.Cluster.MemberGroups {

@@ -80,6 +80,15 @@ func choice[T ~uint8](target *T, names ...string) field {
 	}, func(v T) error { return within(0, len(names)-1)(int(v)) })
 }
 
+// synonyms is choice for values that have several names each.
+func synonyms[T ~uint8](target *T, names [][]string) field {
+	return bind(target, func(text string) (T, error) {
+		all := slices.Concat(names...)
+		i, err := indexOfName(text, all)
+		return T(slices.IndexFunc(names, func(group []string) bool { return slices.Contains(group, all[i]) })), err
+	}, func(v T) error { return within(0, len(names)-1)(int(v)) })
+}
+
 func indexOfName(text string, names []string) (int, error) {
 	i := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, text) })
 	if i < 0 {

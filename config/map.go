@@ -3,6 +3,7 @@ package config
 import (
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/cobnut-grid/cobnut/partition"
 )
@@ -14,6 +15,10 @@ type Map struct {
 	BackupCount, AsyncBackupCount int
 	// ReadBackupData lets a member answer a get from its backup, which may be behind.
 	ReadBackupData bool
+	// An entry expires TimeToLive after its last write, or MaxIdle after its last
+	// use, unless the write says otherwise. 0 is never.
+	TimeToLive, MaxIdle time.Duration
+	Eviction            Eviction
 	// Merge decides what the losing side of a split may bring back.
 	Merge MergePolicy
 	// SplitBrainProtection names an entry of [Config.SplitBrainProtections].
@@ -44,18 +49,23 @@ func (m *Map) properties() []property {
 	merge := choice(&m.Merge, "PutIfAbsentMergePolicy", "LatestUpdateMergePolicy", "PassThroughMergePolicy", "DiscardMergePolicy")
 	setMerge := merge.set
 	merge.set = func(text string) error { return setMerge(strings.TrimPrefix(text, "com.hazelcast.spi.merge.")) }
-	return []property{
+	return append(m.Eviction.properties(), []property{
+		{"time-to-live-seconds", duration(&m.TimeToLive, time.Second, 0)},
+		{"max-idle-seconds", duration(&m.MaxIdle, time.Second, 0)},
 		{"backup-count", number(&m.BackupCount, 0, maxBackups)},
 		{"async-backup-count", number(&m.AsyncBackupCount, 0, maxBackups)},
 		{"read-backup-data", boolean(&m.ReadBackupData)},
 		{"merge-policy.class-name", merge},
 		{"split-brain-protection-ref", text(&m.SplitBrainProtection, 0, 255)},
-	}
+	}...)
 }
 
 func (c *Config) checkMap(name string, m Map) error {
 	if n := m.BackupCount + m.AsyncBackupCount; n > maxBackups {
 		return fmt.Errorf("map %q has %d backups in all, and may have %d", name, n, maxBackups)
+	}
+	if err := m.Eviction.check(); err != nil {
+		return fmt.Errorf("map %q: %w", name, err)
 	}
 	if _, ok := c.SplitBrainProtections[m.SplitBrainProtection]; !ok && m.SplitBrainProtection != "" {
 		return fmt.Errorf("map %q refers to the split-brain protection %q, which is not configured", name, m.SplitBrainProtection)

@@ -15,6 +15,7 @@ func TestTheManualListsEveryPropertyWithItsDefault(t *testing.T) {
 	require.NoError(t, err)
 	defaults := Default()
 	defaults.Maps = map[string]Map{"NAME": DefaultMap()}
+	defaults.Executors = map[string]Executor{"NAME": DefaultExecutor()}
 	defaults.SplitBrainProtections = map[string]SplitBrainProtection{"NAME": defaultProtection()}
 
 	var documented, known []string

@@ -72,6 +72,15 @@ func (c *Config) properties() []property {
 		{"cobnut.event.queue.max.bytes", size(&c.Events.QueueBytes, 4<<10, maxMemory)},
 		{"hazelcast.event.queue.timeout.millis", duration(&c.Events.QueueTimeout, time.Millisecond, 0)},
 
+		{"hazelcast.map.invalidation.batch.enabled", boolean(&c.Invalidation.Batch)},
+		{"hazelcast.map.invalidation.batch.size", number(&c.Invalidation.BatchSize, 1, 1<<20)},
+		{"hazelcast.map.invalidation.batchfrequency.seconds", duration(&c.Invalidation.BatchDelay, time.Second, 0)},
+
+		{"hazelcast.backpressure.enabled", boolean(&c.BackPressure.Enabled)},
+		{"hazelcast.backpressure.max.concurrent.invocations.per.partition", number(&c.BackPressure.CallsPerPartition, 1, math.MaxInt32)},
+		{"hazelcast.backpressure.backoff.timeout.millis", duration(&c.BackPressure.Timeout, time.Millisecond, 0)},
+		{"hazelcast.backpressure.syncwindow", number(&c.BackPressure.SyncWindow, 1, math.MaxInt32)},
+
 		{"cobnut.memory.max.bytes", orZero(&c.Limits.MemoryBytes, size(&c.Limits.MemoryBytes, 1<<20, maxMemory))},
 		{"cobnut.key.max.bytes", size(&c.Limits.KeyBytes, 8, 1<<20)},
 		{"cobnut.value.max.bytes", size(&c.Limits.ValueBytes, 8, maxMessage)},
@@ -82,6 +91,9 @@ func (c *Config) properties() []property {
 		{"cobnut.connections.max.bytes", orZero(&c.Limits.AllConnectionsBytes, size(&c.Limits.AllConnectionsBytes, 64<<10, maxMemory))},
 		{"cobnut.client.events.max.bytes", size(&c.Limits.EventBytes, 4<<10, maxMemory)},
 		{"cobnut.connections.max.count", number(&c.Limits.Connections, 0, 1<<24)},
+		{"cobnut.lock.waiters.max.bytes", size(&c.Limits.LockWaitBytes, 4<<10, maxMemory)},
+		{"hazelcast.client.cleanup.timeout.millis", duration(&c.Limits.ClientAbsence, time.Millisecond, 0)},
+		{"hazelcast.client.cleanup.period.millis", duration(&c.Limits.ClientCheckInterval, time.Millisecond, time.Millisecond)},
 		{"hazelcast.client.max.no.heartbeat.seconds", duration(&c.Limits.ClientSilence, time.Second, time.Millisecond)},
 	}
 }

@@ -25,6 +25,7 @@ type named[T any] struct {
 func (c *Config) sections() []section {
 	return []section{
 		named[Map]{"hz.map.", &c.Maps, DefaultMap(), (*Map).properties},
+		named[Executor]{"hz.executor-service.", &c.Executors, DefaultExecutor(), (*Executor).properties},
 		named[SplitBrainProtection]{"hz.split-brain-protection.", &c.SplitBrainProtections, defaultProtection(), (*SplitBrainProtection).properties},
 	}
 }

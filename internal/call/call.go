@@ -24,6 +24,9 @@ type Origin interface {
 	Complete(t *Thread, c *Call)
 }
 
+// Releaser is an Origin whose budget a call can leave before it finishes.
+type Releaser interface{ Release(bytes int) }
+
 // Call is an operation, its result and its return address.
 type Call struct {
 	maps.Op
@@ -42,12 +45,15 @@ type Call struct {
 	HeldBytes int
 	// Args backs the operation's byte slices once the call owns them. Until
 	// then they may be views of a read buffer.
-	Args     []byte
-	OwnsArgs bool
+	Args      []byte
+	OwnsArgs  bool
+	uncharged bool
+	// Starvations counts the times that it found no memory while others evicted.
+	Starvations uint8
 }
 
 // overheadBytes is about what a Call and its place in a queue take.
-const overheadBytes = 320
+const overheadBytes = 384
 
 // Keep lets c outlive the batch that brought it. The engine calls it before it
 // queues c or sets it aside; a call that finishes at once is never copied.
@@ -71,9 +77,24 @@ func (c *Call) KeepResult() {
 }
 
 func (c *Call) hold(resultBytes int) {
-	c.HeldBytes = overheadBytes + cap(c.Args) + max(cap(c.Result.Data), resultBytes)
+	c.HeldBytes = c.Bytes() + max(cap(c.Result.Data), resultBytes)
 	c.Origin.Hold(c)
 }
+
+// Bytes is about the memory that a kept call takes.
+func (c *Call) Bytes() int { return overheadBytes + cap(c.Args) }
+
+// Uncharge takes a kept call off its origin's budget, because it waits for a lock:
+// the unlock may be behind it on the same connection. The lock's owner bounds it.
+func (c *Call) Uncharge() {
+	if origin, ok := c.Origin.(Releaser); ok && c.Charged() {
+		origin.Release(c.HeldBytes)
+		c.uncharged = true
+	}
+}
+
+// Charged reports whether c's origin has yet to release what it held for c.
+func (c *Call) Charged() bool { return c.HeldBytes > 0 && !c.uncharged }
 
 func (c *Call) copyArgs() {
 	if n := len(c.Key) + len(c.Value) + len(c.Expected) + len(c.Pairs); cap(c.Args) < n {

@@ -29,7 +29,7 @@ type Thread struct {
 	// HandOff, if it is set, offers a call to another thread to finish.
 	HandOff func(*Call) (taken bool)
 
-	journal   maps.Records
+	journal   maps.Journal
 	pool      *Pool
 	free      []*Call
 	freeBytes int
@@ -76,7 +76,7 @@ func (t *Thread) Send(conn *netio.Conn, message []byte) {
 func (t *Thread) KeepScratch(buf []byte) { t.Scratch = reuse(buf, freeBytesLimit) }
 
 // Journal returns the thread's one journal, emptied.
-func (t *Thread) Journal() *maps.Records {
-	t.journal = reuse(t.journal, freeBytesLimit)
+func (t *Thread) Journal() *maps.Journal {
+	t.journal.Reset(freeBytesLimit)
 	return &t.journal
 }

@@ -20,6 +20,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/cobnut-grid/cobnut/internal/call"
 	"github.com/cobnut-grid/cobnut/internal/coordinator"
 	"github.com/cobnut-grid/cobnut/internal/crew"
 	"github.com/cobnut-grid/cobnut/internal/gossip"
@@ -58,6 +59,7 @@ type Cluster struct {
 	log      *slog.Logger
 	loops    []*loop // by read loop
 	services [serviceCount]Handler
+	onNotice func(*call.Thread, []byte) error
 	slow     *crew.Crew
 
 	// Set by Join, before node.
@@ -112,7 +114,7 @@ func (c *Cluster) accept(conn *link.Conn, to uuid.UUID) (link.Handler, error) {
 func (c *Cluster) Join(ctx context.Context, place Place) error {
 	refusal := make(chan error, 1)
 	c.place, c.seeds = place, newSeeds(c, place.Seeds, refusal)
-	n := c.startNode(0)
+	n := c.startNode(0, nil)
 	c.running.Go(func() { c.supervise(n) })
 	c.running.Go(c.seeds.resolveForEver)
 	select {
@@ -128,10 +130,11 @@ func (c *Cluster) Join(ctx context.Context, place Place) error {
 	}
 }
 
-func (c *Cluster) startNode(listVersion int32) *node {
+func (c *Cluster) startNode(listVersion int32, winner *coordinator.Side) *node {
 	cfg := c.cfg.Machine
 	cfg.Self.Identity = coordinator.Identity{UUID: uuid.New(), Addr: c.place.Addr, Started: time.Now().UnixNano()}
 	cfg.Self.Group, cfg.Cluster, cfg.Seed, cfg.ListVersion = c.place.Group, uuid.New(), rand.Uint64(), listVersion
+	cfg.Self.Warming, cfg.Winner = true, winner
 	n := newNode(c, cfg)
 	c.node.Store(n)
 	n.post(coordinator.Wish(c.wish.Load()))

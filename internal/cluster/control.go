@@ -11,6 +11,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/coordinator"
 	"github.com/cobnut-grid/cobnut/internal/link"
+	"github.com/cobnut-grid/cobnut/internal/maps"
 )
 
 const (
@@ -146,6 +147,9 @@ func (in *inbound) OnFrames(frames [][]byte) (int, error) {
 		msg, err := coordinator.Decode(frame, cluster.cfg.Machine.Partitions)
 		if err != nil {
 			return i, err
+		}
+		if engine := cluster.cfg.Engine; msg.Update != nil && engine.View() == nil {
+			engine.SetTimeOfDay(maps.Millis(msg.Clock))
 		}
 		cluster.node.Load().deliver(msg, len(frame))
 	}

@@ -17,7 +17,7 @@ type loop struct {
 
 func newLoop(engine *invoke.Engine) *loop {
 	var cache maps.Cache
-	return &loop{Caller: engine.NewCaller(), mapOf: func(name []byte) (*maps.Map, error) { return cache.Map(engine.Maps, name) }}
+	return &loop{Caller: engine.NewCaller(), mapOf: func(name []byte) (*maps.Map, error) { return cache.Named(engine.Maps, name) }}
 }
 
 // dataLink is one data connection, whichever member dialled it.
@@ -74,4 +74,7 @@ func (l *loop) decode(frames [][]byte, d *dataLink) error {
 
 func (d *dataLink) OnDrained() { d.loop().Flush() }
 
-func (d *dataLink) OnClose(error) { close(d.ended) }
+func (d *dataLink) OnClose(error) {
+	close(d.ended)
+	d.asks.close()
+}

@@ -24,7 +24,7 @@ func (c *Cluster) rejoin(old *node, lost coordinator.Rejoin) *node {
 	// It fails only once the engine has stopped, which is after this goroutine has.
 	_ = c.cfg.Engine.EachPartition(func(t *call.Thread, id partition.ID, p *replica.Partition) { remnants[id] = p.Abandon(t) })
 
-	n := c.seeds.restart(lost.Winner, func() *node { return c.startNode(view.Roster.ListVersion) })
+	n := c.seeds.restart(lost.Winner, func() *node { return c.startNode(view.Roster.ListVersion, lost.Winner) })
 	c.running.Go(func() {
 		defer c.merging.Add(-1)
 		if err := c.merge(remnants, lost); err != nil {
@@ -65,7 +65,7 @@ func (c *Cluster) merge(remnants []*replica.Remnant, lost coordinator.Rejoin) er
 // mergeBatch tries until it succeeds, since the entries exist nowhere else.
 func (c *Cluster) mergeBatch(p partition.ID, op maps.Op) error {
 	for pause := 10 * time.Millisecond; ; pause = min(2*pause, 30*time.Second) {
-		err := c.cfg.Engine.DoIn(c.ctx, p, op)
+		err := c.cfg.Engine.Local.DoIn(c.ctx, p, op)
 		if err == nil || errors.Is(err, fault.Shutdown) || c.ctx.Err() != nil {
 			return err
 		}

@@ -26,12 +26,14 @@ type node struct {
 
 	mu         sync.Mutex
 	inbox      []coordinator.Event
-	inboxBytes int  // of its messages, as they were sent
-	scheduled  bool // a step is queued or running
+	inboxBytes int    // of its messages, as they were sent
+	drainFunc  func() // made once, so that an idle member allocates nothing
+	scheduled  bool   // a step is queued or running
 
 	// stepping guards the machine, and all that its effects change.
 	stepping sync.Mutex
 	machine  *coordinator.Machine // nil once the node has stopped
+	events   []coordinator.Event
 	effects  []coordinator.Effect
 	view     *replica.View
 	detector *gossip.Detector
@@ -56,6 +58,7 @@ func newNode(c *Cluster, cfg coordinator.Config) *node {
 	}
 	n.ctx, n.cancel = context.WithCancel(c.ctx)
 	n.peers.Store(&peers{})
+	n.drainFunc = n.drain
 	return n
 }
 
@@ -83,7 +86,7 @@ func (n *node) deliver(msg *coordinator.Message, bytes int) {
 }
 
 // schedule needs mu.
-func (n *node) schedule() { n.scheduled = n.scheduled || n.cluster.cfg.Engine.Urgently(n.drain) }
+func (n *node) schedule() { n.scheduled = n.scheduled || n.cluster.cfg.Engine.Urgently(n.drainFunc) }
 
 func (n *node) drain() {
 	for first := true; ; first = false {
@@ -106,12 +109,14 @@ func (n *node) step(events []coordinator.Event) {
 		return
 	}
 	// The count is read here because its changes could be posted out of order.
-	events = append(events, coordinator.Unsynced(n.unsynced.Load() > 0))
-	n.effects = n.machine.Step(n.now(), events, n.effects[:0])
+	n.events = append(append(n.events[:0], events...), coordinator.Unsynced(n.unsynced.Load() > 0))
+	defer clear(n.events)
+	n.effects = n.machine.Step(n.now(), n.events, n.effects[:0])
 	n.safe.Store(n.machine.Safe())
 	for _, effect := range n.effects {
 		switch e := effect.(type) {
 		case coordinator.Send:
+			e.Message.Clock = int64(n.cluster.cfg.Engine.TimeOfDay())
 			n.cluster.control.send(e.Addr, e.Message.Encode())
 		case coordinator.Install:
 			n.install(e.State)

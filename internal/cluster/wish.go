@@ -32,6 +32,9 @@ func (c *Cluster) Promote(ctx context.Context) error {
 	return c.await(ctx, func(v *replica.View) bool { return !v.Roster.Member(v.Self).Lite })
 }
 
+// Warm says that the member, under its identity in view, may be given partitions.
+func (*Cluster) Warm(view *replica.View) { view.Peers.(*node).post(coordinator.Warm) }
+
 // HandOver returns once the member holds nothing that another could take.
 // It goes on serving, by forwarding.
 func (c *Cluster) HandOver(ctx context.Context) error {

@@ -42,6 +42,8 @@ const (
 	HandOver
 	// Depart takes the member off the roster.
 	Depart
+	// Warm ends the member's Warming.
+	Warm
 )
 
 // Effect is an output: one of the types below.

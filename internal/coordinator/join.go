@@ -113,7 +113,7 @@ func (m *Machine) heardWhileJoining(from Identity, side *Side) {
 func (m *Machine) found() {
 	const first = partition.Member(1)
 	self := m.cfg.Self
-	self.Ordinal = first
+	self.Ordinal, self.Warming = first, false
 	version := partition.Version(0).Next(first)
 	row := &partition.Row{Version: version, Epoch: version}
 	if self.HoldsData() {

@@ -201,6 +201,9 @@ func (m *Machine) Safe() bool {
 	if m.ended || m.state == nil || m.state.Rebalance.Pending > 0 || m.unsynced {
 		return false
 	}
+	if slices.ContainsFunc(m.state.Roster.Members, func(member Member) bool { return member.Warming }) {
+		return false
+	}
 	for _, p := range m.peers {
 		if p.gone || p.unsynced || p.version != m.state.Version || m.now-p.heard > suspectSilence {
 			return false

@@ -16,6 +16,8 @@ import (
 // change it once it is sent.
 type Message struct {
 	From Identity
+	// Clock is the sender's time of day, in Unix milliseconds. Only drivers use it.
+	Clock int64 `json:",omitzero"`
 
 	Survey    *Survey    `json:",omitzero"`
 	Join      *Join      `json:",omitzero"`

@@ -111,6 +111,7 @@ func (m *Machine) sendUpdates(s *State, changed bool) {
 
 func (w Wish) grant(m *Member) {
 	m.Lite = m.Lite && w&Promote == 0
+	m.Warming = m.Warming && w&Warm == 0
 	m.Leaving = m.Leaving || w&(HandOver|Depart) != 0
 }
 

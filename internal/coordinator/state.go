@@ -25,6 +25,9 @@ type Member struct {
 	// Replicas is the most copies that any of the member's maps asks for.
 	Replicas int
 	Lite     bool `json:",omitzero"`
+	// Warming members have yet to learn what listeners want, so they are given
+	// partitions only if nobody else can hold them.
+	Warming bool `json:",omitzero"`
 	// Leaving members are handing their partitions over.
 	Leaving bool `json:",omitzero"`
 }
@@ -85,9 +88,10 @@ func (r *Roster) Departure(id uuid.UUID) *Departure {
 // groups lists the members that may hold copies, and how many copies they want.
 func (r *Roster) groups() (groups [][]partition.Member, replicas int) {
 	position := map[string]int{}
+	anyWarm := slices.ContainsFunc(r.Members, func(m Member) bool { return m.HoldsData() && !m.Warming })
 	for _, m := range r.Members {
 		replicas = max(replicas, m.Replicas)
-		if !m.HoldsData() {
+		if !m.HoldsData() || m.Warming && anyWarm {
 			continue
 		}
 		i, ok := position[m.Group]

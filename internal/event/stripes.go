@@ -68,26 +68,38 @@ func (s *Stripes) Offer(key uint32, bytes int, run func()) {
 	}
 }
 
-// OfferWaiting is Offer for a goroutine that may wait for room.
-func (s *Stripes) OfferWaiting(key uint32, bytes int, run func()) {
-	for deadline := time.Now().Add(s.cfg.Timeout); !s.tryOffer(key, delivery{run, int64(bytes)}); time.Sleep(time.Millisecond) {
-		if !time.Now().Before(deadline) {
-			s.Drop()
-			return
-		}
+// AwaitRoom waits, up to the timeout, while key's queue is full. It is for a
+// publisher in this process: no thread of the member may wait for a listener.
+func (s *Stripes) AwaitRoom(ctx context.Context, key uint32, bytes int) {
+	st := &s.stripes[key%uint32(len(s.stripes))]
+	full := func() bool {
+		st.mu.Lock()
+		defer st.mu.Unlock()
+		return s.isFull(st, int64(bytes))
+	}
+	if !full() {
+		return
+	}
+	for deadline := time.Now().Add(s.cfg.Timeout); full() && ctx.Err() == nil && time.Now().Before(deadline); {
+		time.Sleep(time.Millisecond)
 	}
 }
 
+// isFull needs st.mu. An empty queue takes an event of any size.
+func (s *Stripes) isFull(st *stripe, bytes int64) bool {
+	threads, n := len(s.stripes), st.queue.Len()
+	return n > 0 && (n >= s.cfg.Capacity/threads || st.bytes+bytes > s.cfg.CapacityBytes/int64(threads))
+}
+
 func (s *Stripes) tryOffer(key uint32, d delivery) bool {
-	threads := len(s.stripes)
-	i := int(key % uint32(threads))
+	i := int(key % uint32(len(s.stripes)))
 	st := &s.stripes[i]
 	st.mu.Lock()
 	defer st.mu.Unlock()
 	if st.stopped {
 		return true
 	}
-	if n := st.queue.Len(); n > 0 && (n >= s.cfg.Capacity/threads || st.bytes+d.bytes > s.cfg.CapacityBytes/int64(threads)) {
+	if s.isFull(st, d.bytes) {
 		return false
 	}
 	st.queue.Push(d)

@@ -26,11 +26,21 @@ const (
 	// Indeterminate means that a write may or may not have taken effect.
 	Indeterminate = Kind(protocol.CodeIndeterminateOperationState)
 	// Timeout means that the call had no effect.
-	Timeout      = Kind(protocol.CodeOperationTimeout)
-	NoDataMember = Kind(protocol.CodeNoDataMember)
-	SplitBrain   = Kind(protocol.CodeSplitBrainProtection)
-	Overload     = Kind(protocol.CodeHazelcastOverload)
-	MemberLeft   = Kind(protocol.CodeTargetDisconnected)
+	Timeout        = Kind(protocol.CodeOperationTimeout)
+	NoDataMember   = Kind(protocol.CodeNoDataMember)
+	SplitBrain     = Kind(protocol.CodeSplitBrainProtection)
+	ResultTooLarge = Kind(protocol.CodeQueryResultSizeExceeded)
+	NotLockOwner   = Kind(protocol.CodeIllegalMonitorState)
+	Destroyed      = Kind(protocol.CodeDistributedObjectDestroyed)
+	Rejected       = Kind(protocol.CodeRejectedExecution)
+	Cancelled      = Kind(protocol.CodeCancellation)
+	// NoHandler means that no Go function is registered for a task or a processor.
+	NoHandler = Kind(protocol.CodeHazelcastSerialization)
+	// Handler means that such a function failed.
+	Handler    = Kind(protocol.CodeExecution)
+	NotMember  = Kind(protocol.CodeTargetNotMember)
+	Overload   = Kind(protocol.CodeHazelcastOverload)
+	MemberLeft = Kind(protocol.CodeTargetDisconnected)
 )
 
 func (k Kind) Error() string {
@@ -53,6 +63,22 @@ func (k Kind) Error() string {
 		return "the cluster has no member that holds data"
 	case SplitBrain:
 		return "too few members for the split-brain protection"
+	case ResultTooLarge:
+		return "the result is too large"
+	case NotLockOwner:
+		return "the caller does not hold the lock"
+	case Destroyed:
+		return "the map was destroyed"
+	case Rejected:
+		return "the executor rejected the task"
+	case Cancelled:
+		return "the task was cancelled"
+	case NoHandler:
+		return "no handler is registered"
+	case Handler:
+		return "the handler failed"
+	case NotMember:
+		return "no such member"
 	case Overload:
 		return "too many calls in flight"
 	case MemberLeft:

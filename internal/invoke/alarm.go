@@ -53,10 +53,12 @@ func (d *deadline) lower(to time.Duration) (lowered bool) {
 // alarm is the one timer of all partitions. It sleeps while none has asked for it.
 type alarm struct {
 	started time.Time
-	next    deadline
-	changed chan struct{}
-	quit    chan struct{}
-	running sync.WaitGroup
+	// startedAt is the cluster's time of day at started, in nanoseconds.
+	startedAt atomic.Int64
+	next      deadline
+	changed   chan struct{}
+	quit      chan struct{}
+	running   sync.WaitGroup
 }
 
 // alarmSlack lets wake-ups that are nearly due share a pass over the partitions.
@@ -72,6 +74,7 @@ func (a *alarm) stop() {
 func (e *Engine) startAlarm() {
 	a := &e.alarm
 	a.started, a.changed, a.quit = time.Now(), make(chan struct{}, 1), make(chan struct{})
+	a.startedAt.Store(a.started.UnixNano())
 	a.next.clear()
 	a.running.Go(func() {
 		timer := time.NewTimer(never)
@@ -87,6 +90,17 @@ func (e *Engine) startAlarm() {
 			timer.Reset(max(a.next.get()-a.now(), alarmSlack))
 		}
 	})
+}
+
+// TimeOfDay is the cluster's clock. It is set once from the wall clock of the
+// member that founds the cluster, and does not follow that when it steps.
+func (e *Engine) TimeOfDay() maps.Millis {
+	return maps.Millis((e.alarm.startedAt.Load() + int64(e.alarm.now())) / int64(time.Millisecond))
+}
+
+// SetTimeOfDay is for a member that is joining.
+func (e *Engine) SetTimeOfDay(now maps.Millis) {
+	e.alarm.startedAt.Store(int64(now)*int64(time.Millisecond) - int64(e.alarm.now()))
 }
 
 func (e *Engine) wakeDue() {
@@ -123,8 +137,6 @@ func (e *Engine) wake(s *slot) {
 type host struct{ *Engine }
 
 func (h host) Now() time.Duration { return h.alarm.now() }
-
-func (host) TimeOfDay() maps.Millis { return maps.Millis(time.Now().UnixMilli()) }
 
 func (h host) WakeAt(p partition.ID, at time.Duration) {
 	if at == 0 {

@@ -2,10 +2,10 @@ package invoke
 
 import (
 	"context"
-	"time"
 
 	"github.com/cobnut-grid/cobnut/internal/call"
 	"github.com/cobnut-grid/cobnut/internal/fault"
+	"github.com/cobnut-grid/cobnut/internal/local"
 	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/opthread"
 )
@@ -82,21 +82,9 @@ func (cr *Caller) Start(ctx context.Context, c *call.Call) {
 		return
 	}
 	cr.Flush()
-	if err := poll(ctx, func() bool { return cr.TryStart(c) }); err != nil {
+	if err := local.Poll(ctx, func() bool { return cr.TryStart(c) }); err != nil {
 		c.Fail(&cr.Thread, err)
 	}
-}
-
-// poll waits, with growing pauses, until ready or the end of ctx.
-func poll(ctx context.Context, ready func() bool) error {
-	const firstPause, longestPause = 20 * time.Microsecond, 2 * time.Millisecond
-	for pause := firstPause; !ready(); pause = min(2*pause, longestPause) {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		time.Sleep(pause)
-	}
-	return nil
 }
 
 // Flush ends a batch.

@@ -12,8 +12,11 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/google/uuid"
+
 	"github.com/cobnut-grid/cobnut/internal/call"
 	"github.com/cobnut-grid/cobnut/internal/fault"
+	"github.com/cobnut-grid/cobnut/internal/local"
 	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/replica"
 	"github.com/cobnut-grid/cobnut/opthread"
@@ -28,28 +31,37 @@ type Config struct {
 	Replicas replica.Config
 	// EmbeddedBytes bounds the embedding program's asynchronous calls in flight.
 	EmbeddedBytes int64
-	Logger        *slog.Logger
+	// Limiter is nil without back pressure.
+	Limiter *local.Limiter
+	Logger  *slog.Logger
 }
 
 // Engine is a member's partitions and the threads that run them.
 type Engine struct {
 	// Maps resolves the names of maps.
 	Maps *maps.Registry
+	// Local starts the calls of this process.
+	Local local.Pool
 
-	log      *slog.Logger
-	threads  *opthread.Pool[job]
-	slots    []slot // by partition
-	view     atomic.Pointer[replica.View]
-	alarm    alarm
-	calls    call.Pool
-	messages sync.Pool
-	embedded embedded
+	log        *slog.Logger
+	threads    *opthread.Pool[job]
+	slots      []slot // by partition
+	view       atomic.Pointer[replica.View]
+	self       atomic.Pointer[uuid.UUID] // as of the last view
+	alarm      alarm
+	announcing sync.WaitGroup
+	calls      call.Pool
+	messages   sync.Pool
 }
 
 // Start starts the threads. Calls wait until the engine has a view.
 func Start(cfg Config) (*Engine, error) {
 	e := &Engine{Maps: cfg.Maps, log: cfg.Logger, slots: make([]slot, cfg.Threads.PartitionCount)}
-	e.embedded.budgetBytes = cfg.EmbeddedBytes
+	e.self.Store(new(uuid.UUID))
+	e.Local.Config = local.Config{
+		NewStarter: func() local.Starter { return e.NewCaller() },
+		Partitions: len(e.slots), Self: e.Self, BudgetBytes: cfg.EmbeddedBytes, Limiter: cfg.Limiter,
+	}
 	cfg.Replicas.Host = host{e}
 	for p := range e.slots {
 		e.slots[p].init(partition.ID(p), &cfg.Replicas)
@@ -72,6 +84,7 @@ func (e *Engine) Stop() {
 		e.slots[p].Close(&cr.Thread)
 	}
 	cr.Flush()
+	e.announcing.Wait()
 }
 
 // Threads lists the engine's threads.
@@ -82,6 +95,9 @@ func (e *Engine) PartitionCount() int { return len(e.slots) }
 
 // View returns the cluster as the partitions are told of it, or nil.
 func (e *Engine) View() *replica.View { return e.view.Load() }
+
+// Self returns the member's latest UUID.
+func (e *Engine) Self() uuid.UUID { return *e.self.Load() }
 
 func (e *Engine) mayForward() bool {
 	view := e.View()
@@ -94,6 +110,9 @@ func (e *Engine) SetView(view *replica.View) {
 	old := e.view.Swap(view)
 	if view == nil {
 		return
+	}
+	if old == nil {
+		e.self.Store(&view.Roster.Member(view.Self).UUID)
 	}
 	for p := range e.slots {
 		if old == nil || old.Roster != view.Roster || old.Rows[p] != view.Rows[p] {
@@ -112,7 +131,7 @@ func (e *Engine) WakeAll() {
 // Urgently runs f on a generic thread, ahead of its other work. It reports false
 // if f will not run.
 func (e *Engine) Urgently(f func()) bool {
-	return e.threads.SubmitGenericPriority(task(func(*worker) { f() })) == nil
+	return e.threads.SubmitGenericPriority(urgent(f)) == nil
 }
 
 // EachPartition runs f on every partition's thread, behind what is queued there,
@@ -128,7 +147,7 @@ func (e *Engine) EachPartition(f func(t *call.Thread, id partition.ID, p *replic
 			f(&w.Thread, s.id, s.Partition)
 		})
 		var err error
-		_ = poll(context.Background(), func() bool { // this context never ends
+		_ = local.Poll(context.Background(), func() bool { // this context never ends
 			err = e.threads.Submit(s.id, visit)
 			return !isFull(err)
 		})

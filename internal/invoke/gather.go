@@ -1,6 +1,7 @@
 package invoke
 
 import (
+	"cmp"
 	"context"
 	"sync"
 
@@ -13,6 +14,7 @@ import (
 // up their counts, joins their pairs and keeps the first error.
 type gather struct {
 	mu        sync.Mutex
+	engine    *Engine
 	whole     *call.Call
 	remaining int
 }
@@ -31,7 +33,7 @@ func (cr *Caller) scatter(whole *call.Call) {
 		}
 	}
 
-	g := &gather{whole: whole, remaining: count + 1}
+	g := &gather{engine: cr.engine, whole: whole, remaining: count + 1}
 	skipped := 0
 	for p := range count {
 		if shares != nil && shares[p] == nil {
@@ -60,7 +62,10 @@ func (g *gather) Complete(t *call.Thread, part *call.Call) {
 	if sum.Err == nil {
 		sum.Err = part.Map.CheckResultBytes(len(sum.Data) + len(part.Result.Data))
 	}
-	if sum.Err == nil {
+	if sum.Err != nil {
+		sum.Data = nil
+	} else {
+		sum.OK = sum.OK || part.Result.OK
 		sum.Count += part.Result.Count
 		sum.Data = append(sum.Data, part.Result.Data...)
 	}
@@ -74,7 +79,23 @@ func (g *gather) done(t *call.Thread, parts int) {
 	g.remaining -= parts
 	last := g.remaining == 0
 	g.mu.Unlock()
-	if last {
+	switch {
+	case !last:
+	case g.whole.Kind.Announced():
+		// Some partitions may have been emptied even after an error. This thread
+		// may be in the middle of one, and so cannot wait for room in a queue.
+		g.engine.announcing.Go(g.announce)
+	default:
 		g.whole.Finish(t)
 	}
+}
+
+// announce tells the map's listeners, once, of what all the parts did.
+func (g *gather) announce() {
+	whole, cr := g.whole, g.engine.NewCaller()
+	op := maps.Op{Kind: maps.Announce, Map: whole.Map, Terms: maps.Terms{Caller: whole.Caller, Reference: int64(whole.Kind), Count: whole.Result.Count}}
+	err := g.engine.Local.DoIn(context.Background(), whole.Map.Home(), op)
+	whole.Result.Err = cmp.Or(whole.Result.Err, err)
+	whole.Finish(&cr.Thread)
+	cr.Flush()
 }

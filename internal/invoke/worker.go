@@ -40,6 +40,12 @@ type task func(*worker)
 func (t task) run(w *worker)         { t(w) }
 func (task) prefetchSlot() maps.Hint { return maps.Hint{} }
 
+// urgent is work that needs nothing of its thread.
+type urgent func()
+
+func (u urgent) run(*worker)           { u() }
+func (urgent) prefetchSlot() maps.Hint { return maps.Hint{} }
+
 // worker is the Caller of one of the engine's threads.
 type worker struct{ *Caller }
 

@@ -2,22 +2,46 @@ package maps
 
 import (
 	"bytes"
+	stdmaps "maps"
+	"slices"
 
 	"github.com/zeebo/xxh3"
+
+	"github.com/cobnut-grid/cobnut/internal/wire"
 )
 
 // Range is the keys of a map from one cursor up to another.
 type Range struct{ From, To Cursor }
 
+func everything() Range { return Range{0, EndCursor} }
+
 // AppendRange appends m's entries from a cursor on, until about limitBytes are
-// reached, and returns the range that they make up.
+// reached, and returns the range that they make up. The first range also
+// carries the locks and the sequence.
 func (s *Store) AppendRange(dst Records, m *Map, from Cursor, limitBytes int) (Records, Range) {
-	return s.find(m).appendRange(dst, from, limitBytes)
+	f := s.find(m)
+	if from == 0 {
+		dst = f.appendState(dst)
+	}
+	return f.appendRange(dst, from, limitBytes)
+}
+
+func (f *fragment) appendState(dst Records) Records {
+	if f == nil || f.extras == nil {
+		return dst
+	}
+	for _, key := range slices.Sorted(stdmaps.Keys(f.locks)) {
+		dst = dst.append(f.locks[key].record([]byte(key)))
+	}
+	if f.sequence != 0 {
+		dst = dst.append(record{kind: sequenceRecord, value: wire.AppendInt(nil, f.sequence)})
+	}
+	return dst
 }
 
 func (f *fragment) appendRange(dst Records, from Cursor, limitBytes int) (Records, Range) {
 	limit := len(dst) + limitBytes
-	to := f.walk(from, EndCursor, func(e entry) bool {
+	to := f.walk(Range{from, EndCursor}, func(e entry) bool {
 		dst = dst.append(e.record())
 		return len(dst) < limit
 	})
@@ -30,7 +54,7 @@ func (s *Store) ReplaceRange(m *Map, copies int, r Range, records Records) error
 	f := s.find(m)
 	var wanted map[string]struct{}
 	var stale [][]byte
-	f.walk(r.From, r.To, func(e entry) bool {
+	f.walk(r, func(e entry) bool {
 		if wanted == nil {
 			wanted = records.keys()
 		}
@@ -42,13 +66,19 @@ func (s *Store) ReplaceRange(m *Map, copies int, r Range, records Records) error
 	for _, key := range stale {
 		f.delete(key)
 	}
+	if r.From == 0 && f != nil && f.extras != nil {
+		s.lockCount -= len(f.locks)
+		f.locks, f.sequence = nil, 0
+	}
 	return s.Apply(m, copies, records)
 }
 
 func (rs Records) keys() map[string]struct{} {
 	keys := map[string]struct{}{}
 	_ = rs.each(func(r record) error { // Apply reports what is malformed
-		keys[string(r.key)] = struct{}{}
+		if r.kind == putRecord {
+			keys[string(r.key)] = struct{}{}
+		}
 		return nil
 	})
 	return keys
@@ -57,7 +87,13 @@ func (rs Records) keys() map[string]struct{} {
 // Digest sums up m's entries in r, or in as much of r as makes about limitBytes,
 // and returns the range that it covered.
 func (s *Store) Digest(m *Map, r Range, limitBytes int) (sum uint64, covered Range) {
-	to := s.find(m).walk(r.From, r.To, func(e entry) bool {
+	f := s.find(m)
+	if r.From == 0 {
+		if state := f.appendState(nil); state != nil {
+			sum = xxh3.Hash(state)
+		}
+	}
+	to := f.walk(r, func(e entry) bool {
 		sum += xxh3.HashSeed(e.Value(), xxh3.Hash(e.Key()))
 		limitBytes -= len(e.Key()) + len(e.Value())
 		return limitBytes > 0

@@ -7,78 +7,56 @@ import (
 	"github.com/cobnut-grid/cobnut/nativemem"
 )
 
-// Millis is a time since the Unix epoch, or a duration.
-type Millis int64
+const hashFieldBytes = 4
 
 // entry is a borrowed view of a stored key and value. Both are stored without
-// their partition hash fields, which do not count in equality.
+// their partition hash fields, which are nearly always zero and kept in the meta.
 type entry struct{ nativemem.Entry }
 
-// meta is what an entry holds besides. Stored, it is a byte of flags and then
-// the fields that are not zero; or no bytes at all, as for nearly every entry.
-type meta struct {
-	keyHash, valueHash int32
-	updated            Millis
+// split is a Data in two parts, as it is stored. A nil body is null.
+type split struct {
+	hash uint32
+	body []byte
 }
 
-const (
-	hasHashes = 1 << iota
-	hasUpdated
+func splitOf(d serial.Data) split {
+	if d == nil {
+		return split{}
+	}
+	return split{uint32(d.HashField()), d.Body()}
+}
 
-	hashFieldBytes = 4
-	maxMetaBytes   = 1 + 2*8
-)
+func (s split) bytes() int {
+	if s.body == nil {
+		return 0
+	}
+	return hashFieldBytes + len(s.body)
+}
 
-func (m *meta) append(dst []byte) []byte {
-	if *m == (meta{}) {
+func (s split) appendTo(dst []byte) []byte {
+	if s.body == nil {
 		return dst
 	}
-	flags := len(dst)
-	dst = append(dst, 0)
-	if m.keyHash|m.valueHash != 0 {
-		dst[flags] |= hasHashes
-		dst = binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(dst, uint32(m.keyHash)), uint32(m.valueHash))
-	}
-	if m.updated != 0 {
-		dst[flags] |= hasUpdated
-		dst = binary.LittleEndian.AppendUint64(dst, uint64(m.updated))
-	}
-	return dst
+	return append(binary.BigEndian.AppendUint32(dst, s.hash), s.body...)
 }
 
-// parseMeta takes a missing field for zero.
-func parseMeta(stored []byte) (m meta) {
-	if len(stored) == 0 {
-		return m
+func (e entry) meta() meta { return parseMeta(e.Meta()) }
+
+func (e entry) hashField(field int) uint32 {
+	if stored := e.Meta(); len(stored) > 0 && stored[0]&(1<<field) != 0 {
+		return uint32(parseMeta(stored)[field])
 	}
-	flags, rest := stored[0], stored[1:]
-	field := func(flag byte) (v uint64) {
-		if flags&flag != 0 && len(rest) >= 8 {
-			v, rest = binary.LittleEndian.Uint64(rest), rest[8:]
-		}
-		return v
-	}
-	hashes := field(hasHashes)
-	return meta{keyHash: int32(hashes), valueHash: int32(hashes >> 32), updated: Millis(field(hasUpdated))}
+	return 0
 }
 
-// appendValue appends the value as the Data that was stored.
-func (e entry) appendValue(dst []byte) []byte {
-	var field int32
-	if stored := e.Meta(); len(stored) > 0 {
-		field = parseMeta(stored).valueHash
-	}
-	return append(binary.BigEndian.AppendUint32(dst, uint32(field)), e.Value()...)
-}
-
-func (e entry) valueBytes() int { return hashFieldBytes + len(e.Value()) }
+func (e entry) key() split   { return split{e.hashField(keyHash), e.Key()} }
+func (e entry) value() split { return split{e.hashField(valueHash), e.Value()} }
 
 func (e entry) holds(value serial.Data) bool { return string(e.Value()) == string(value.Body()) }
 
 func (e entry) record() record { return record{putRecord, e.Key(), e.Meta(), e.Value()} }
 
-// appendEntry adds key with e's value.
-func (p Pairs) appendEntry(key serial.Data, e entry) Pairs {
-	p = append(binary.LittleEndian.AppendUint32(p, uint32(len(key))), key...)
-	return e.appendValue(binary.LittleEndian.AppendUint32(p, uint32(e.valueBytes())))
+func (p Pairs) appendSplit(key, value split) Pairs {
+	p = key.appendTo(binary.LittleEndian.AppendUint32(p, uint32(key.bytes())))
+	return value.appendTo(binary.LittleEndian.AppendUint32(p, uint32(value.bytes())))
 }

@@ -3,152 +3,190 @@ package maps
 import (
 	"runtime/debug"
 
-	"github.com/cobnut-grid/cobnut/config"
 	"github.com/cobnut-grid/cobnut/internal/fault"
 	"github.com/cobnut-grid/cobnut/internal/serial"
 )
 
-// Execute runs op and fills in r, which must be empty. It appends its changes to
-// journal, unless that is nil. A panic fails op alone.
-func (s *Store) Execute(op *Op, r *Result, journal *Records) {
-	s.journal = journal
+// Journal is what an operation did, for those who must hear of it.
+type Journal struct {
+	// Replicated asks for Records.
+	Replicated bool
+	Records    Records
+	// Events has those that the map's listeners want.
+	Events Events
+	// Unlocked lists the keys whose locks were released.
+	Unlocked []string
+}
+
+// Reset empties j, and keeps those of its buffers that are at most keepBytes long.
+func (j *Journal) Reset(keepBytes int) {
+	if cap(j.Records) > keepBytes || cap(j.Events) > keepBytes {
+		*j = Journal{}
+	}
+	j.Replicated, j.Records, j.Events, j.Unlocked = false, j.Records[:0], j.Events[:0], nil
+}
+
+// execution is one operation under way.
+type execution struct {
+	*Store
+	op      *Op
+	m       *Map
+	result  *Result
+	journal *Journal
+	time    Millis // 0 until now is called
+}
+
+// Execute runs op on the owner's copy, and fills in r and j, which must be empty.
+// op must not be blocked by a lock. A panic fails op alone.
+func (s *Store) Execute(op *Op, r *Result, j *Journal) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			r.Err = fault.Internal.Errorf("an operation on map %q panicked: %v\n%s", op.Map.name, cause, debug.Stack())
+			kind := fault.Internal
+			if op.Kind == Process || op.Kind == ProcessKeys || op.Kind == ProcessAll {
+				kind = fault.Handler
+			}
+			r.Err = kind.Errorf("an operation on map %q panicked: %v\n%s", op.Map.name, cause, debug.Stack())
 		}
 	}()
+	x := execution{Store: s, op: op, m: op.Map, result: r, journal: j}
+	if op.Kind.has(keyed) {
+		r.Err = x.onKey()
+	} else {
+		r.Err = x.onPartition()
+	}
+}
+
+// Peek runs a Get on a backup, which it leaves as it is.
+func (s *Store) Peek(op *Op, r *Result) {
+	x := execution{Store: s, op: op, m: op.Map, result: r}
 	f := s.find(op.Map)
+	if e, ok := f.get(op.Key.Body()); ok && !x.expired(f, e) {
+		x.answer(e)
+	}
+}
+
+func (x *execution) now() Millis {
+	if x.time == 0 {
+		x.time = x.host.TimeOfDay()
+	}
+	return x.time
+}
+
+// answer puts e's value in the result.
+func (x *execution) answer(e entry) {
+	x.result.OK, x.result.Data = true, e.value().appendTo(x.result.Data)
+}
+
+func (x *execution) onKey() error {
+	op, r := x.op, x.result
 	switch op.Kind {
-	case Get:
-		r.load(f, op)
+	case Set, TryPut:
+		r.OK = true
+		return x.put(op.Key, op.Value)
+	case Lock, TryLock:
+		return x.lock()
+	case Unlock, ForceUnlock:
+		return x.unlock()
+	case IsLocked:
+		r.OK = x.find(x.m).lockOf(op.Key.Body()) != nil
+		return nil
+	case Process:
+		return x.processOne()
+	}
+	if e, ok := x.live(op.Key); ok {
+		return x.onEntry(e)
+	}
+	if op.Kind == Put || op.Kind == PutIfAbsent {
+		return x.put(op.Key, op.Value)
+	}
+	return nil
+}
+
+// onEntry runs an operation whose key has a value.
+func (x *execution) onEntry(e entry) error {
+	op, r := x.op, x.result
+	switch op.Kind {
+	case Get, PutIfAbsent:
+		x.answer(e)
+		x.touch(e)
 	case ContainsKey:
-		_, r.OK = f.get(op.Key)
-	case Set:
-		r.Err = s.put(op)
-	case Put:
-		r.load(f, op)
-		r.Err = s.put(op)
-	case PutIfAbsent:
-		if !r.load(f, op) {
-			r.Err = s.put(op)
-		}
-	case Replace:
-		if r.load(f, op) {
-			r.Err = s.put(op)
-		}
+		r.OK = true
+		x.touch(e)
+	case Put, Replace:
+		x.answer(e)
+		return x.put(op.Key, op.Value)
 	case ReplaceIfSame:
-		if r.OK = f.holdsExpected(op); r.OK {
-			r.Err = s.put(op)
+		if r.OK = e.holds(op.Expected); r.OK {
+			return x.put(op.Key, op.Value)
 		}
-	case Delete:
-		r.OK = s.delete(f, op.Key)
+		x.touch(e)
 	case Remove:
-		if r.load(f, op) {
-			s.delete(f, op.Key)
-		}
+		x.answer(e)
+		x.remove(e, Removed)
 	case RemoveIfSame:
-		r.OK = f.holdsExpected(op) && s.delete(f, op.Key)
+		if r.OK = e.holds(op.Expected); r.OK {
+			x.remove(e, Removed)
+		}
+	case Delete, TryRemove:
+		r.OK = true
+		x.remove(e, Removed)
+	case Evict:
+		r.OK = true
+		x.remove(e, Evicted)
+	case SetTTL:
+		r.OK = true
+		return x.setTTL(e)
+	case GetView:
+		x.view(e)
+	}
+	return nil
+}
+
+func (x *execution) onPartition() error {
+	op, r := x.op, x.result
+	switch op.Kind {
 	case GetAll:
-		r.Data, r.Err = f.getAll(op, r.Data)
+		return x.getAll()
 	case PutAll:
-		r.Err = s.putAll(op)
+		// It stops at the first entry that does not fit. Those before it stay.
+		for key, value := range op.Pairs.All() {
+			if err := x.put(key, value); err != nil {
+				return err
+			}
+		}
 	case Size:
-		r.Count = f.len()
-	case Clear:
-		if r.Count = f.len(); f != nil {
-			s.drop(f)
-			s.record(record{kind: clearRecord})
-		}
+		r.Count = x.find(x.m).len()
+	case ContainsValue:
+		x.containsValue()
+	case Keys, Values, Entries, FetchKeys, FetchEntries:
+		return x.list()
+	case Clear, EvictAll, Destroy:
+		x.clear()
+	case ProcessKeys, ProcessAll:
+		return x.processMany()
+	case Publish:
+		x.publish()
 	case Merge:
-		r.Err = s.merge(op.Map, Records(op.Value))
+		return x.merge()
+	case Announce:
+		x.announce()
+	case Sweep:
+		x.sweep()
+	case ReleaseLocks:
+		x.releaseLocks(func(l *lock) bool { return l.caller == op.Caller })
 	default:
-		r.Err = fault.Unsupported.Errorf("unknown map operation %d", op.Kind)
-	}
-}
-
-// load copies the value of op's key into r, and reports whether there is one.
-func (r *Result) load(f *fragment, op *Op) bool {
-	var e entry
-	if e, r.OK = f.get(op.Key); r.OK {
-		r.Data = e.appendValue(r.Data)
-	}
-	return r.OK
-}
-
-func (f *fragment) holdsExpected(op *Op) bool {
-	e, ok := f.get(op.Key)
-	return ok && e.holds(op.Expected)
-}
-
-func (f *fragment) len() int64 {
-	if f == nil {
-		return 0
-	}
-	return int64(f.table.Len())
-}
-
-func (s *Store) put(op *Op) error { return s.putEntry(op.Map, op.Key, op.Value) }
-
-func (s *Store) putEntry(m *Map, key, value serial.Data) error {
-	fields := meta{keyHash: key.HashField(), valueHash: value.HashField()}
-	if m.Merge == config.MergeLatestUpdate {
-		fields.updated = s.clock()
-	}
-	var buf [maxMetaBytes]byte
-	return s.store(m, record{putRecord, key.Body(), fields.append(buf[:0]), value.Body()})
-}
-
-// store leaves the old value in place when it fails.
-func (s *Store) store(m *Map, r record) error {
-	err := s.open(m, m.Copies()).put(r)
-	if err == nil {
-		s.record(r)
-	}
-	return err
-}
-
-func (s *Store) delete(f *fragment, key serial.Data) bool {
-	if f == nil || !f.delete(key.Body()) {
-		return false
-	}
-	s.record(record{kind: deleteRecord, key: key.Body()})
-	return true
-}
-
-func (s *Store) record(r record) {
-	if s.journal != nil {
-		*s.journal = s.journal.append(r)
-	}
-}
-
-// putAll stops at the first entry that does not fit. Those before it stay.
-func (s *Store) putAll(op *Op) error {
-	for key, value := range op.Pairs.All() {
-		if err := s.putEntry(op.Map, key, value); err != nil {
-			return err
-		}
+		return fault.Unsupported.Errorf("unknown map operation %d", op.Kind)
 	}
 	return nil
 }
 
-func (f *fragment) getAll(op *Op, found Pairs) (Pairs, error) {
-	for key := range op.Pairs.All() {
-		e, ok := f.get(key)
-		if !ok {
-			continue
-		}
-		if err := op.Map.CheckResultBytes(len(found) + len(key) + e.valueBytes()); err != nil {
-			return found[:0], err
-		}
-		found = found.appendEntry(key, e)
+// live returns key's entry. One that has expired is removed first.
+func (x *execution) live(key serial.Data) (entry, bool) {
+	f := x.find(x.m)
+	e, ok := f.get(key.Body())
+	if ok && f.extras != nil && x.expired(f, e) {
+		x.remove(e, Expired)
+		return entry{}, false
 	}
-	return found, nil
-}
-
-// CheckResultBytes fails if a result of n bytes is too large to build.
-func (m *Map) CheckResultBytes(n int) error {
-	if limit := m.registry.limits.ResultBytes; n > limit {
-		return fault.TooLarge.Errorf("the result from map %q is over the limit of %d bytes (cobnut.message.max.bytes); ask for fewer keys", m.name, limit)
-	}
-	return nil
+	return e, ok
 }

@@ -2,9 +2,9 @@ package maps
 
 import (
 	"errors"
+	"sync/atomic"
 
 	"github.com/cobnut-grid/cobnut/internal/fault"
-	"github.com/cobnut-grid/cobnut/internal/serial"
 	"github.com/cobnut-grid/cobnut/nativemem"
 )
 
@@ -15,22 +15,53 @@ type Cursor = nativemem.Cursor
 // EndCursor is past every key.
 const EndCursor = nativemem.EndCursor
 
-// fragment is one map's entries in one partition.
+// fragment is one map's entries in one partition. Its reading methods take nil
+// for one that holds nothing.
 type fragment struct {
-	// Set before the fragment is published, and read by prefetching threads.
+	// Set before the fragment is published, and read by other threads.
 	owner *Map
+	store *Store
 	table *nativemem.Table
+	// evictable means that it has entries and the member owns them. pressed
+	// means that another partition has asked it to evict.
+	evictable, pressed atomic.Bool
 
-	position int // in Store.fragments
+	position int32 // in Store.fragments
 	// copies is the map's backups as configured on the member that wrote last,
 	// which in a rolling change of configuration may not be this one.
-	copies int
+	copies  int32
+	*extras // nil until a feature needs one
 }
 
-// get accepts a nil fragment, which holds nothing.
-func (f *fragment) get(key serial.Data) (entry, bool) { return f.lookup(key.Body()) }
+// extras is what a fragment keeps for expiry, locks, eviction and near caches.
+type extras struct {
+	deadlines deadlines
+	locks     map[string]*lock // by key
+	leaseDue  Millis           // no lease ends before it
+	sequence  int64            // of the last invalidation
+	counted   Usage            // its share of the map's totals
+}
 
-func (f *fragment) lookup(key []byte) (entry, bool) {
+func (f *fragment) extend() *extras {
+	if f.extras == nil {
+		f.extras = &extras{leaseDue: Forever}
+	}
+	return f.extras
+}
+
+func (f *fragment) len() int64 {
+	if f == nil {
+		return 0
+	}
+	return int64(f.table.Len())
+}
+
+// vacant reports whether there is nothing to copy or to keep.
+func (f *fragment) vacant() bool {
+	return f == nil || f.table.Len() == 0 && (f.extras == nil || len(f.locks) == 0 && f.sequence == 0)
+}
+
+func (f *fragment) get(key []byte) (entry, bool) {
 	if f == nil {
 		return entry{}, false
 	}
@@ -38,31 +69,43 @@ func (f *fragment) lookup(key []byte) (entry, bool) {
 	return entry{e}, ok
 }
 
+// put leaves the old value in place when it fails.
 func (f *fragment) put(r record) error {
-	_, err := f.table.Put(f.table.Hash(r.key), r.key, r.meta, r.value)
+	hash := f.table.Hash(r.key)
+	_, err := f.table.Put(hash, r.key, r.meta, r.value)
 	if errors.Is(err, nativemem.ErrOutOfMemory) {
 		return fault.OutOfMemory.Errorf("map %q: %v (cobnut.memory.max.bytes)", f.owner.name, err)
 	}
+	if err == nil && len(r.meta) > 0 {
+		m := parseMeta(r.meta)
+		f.noteDeadline(hash.Cursor(), m.deadline())
+		f.store.uses = max(f.store.uses, m[useOrder])
+	}
+	f.account()
 	return err
 }
 
-func (f *fragment) delete(key []byte) bool { return f.table.Delete(f.table.Hash(key), key) }
+func (f *fragment) delete(key []byte) {
+	f.table.Delete(f.table.Hash(key), key)
+	f.account()
+}
 
-// walk visits the entries from one cursor up to another, and returns where it
-// stopped. Once visit has returned false it visits only keys at the same cursor.
-// visit must not change the store. A nil fragment holds nothing.
-func (f *fragment) walk(from, to Cursor, visit func(entry) (more bool)) Cursor {
-	for more := f != nil; more && from < to; {
-		from, more = f.table.Scan(from, func(e nativemem.Entry) {
-			if to < EndCursor && f.table.Hash(e.Key()).Cursor() >= to {
+// walk visits the entries in r, and returns where it stopped. Once visit has
+// returned false it visits only keys at the same cursor. visit must not change
+// the store.
+func (f *fragment) walk(r Range, visit func(entry) (more bool)) Cursor {
+	stopped := false
+	for more := f != nil; more && !stopped; {
+		r.From, more = f.table.ScanTo(r.From, r.To, func(e nativemem.Entry) {
+			if stopped && f.table.Hash(e.Key()).Cursor() >= r.To {
 				return
 			}
 			if !visit(entry{e}) {
-				to = f.table.Hash(e.Key()).Cursor() + 1
+				r.To, stopped = f.table.Hash(e.Key()).Cursor()+1, true
 			}
 		})
 	}
-	return to
+	return r.To
 }
 
 // Hint is the state between the two steps of a prefetch.

@@ -1,7 +1,10 @@
 package maps
 
 import (
+	"strings"
 	"sync/atomic"
+
+	"golang.org/x/sys/cpu"
 
 	"github.com/cobnut-grid/cobnut/internal/fault"
 	"github.com/cobnut-grid/cobnut/internal/serial"
@@ -13,6 +16,9 @@ type Map struct {
 	Policy
 	name     string
 	registry *Registry
+	home     partition.ID
+	plain    bool // its configuration puts nothing in an entry's meta
+	interest atomic.Uint32
 	// fragments[p] is written by the thread that holds p, and is nil until the
 	// first entry. Other threads load it only to prefetch.
 	fragments []atomic.Pointer[fragment]
@@ -21,10 +27,23 @@ type Map struct {
 	largestValueBytes atomic.Int64
 	// surveyed is set once an owner elsewhere has told of its largest value.
 	surveyed atomic.Bool
+
+	// The rest is for a map that evicts, and every partition writes it.
+	_                       cpu.CacheLinePad
+	ownedEntries, heldBytes atomic.Int64
+	lastPressed             atomic.Uint32 // a partition
+	starving                atomic.Bool   // a write has not fitted
 }
 
-// Name returns the map's name.
+// Name tells m from every other map and topic.
 func (m *Map) Name() string { return m.name }
+
+// UserName is the name that users know.
+func (m *Map) UserName() string { return strings.TrimPrefix(m.name, topicPrefix) }
+
+// Home is the partition of the name. It orders a topic's messages, and the events
+// that concern a whole map.
+func (m *Map) Home() partition.ID { return m.home }
 
 // Admit checks op against the limits. Every operation passes it once, where it
 // enters the member.
@@ -33,15 +52,18 @@ func (op *Op) Admit() error {
 		return op.Map.admit(op.Key, op.Value)
 	}
 	for key, value := range op.Pairs.All() {
+		if op.Kind == Publish {
+			key, value = nil, key
+		}
 		if err := op.Map.admit(key, value); err != nil {
 			return err
 		}
 	}
-	return nil
+	return op.Map.admit(nil, op.Value)
 }
 
 func (m *Map) admit(key, value serial.Data) error {
-	limits := &m.registry.limits
+	limits := &m.registry.cfg
 	if len(key) > limits.KeyBytes {
 		return fault.TooLarge.Errorf("a key of %d bytes is over the limit of %d (cobnut.key.max.bytes)", len(key), limits.KeyBytes)
 	}

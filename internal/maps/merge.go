@@ -16,7 +16,7 @@ type Remnant struct {
 // Detach ends the use of s, and returns what it held.
 func (s *Store) Detach() *Remnant {
 	for _, f := range s.fragments {
-		f.owner.fragments[s.id].Store(nil)
+		s.unlist(f)
 	}
 	return &Remnant{store: s}
 }
@@ -44,19 +44,20 @@ func (r *Remnant) Next() (Op, bool) {
 	return Op{}, false
 }
 
-// merge stores those of the loser's entries that m's policy prefers.
-func (s *Store) merge(m *Map, records Records) error {
-	return records.each(func(r record) error {
+// merge stores those of the loser's entries that the map's policy prefers.
+func (x *execution) merge() error {
+	return Records(x.op.Value).each(func(r record) error {
 		if r.kind != putRecord {
 			return wire.ErrMalformed
 		}
-		existing, present := s.find(m).lookup(r.key)
-		switch {
-		case m.Merge == config.MergeDiscard:
-		case !present, m.Merge == config.MergePassThrough,
-			m.Merge == config.MergeLatestUpdate && parseMeta(r.meta).updated > parseMeta(existing.Meta()).updated:
-			m.noteValue(int64(hashFieldBytes + len(r.value)))
-			return s.store(m, r)
+		f, theirs := x.find(x.m), parseMeta(r.meta)
+		ours, present := f.get(r.key)
+		switch policy := x.m.Merge; {
+		case policy == config.MergeDiscard, theirs.deadline() != Forever && theirs.deadline() <= x.now():
+		case !present, x.expired(f, ours), policy == config.MergePassThrough,
+			policy == config.MergeLatestUpdate && theirs[updatedAt] > ours.meta()[updatedAt]:
+			x.m.noteValue(int64(hashFieldBytes + len(r.value)))
+			return x.write(r, Merged)
 		}
 		return nil
 	})

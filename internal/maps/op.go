@@ -1,69 +1,34 @@
 package maps
 
 import (
+	"math"
+	"time"
+
+	"github.com/google/uuid"
+
 	"github.com/cobnut-grid/cobnut/internal/serial"
 )
 
-// Kind names an operation.
-type Kind uint8
+// Millis is a time since the Unix epoch, or a duration.
+type Millis int64
 
-// The operations. The comments say what each leaves in its Result.
-const (
-	Get           Kind = iota // OK, Data: the value
-	ContainsKey               // OK
-	Put                       // OK, Data: the old value
-	Set                       // nothing
-	PutIfAbsent               // OK, Data: the value that was there and stays
-	Replace                   // OK, Data: the old value
-	ReplaceIfSame             // OK
-	Remove                    // OK, Data: the old value
-	RemoveIfSame              // OK
-	Delete                    // OK
-	GetAll                    // Data: Pairs of the keys that were found
-	PutAll                    // nothing
-	Size                      // Count
-	Clear                     // Count: the entries removed
-	Merge                     // nothing; Value holds records from the losing side of a split
-	kindCount
-)
+// Forever is a duration or a time that never comes.
+const Forever Millis = math.MaxInt64
 
-type trait uint8
-
-const (
-	returnsValues trait = 1 << iota
-	// long operations take time in proportion to the map, so they stay off
-	// the read loops.
-	long
-	removes
-	stores
-	keyed
-	valued
-)
-
-var traits = [kindCount]trait{
-	Get:           keyed | returnsValues,
-	ContainsKey:   keyed,
-	Put:           keyed | valued | stores | returnsValues,
-	Set:           keyed | valued | stores,
-	PutIfAbsent:   keyed | valued | stores | returnsValues,
-	Replace:       keyed | valued | stores | returnsValues,
-	ReplaceIfSame: keyed | valued | stores,
-	Remove:        keyed | removes | returnsValues,
-	RemoveIfSame:  keyed | removes,
-	Delete:        keyed | removes,
-	GetAll:        returnsValues,
-	PutAll:        stores,
-	Clear:         removes | long,
-	Merge:         stores | long,
+// MillisOf rounds d up.
+func MillisOf(d time.Duration) Millis {
+	m := Millis(d / time.Millisecond)
+	if d%time.Millisecond > 0 {
+		m++
+	}
+	return m
 }
 
-func (k Kind) has(t trait) bool { return traits[k]&t != 0 }
-
-// Writes reports whether the operation may change the map.
-func (k Kind) Writes() bool { return k.has(stores | removes) }
-
-// Stores reports whether the operation may need more memory.
-func (k Kind) Stores() bool { return k.has(stores) }
+// Duration caps m at a century.
+func (m Millis) Duration() time.Duration {
+	const century = 100 * 365 * 24 * time.Hour
+	return time.Duration(min(m, MillisOf(century))) * time.Millisecond
+}
 
 // Op is an operation on one partition of one map. It only reads its byte
 // slices, and keeps none of them.
@@ -73,22 +38,48 @@ type Op struct {
 	Key      serial.Data
 	Value    serial.Data
 	Expected serial.Data // ReplaceIfSame and RemoveIfSame
-	Pairs    Pairs       // PutAll, and GetAll with null values
+	Pairs    Pairs       // PutAll, and with null values the keys of other operations
+
+	Terms
+}
+
+// Terms are an operation's numbers.
+type Terms struct {
+	// Caller is a client or a member. With Thread it owns locks.
+	Caller uuid.UUID
+	Thread int64
+	// TTL and MaxIdle are positive, Forever, or 0 for the map's settings.
+	TTL, MaxIdle Millis
+	// Timeout is how long a TryPut, TryRemove or TryLock waits.
+	Timeout Millis
+	// Reference tells a lock operation from its repetitions, and is never 0 there.
+	// For a fetch it is the cursor, and Count the entries wanted.
+	Reference, Count int64
 }
 
 // Short reports whether op may run on its caller's thread.
-func (op *Op) Short() bool {
-	return !op.Kind.has(long) && len(op.Pairs) <= shortBytes
-}
+func (op *Op) Short() bool { return !op.Kind.has(long) && len(op.Pairs) <= shortBytes }
 
 const shortBytes = 64 << 10
+
+// Patience returns how long op waits for a lock.
+func (op *Op) Patience() Millis {
+	if op.Kind.has(hasTimeout) {
+		return op.Timeout
+	}
+	return Forever
+}
 
 // ResultBytesBound is the most that op's result can take, for a caller that
 // must set memory aside before op runs. For an op that runs on a remote member
 // it is an estimate, which each result from there corrects.
 func (op *Op) ResultBytesBound(remote bool) int {
-	if !op.Kind.has(returnsValues) {
+	if !op.Kind.has(returnsValues | returnsAll) {
 		return 0
+	}
+	limit := op.Map.registry.cfg.ResultBytes
+	if op.Kind.has(returnsAll) {
+		return limit
 	}
 	largest := int(op.Map.largestValueBytes.Load())
 	if remote && !op.Map.surveyed.Load() {
@@ -96,7 +87,7 @@ func (op *Op) ResultBytesBound(remote bool) int {
 		largest = max(largest, guessBytes)
 	}
 	if op.Kind == GetAll {
-		return min(len(op.Pairs)+op.Pairs.Len()*largest, op.Map.registry.limits.ResultBytes)
+		return min(len(op.Pairs)+op.Pairs.Len()*largest, limit)
 	}
 	return largest
 }
@@ -104,10 +95,12 @@ func (op *Op) ResultBytesBound(remote bool) int {
 // Result is what an operation produced. It owns Data, whose capacity the next
 // operation uses again.
 type Result struct {
-	OK    bool
-	Count int64
-	Data  []byte
-	Err   error
+	OK bool
+	// Starved marks an error for want of memory that eviction is about to free.
+	Starved bool
+	Count   int64
+	Data    []byte
+	Err     error
 }
 
 // Value returns the value that the operation found, or null.

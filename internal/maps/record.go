@@ -15,6 +15,9 @@ const (
 	putRecord recordKind = iota
 	deleteRecord
 	clearRecord
+	touchRecord // the entry's meta, changed in place
+	lockRecord
+	sequenceRecord
 )
 
 // record is one change. Its bytes are as they are stored.
@@ -78,17 +81,50 @@ func (s *Store) Apply(m *Map, copies int, records Records) error {
 }
 
 func (s *Store) apply(m *Map, copies int, r record) error {
-	switch f := s.find(m); {
-	case r.kind == putRecord:
+	switch f := s.find(m); r.kind {
+	case putRecord:
 		m.noteValue(int64(hashFieldBytes + len(r.value)))
-		return s.open(m, copies).put(r)
-	case r.kind > clearRecord:
-		return wire.ErrMalformed
-	case f == nil:
-	case r.kind == deleteRecord:
-		f.delete(r.key)
+		if f = s.open(m, copies); m.evicts() && f.shortOfMemory() {
+			m.press(s.id) // only what the member owns can make room for its backups
+		}
+		return f.put(r)
+	case deleteRecord:
+		if f != nil {
+			f.delete(r.key)
+		}
+	case clearRecord:
+		if f != nil {
+			s.empty(f)
+		}
+	case touchRecord:
+		if e, ok := f.get(r.key); ok && len(e.Meta()) == len(r.meta) {
+			copy(e.Meta(), r.meta)
+		}
+	case lockRecord:
+		l, err := parseLock(r.value)
+		if err != nil {
+			return err
+		}
+		s.setLock(s.open(m, copies), r.key, l)
+	case sequenceRecord:
+		in := wire.NewReader(r.value)
+		s.open(m, copies).extend().sequence = in.Int()
+		return in.Err()
 	default:
-		s.drop(f)
+		return wire.ErrMalformed
 	}
 	return nil
+}
+
+// Cut splits off the leading records that make up about limitBytes.
+func (rs Records) Cut(limitBytes int) (head, rest Records) {
+	if len(rs) <= limitBytes {
+		return rs, nil
+	}
+	r := wire.NewReader(rs)
+	for r.More() && len(rs)-r.Len() < limitBytes {
+		readRecord(&r)
+	}
+	cut := len(rs) - r.Len()
+	return rs[:cut], rs[cut:]
 }

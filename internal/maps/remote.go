@@ -8,7 +8,12 @@ import (
 // Append encodes op, except for its map, for the partition's owner.
 func (op *Op) Append(dst []byte) []byte {
 	dst = wire.AppendBytes(append(dst, byte(op.Kind)), op.Key)
-	return wire.AppendBytes(wire.AppendBytes(wire.AppendBytes(dst, op.Value), op.Expected), op.Pairs)
+	dst = wire.AppendBytes(wire.AppendBytes(wire.AppendBytes(dst, op.Value), op.Expected), op.Pairs)
+	dst = append(dst, op.Caller[:]...)
+	for _, n := range [...]int64{op.Thread, int64(op.TTL), int64(op.MaxIdle), int64(op.Timeout), op.Reference, op.Count} {
+		dst = wire.AppendInt(dst, n)
+	}
+	return dst
 }
 
 // Decode fills op in with views of what Append wrote, and admits it. op.Map must be set.
@@ -16,7 +21,8 @@ func (op *Op) Decode(encoded []byte) error {
 	r := wire.NewReader(encoded)
 	kind := Kind(r.Byte())
 	op.Key, op.Value, op.Expected, op.Pairs = r.Bytes(), r.Bytes(), r.Bytes(), r.Bytes()
-	if r.Err() != nil || kind >= kindCount || !op.Pairs.valid() ||
+	op.Terms = Terms{r.UUID(), r.Int(), Millis(r.Int()), Millis(r.Int()), Millis(r.Int()), r.Int(), r.Int()}
+	if r.Err() != nil || kind >= kindCount || !op.Pairs.valid() || !nullOrValid(op.Key) ||
 		kind.has(keyed) && !op.Key.Valid() || kind.has(valued) && !op.Value.Valid() {
 		*op = Op{Map: op.Map}
 		return fault.Invalid.New(wire.ErrMalformed.Error())
@@ -44,7 +50,8 @@ func (r *Result) Decode(encoded []byte, op *Op) {
 	r.Err, r.OK, r.Count = fault.Read(&in), in.Bool(), in.Int()
 	largest := in.Int()
 	r.Data = append(r.Data[:0], in.Rest()...)
-	if in.Err() != nil || op.Kind == GetAll && !Pairs(r.Data).valid() {
+	if in.Err() != nil || (op.Kind == GetAll || op.Kind.has(returnsAll)) && !Pairs(r.Data).valid() ||
+		op.Kind == GetView && r.OK && len(r.Data) < viewBytes {
 		*r = Result{Err: wire.ErrMalformed}
 		return
 	}

@@ -1,26 +1,58 @@
 package maps
 
 import (
+	"encoding/binary"
+	"math/rand/v2"
 	"slices"
+	"sync/atomic"
 
 	"github.com/cobnut-grid/cobnut/nativemem"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
-// Store holds one copy of a partition: its entries of every map, in one heap.
-type Store struct {
-	id        partition.ID
-	seed      nativemem.Seed
-	clock     func() Millis
-	heap      *nativemem.Heap
-	fragments []*fragment
-	journal   *Records // of the operation under way
+// Host is what a Store needs of its partition. No method may block.
+type Host interface {
+	TimeOfDay() Millis
+	// SweepAt asks for a call of [Store.SweepDue] no later than at.
+	SweepAt(at Millis)
+	// SweepSoon asks for one at once. Unlike the others, any thread may call it.
+	SweepSoon()
 }
 
-// NewStore returns an empty store. Every copy of a partition needs the same
-// seed. clock tells the time of day.
-func NewStore(id partition.ID, pool *nativemem.Pool, seed nativemem.Seed, clock func() Millis) *Store {
-	return &Store{id: id, seed: seed, clock: clock, heap: pool.NewHeap()}
+// Store holds one copy of a partition: its entries of every map, in one heap.
+type Store struct {
+	id   partition.ID
+	seed nativemem.Seed
+	host Host
+	pool *nativemem.Pool
+	heap *nativemem.Heap
+
+	fragments   []*fragment
+	owning      bool
+	lockCount   int
+	released    releases
+	due         Millis // no fragment needs a sweep before it
+	uses        int64  // orders entries for eviction
+	random      rand.PCG
+	metaBuf     [maxMetaBytes]byte
+	sequenceBuf [binary.MaxVarintLen64]byte
+
+	pressed atomic.Bool // some fragment is; set by any thread
+}
+
+// NewStore returns an empty store. Every copy of a partition needs the same seed.
+func NewStore(id partition.ID, pool *nativemem.Pool, seed nativemem.Seed, host Host) *Store {
+	s := &Store{id: id, seed: seed, host: host, pool: pool, heap: pool.NewHeap(), due: Forever}
+	s.random.Seed(uint64(seed), uint64(id))
+	return s
+}
+
+// SetOwning says whether this is the owner's copy, the only one that expires and evicts.
+func (s *Store) SetOwning(owning bool) {
+	s.owning = owning
+	for _, f := range s.fragments {
+		f.account()
+	}
 }
 
 // find returns m's fragment, or nil.
@@ -30,18 +62,26 @@ func (s *Store) find(m *Map) *fragment { return m.fragments[s.id].Load() }
 func (s *Store) open(m *Map, copies int) *fragment {
 	f := s.find(m)
 	if f == nil {
-		f = &fragment{owner: m, table: s.heap.NewTable(s.seed), position: len(s.fragments)}
+		f = &fragment{owner: m, store: s, table: s.heap.NewTable(s.seed), position: int32(len(s.fragments))}
 		s.fragments = append(s.fragments, f)
 		m.fragments[s.id].Store(f)
 	}
-	if f.copies != copies { // a needless write would take the line from prefetching threads
-		f.copies = copies
+	if f.copies != int32(copies) { // a needless write would take the line from prefetching threads
+		f.copies = int32(copies)
 	}
 	return f
 }
 
+// unlist takes f out of everything that is shared with other partitions.
+func (s *Store) unlist(f *fragment) {
+	if f.owner.fragments[s.id].CompareAndSwap(f, nil) && f.extras != nil {
+		s.lockCount -= len(f.locks)
+		f.count(Usage{})
+	}
+}
+
 func (s *Store) drop(f *fragment) {
-	f.owner.fragments[s.id].CompareAndSwap(f, nil)
+	s.unlist(f)
 	f.table.Drop()
 	last := len(s.fragments) - 1
 	s.fragments[f.position], s.fragments[last].position = s.fragments[last], f.position
@@ -49,9 +89,24 @@ func (s *Store) drop(f *fragment) {
 	s.fragments = s.fragments[:last]
 }
 
+// empty drops f with its entries and locks, and keeps its sequence.
+func (s *Store) empty(f *fragment) {
+	s.drop(f)
+	if f.extras != nil && f.sequence != 0 {
+		s.open(f.owner, int(f.copies)).extend().sequence = f.sequence
+	}
+}
+
+// tidy drops f if it is vacant, so that its map can be forgotten.
+func (s *Store) tidy(f *fragment) {
+	if f != nil && f.vacant() {
+		s.drop(f)
+	}
+}
+
 // DropIf drops the maps that match, given their number of backups.
 func (s *Store) DropIf(match func(m *Map, copies int) bool) {
-	doomed := slices.DeleteFunc(slices.Clone(s.fragments), func(f *fragment) bool { return !match(f.owner, f.copies) })
+	doomed := slices.DeleteFunc(slices.Clone(s.fragments), func(f *fragment) bool { return !match(f.owner, int(f.copies)) })
 	if len(doomed) < len(s.fragments) {
 		for _, f := range doomed {
 			s.drop(f)
@@ -59,20 +114,20 @@ func (s *Store) DropIf(match func(m *Map, copies int) bool) {
 		return
 	}
 	for _, f := range doomed {
-		f.owner.fragments[s.id].CompareAndSwap(f, nil)
+		s.unlist(f)
 	}
 	s.fragments = nil
 	s.heap.Reset() // frees whole pages, without visiting an entry
 }
 
 // Has reports whether the store holds anything of m.
-func (s *Store) Has(m *Map) bool { return s.find(m).len() > 0 }
+func (s *Store) Has(m *Map) bool { return !s.find(m).vacant() }
 
 // Maps lists the maps that have anything in the store.
 func (s *Store) Maps() []*Map {
 	var maps []*Map
 	for _, f := range s.fragments {
-		if s.Has(f.owner) {
+		if !f.vacant() {
 			maps = append(maps, f.owner)
 		}
 	}
@@ -91,4 +146,12 @@ func (s *Store) Usage() (sum Usage) {
 		sum.Add(Usage{f.len(), f.table.Bytes()})
 	}
 	return sum
+}
+
+// Sequence returns the number of m's last invalidation.
+func (s *Store) Sequence(m *Map) int64 {
+	if f := s.find(m); f != nil && f.extras != nil {
+		return f.sequence
+	}
+	return 0
 }

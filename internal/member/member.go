@@ -15,6 +15,8 @@ import (
 	"github.com/cobnut-grid/cobnut/config"
 	"github.com/cobnut-grid/cobnut/internal/cluster"
 	"github.com/cobnut-grid/cobnut/internal/event"
+	"github.com/cobnut-grid/cobnut/internal/grid"
+	"github.com/cobnut-grid/cobnut/internal/handler"
 	"github.com/cobnut-grid/cobnut/internal/health"
 	"github.com/cobnut-grid/cobnut/internal/invoke"
 	"github.com/cobnut-grid/cobnut/internal/news"
@@ -27,17 +29,19 @@ import (
 type Member struct {
 	Engine  *invoke.Engine
 	Cluster *cluster.Cluster
+	Grid    *grid.Grid
 	News    news.Desk
 	Events  *event.Stripes
 	// Addr is the host:port at which others reach the member.
 	Addr string
 
-	cfg     config.Config
-	log     *slog.Logger
-	memory  *nativemem.Pool
-	network *netio.Engine
-	clients *server.Server
-	place   cluster.Place
+	cfg      config.Config
+	handlers []handler.Binding
+	log      *slog.Logger
+	memory   *nativemem.Pool
+	network  *netio.Engine
+	clients  *server.Server
+	place    cluster.Place
 	// started is set once Start has succeeded, and stopping once Stop has begun.
 	started, stopping atomic.Bool
 
@@ -49,27 +53,28 @@ type Member struct {
 	hurry    context.CancelCauseFunc
 }
 
-// Start returns once the member is in a cluster and serves. ctx bounds only the start.
-func Start(ctx context.Context, cfg config.Config) (*Member, error) {
+// Start starts the zero Member, and returns once it is in a cluster and serves.
+// A handler may run before that. ctx bounds only the start.
+func (m *Member) Start(ctx context.Context, cfg config.Config, handlers []handler.Binding) error {
 	if err := cfg.Validate(); err != nil {
-		return nil, err
+		return err
 	}
-	m := &Member{cfg: cfg.Clone(), log: cmp.Or(cfg.Logger, slog.Default())}
+	m.cfg, m.handlers, m.log = cfg.Clone(), handlers, cmp.Or(cfg.Logger, slog.Default())
 	m.patience, m.hurry = context.WithCancelCause(context.Background())
 	// Stopping runs backwards: the links and the port close, the threads finish the
 	// calls that they have, the loops send the replies, and only then does memory go.
-	for _, start := range []func(context.Context) error{m.startEvents, m.startMemory, m.startNetwork, m.startEngine, m.startPort, m.join} {
+	for _, start := range []func(context.Context) error{m.startEvents, m.startMemory, m.startNetwork, m.startEngine, m.startServices, m.startPort, m.join} {
 		err := ctx.Err()
 		if err == nil {
 			err = start(ctx)
 		}
 		if err != nil {
-			return nil, errors.Join(err, m.Stop(ctx))
+			return errors.Join(err, m.Stop(ctx))
 		}
 	}
 	m.started.Store(true)
 	m.logStart()
-	return m, nil
+	return nil
 }
 
 // Stop hands the member's partitions over, finishes the calls in flight and
@@ -106,6 +111,7 @@ func (m *Member) leave(ctx context.Context) error {
 		return fmt.Errorf("the member stopped before it had handed over every partition (hazelcast.graceful.shutdown.max.wait): %w", cmp.Or(context.Cause(ctx), err))
 	}
 	// Nothing is lost if these run out of time. The others see a crash of a member that holds nothing.
+	draining(m.Grid.StopTasks)(ctx)
 	_ = within(ctx, longestDrain, func(ctx context.Context) error { return m.clients.Farewell(ctx, m.Cluster.Drain) })
 	_ = within(ctx, longestDrain, m.Cluster.Leave)
 	return nil

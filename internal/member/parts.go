@@ -9,6 +9,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/cluster"
 	"github.com/cobnut-grid/cobnut/internal/event"
 	"github.com/cobnut-grid/cobnut/internal/gossip"
+	"github.com/cobnut-grid/cobnut/internal/grid"
 	"github.com/cobnut-grid/cobnut/internal/health"
 	"github.com/cobnut-grid/cobnut/internal/invoke"
 	"github.com/cobnut-grid/cobnut/internal/link"
@@ -21,20 +22,20 @@ import (
 
 func (m *Member) onStop(stop func(context.Context)) { m.stops = append(m.stops, stop) }
 
-// onStopDraining is onStop for a part that waits for others until its context ends.
-func (m *Member) onStopDraining(stop func(context.Context)) {
-	m.onStop(func(ctx context.Context) {
+// draining bounds a stop that waits for others until its context ends.
+func draining(stop func(context.Context)) func(context.Context) {
+	return func(ctx context.Context) {
 		ctx, cancel := context.WithTimeout(ctx, longestDrain)
 		defer cancel()
 		stop(ctx)
-	})
+	}
 }
 
 func (m *Member) startEvents(context.Context) error {
 	m.News.Logger = m.log
 	m.News.FewestBackups, _ = backupRange(&m.cfg)
 	m.Events = event.NewStripes(eventConfig(&m.cfg, m.log))
-	m.onStopDraining(m.Events.Stop)
+	m.onStop(draining(m.Events.Stop))
 	return nil
 }
 
@@ -64,7 +65,7 @@ func (m *Member) startNetwork(context.Context) (err error) {
 	if m.network, err = netio.Start(networkConfig(&m.cfg, m.log)); err != nil {
 		return err
 	}
-	m.onStopDraining(m.network.Stop)
+	m.onStop(draining(m.network.Stop))
 	return nil
 }
 
@@ -76,13 +77,24 @@ func (m *Member) startEngine(context.Context) (err error) {
 	return nil
 }
 
+func (m *Member) startServices(context.Context) (err error) {
+	m.Cluster = cluster.New(m.clusterConfig())
+	if m.Grid, err = grid.Start(m.gridConfig()); err != nil {
+		return err
+	}
+	m.clients = server.New(m.serverConfig())
+	m.onStop(draining(func(ctx context.Context) {
+		m.clients.Stop()
+		m.Grid.Stop(ctx)
+	}))
+	return nil
+}
+
 func (m *Member) startPort(ctx context.Context) error {
 	bind, err := bindAddr(ctx, &m.cfg.Network)
 	if err != nil {
 		return err
 	}
-	m.Cluster = cluster.New(m.clusterConfig())
-	m.clients = server.New(m.serverConfig())
 
 	const maxStreams = 256
 	web, rumours := port.NewStreams(maxStreams), port.NewStreams(maxStreams)
@@ -126,6 +138,7 @@ func (m *Member) startPort(ctx context.Context) error {
 
 func (m *Member) join(ctx context.Context) error {
 	m.onStop(func(context.Context) { m.Cluster.Stop() })
+	m.onStop(draining(m.Grid.StopTasks))
 	return m.Cluster.Join(ctx, m.place)
 }
 

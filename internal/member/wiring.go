@@ -5,17 +5,24 @@ import (
 	"log/slog"
 	"slices"
 
+	"github.com/google/uuid"
+
 	"github.com/cobnut-grid/cobnut/config"
+	"github.com/cobnut-grid/cobnut/internal/call"
 	"github.com/cobnut-grid/cobnut/internal/cluster"
 	"github.com/cobnut-grid/cobnut/internal/coordinator"
 	"github.com/cobnut-grid/cobnut/internal/event"
+	"github.com/cobnut-grid/cobnut/internal/grid"
 	"github.com/cobnut-grid/cobnut/internal/invoke"
 	"github.com/cobnut-grid/cobnut/internal/link"
+	"github.com/cobnut-grid/cobnut/internal/local"
 	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/replica"
+	"github.com/cobnut-grid/cobnut/internal/serial"
 	"github.com/cobnut-grid/cobnut/internal/server"
 	"github.com/cobnut-grid/cobnut/netio"
 	"github.com/cobnut-grid/cobnut/opthread"
+	"github.com/cobnut-grid/cobnut/partition"
 )
 
 func networkConfig(cfg *config.Config, log *slog.Logger) netio.Config {
@@ -52,21 +59,40 @@ func threadConfig(cfg *config.Config) opthread.Config {
 func (m *Member) engineConfig() invoke.Config {
 	const chunkBytes = 128 << 10
 	cfg := &m.cfg
-	limits := maps.Limits{KeyBytes: int(cfg.Limits.KeyBytes), ValueBytes: int(cfg.Limits.ValueBytes), ResultBytes: int(cfg.Limits.MessageBytes)}
-	return invoke.Config{
+	engine := invoke.Config{
 		Threads: threadConfig(cfg),
-		Maps:    maps.NewRegistry(cfg.PartitionCount, limits, func(name string) (maps.Policy, error) { return policyOf(cfg, name) }),
+		Maps: maps.NewRegistry(maps.Config{
+			Partitions:  cfg.PartitionCount,
+			KeyBytes:    int(cfg.Limits.KeyBytes),
+			ValueBytes:  int(cfg.Limits.ValueBytes),
+			ResultBytes: int(cfg.Limits.MessageBytes),
+			PolicyOf:    func(name string) (maps.Policy, error) { return policyOf(cfg, name) },
+			// No operation runs before the member has joined, and by then it has its grid.
+			ProcessorOf: func(object serial.Data) (maps.Processor, error) { return m.Grid.Handlers.Processor(object) },
+		}),
 		Replicas: replica.Config{
 			Memory:         m.memory,
 			CallTimeout:    cfg.Cluster.CallTimeout,
 			BackupTimeout:  cfg.Cluster.BackupTimeout,
 			DigestInterval: cfg.Cluster.DigestInterval,
-			ChunkBytes:     chunkBytes,
-			Logger:         m.log,
+			LockWaits:      &replica.Allowance{LimitBytes: cfg.Limits.LockWaitBytes},
+			Publish: func(t *call.Thread, p partition.ID, of *maps.Map, events maps.Events) {
+				m.Grid.Hub.Publish(t, p, of, events)
+			},
+			ChunkBytes: chunkBytes,
+			Logger:     m.log,
 		},
 		EmbeddedBytes: cfg.Limits.ConnectionBytes,
 		Logger:        m.log,
 	}
+	if pressure := cfg.BackPressure; pressure.Enabled {
+		engine.Replicas.SyncWindow = pressure.SyncWindow
+		engine.Limiter = &local.Limiter{
+			Most: int64(cfg.PartitionCount+1) * int64(pressure.CallsPerPartition), Patience: pressure.Timeout,
+			Property: "hazelcast.backpressure.max.concurrent.invocations.per.partition",
+		}
+	}
+	return engine
 }
 
 func policyOf(cfg *config.Config, name string) (policy maps.Policy, err error) {
@@ -127,6 +153,19 @@ func (m *Member) clusterConfig() cluster.Config {
 	}
 }
 
+func (m *Member) gridConfig() grid.Config {
+	return grid.Config{
+		Engine:   m.Engine,
+		Cluster:  m.Cluster,
+		News:     &m.News,
+		Events:   m.Events,
+		Handlers: m.handlers,
+		Clients:  func() []uuid.UUID { return m.clients.Clients() },
+		Settings: &m.cfg,
+		Logger:   m.log,
+	}
+}
+
 func (m *Member) serverConfig() server.Config {
 	cfg := &m.cfg
 	return server.Config{
@@ -137,6 +176,9 @@ func (m *Member) serverConfig() server.Config {
 		HandshakeBytes: int(cfg.Limits.HandshakeBytes),
 		ClientSilence:  cfg.Limits.ClientSilence,
 		EventBytes:     int(cfg.Limits.EventBytes),
+		CallTimeout:    cfg.Cluster.CallTimeout,
+		Invalidation:   cfg.Invalidation,
+		Grid:           m.Grid,
 		News:           &m.News,
 		Promote:        m.Cluster.AskPromotion,
 		Logger:         m.log,

@@ -98,7 +98,7 @@ func (d *Desk) reportRoster(old, view *replica.View) {
 		if view.Roster.Find(m.UUID) != nil {
 			continue
 		}
-		if departure := view.Roster.Departure(m.UUID); departure != nil && departure.Failed {
+		if departure := view.Roster.Departure(m.UUID); departure != nil && departure.Failed && m.Ordinal != old.Self {
 			d.Logger.Warn("a member has failed", "address", m.Addr, "uuid", m.UUID.String(), "members", size)
 		} else {
 			d.Logger.Info("a member has left", "address", m.Addr, "uuid", m.UUID.String(), "members", size)
@@ -118,17 +118,19 @@ func (d *Desk) reportLosses(old, view *replica.View) {
 		return
 	}
 	var lost []partition.ID
+	worst := 0
 	for p, row := range view.Rows {
 		if ranks := row.RanksLostSince(old.Version); ranks > 0 {
 			d.Losses.Publish(Loss{view, partition.ID(p), ranks})
 			if ranks > d.FewestBackups {
-				lost = append(lost, partition.ID(p))
+				lost, worst = append(lost, partition.ID(p)), max(worst, ranks)
 			}
 		}
 	}
 	if d.lost.Add(int64(len(lost))); len(lost) > 0 {
 		const listed = 20
-		d.Logger.Error("partitions have lost every copy of a map", "count", len(lost), "first", lost[:min(len(lost), listed)])
+		d.Logger.Error("partitions have lost every copy of the maps that have too few backups",
+			"backups_at_most", worst-1, "count", len(lost), "first", lost[:min(len(lost), listed)])
 	}
 }
 

@@ -10,6 +10,7 @@ type ErrorCode int32
 const (
 	CodeAuthentication              ErrorCode = 3
 	CodeCallerNotMember             ErrorCode = 8
+	CodeCancellation                ErrorCode = 9
 	CodeClassCast                   ErrorCode = 10
 	CodeClassNotFound               ErrorCode = 11
 	CodeDistributedObjectDestroyed  ErrorCode = 14
@@ -46,6 +47,7 @@ const (
 var classNames = map[ErrorCode]string{
 	CodeAuthentication:              "com.hazelcast.client.AuthenticationException",
 	CodeCallerNotMember:             "com.hazelcast.spi.exception.CallerNotMemberException",
+	CodeCancellation:                "java.util.concurrent.CancellationException",
 	CodeClassCast:                   "java.lang.ClassCastException",
 	CodeClassNotFound:               "java.lang.ClassNotFoundException",
 	CodeDistributedObjectDestroyed:  "com.hazelcast.spi.exception.DistributedObjectDestroyedException",

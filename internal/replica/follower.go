@@ -59,6 +59,11 @@ func (f *follower) owes(ran *pending) bool {
 	return f.isSyncFor(m) && (!f.confirmed || f.count < min(ran.count, f.owed) || f.lacks(m) && !f.full)
 }
 
+// lags reports whether f, which gets the call's write, has yet to confirm it.
+func (f *follower) lags(ran *pending) bool {
+	return f.rank <= ran.call.Map.Copies() && f.link != nil && !f.full && f.count < ran.count
+}
+
 // next begins f's next message.
 func (p *Partition) next(t *call.Thread, f *follower, k kind, depth int, m *maps.Map) []byte {
 	f.sent++

@@ -18,11 +18,12 @@ import (
 // wait until these are settled, so calls that come back keep their place. A write
 // is sent again only when its owner has said that it did not run.
 type forwarder struct {
-	link    *Link
-	epoch   partition.Version
-	calls   map[uint64]forwarded
-	lastID  uint64
-	bounced int
+	link   *Link
+	epoch  partition.Version
+	calls  map[uint64]forwarded
+	lastID uint64
+	// These count the calls that are so marked.
+	bounced, parked int
 	// refused is an epoch whose owner has bounced a call.
 	refused partition.Version
 
@@ -31,8 +32,8 @@ type forwarder struct {
 }
 
 type forwarded struct {
-	waiter  // since is 0 until a tick sees the call
-	bounced bool
+	waiter          // since is 0 until a tick sees the call
+	bounced, parked bool
 }
 
 // errBounce is the result of a forwarded call that did not run.
@@ -44,7 +45,7 @@ func (p *Partition) readBackup(t *call.Thread, c *call.Call) bool {
 		!p.stream.open || max(p.held, p.row.Replicas.Rank(p.view.Self)) > c.Map.Copies() {
 		return false
 	}
-	p.store.Execute(&c.Op, &c.Result, nil)
+	p.store.Peek(&c.Op, &c.Result)
 	c.Finish(t)
 	return true
 }
@@ -74,6 +75,7 @@ func (p *Partition) onResult(t *call.Thread, msg *Message) {
 	if !ok || msg.link != f.link || sent.bounced {
 		return
 	}
+	p.unpark(&sent)
 	if msg.kind == kindBounce {
 		sent.bounced = true
 		f.calls[msg.seq], f.refused = sent, f.epoch
@@ -85,6 +87,26 @@ func (p *Partition) onResult(t *call.Thread, msg *Message) {
 	}
 	if len(f.calls) == f.bounced && (f.bounced > 0 || p.waiting.any()) {
 		p.wakeSoon()
+	}
+}
+
+func (p *Partition) onParked(msg *Message) {
+	f := &p.forward
+	if sent, ok := f.calls[msg.seq]; ok && msg.link == f.link && !sent.bounced && !sent.parked {
+		sent.parked, sent.since = true, p.cfg.Host.Now()
+		f.calls[msg.seq] = sent
+		f.parked++
+		sent.call.Uncharge()
+	}
+}
+
+// unpark takes the time that a call has waited for a lock off what it may still wait.
+func (p *Partition) unpark(sent *forwarded) {
+	if sent.parked {
+		now := p.cfg.Host.Now()
+		spendPatience(sent.call, now-sent.since)
+		sent.parked, sent.since = false, now
+		p.forward.parked--
 	}
 }
 
@@ -108,7 +130,7 @@ func (p *Partition) expireForwards(t *call.Thread, now time.Duration) {
 		if sent.since == 0 {
 			sent.since = now
 			f.calls[id] = sent
-		} else if !sent.bounced && now-sent.since >= p.cfg.CallTimeout {
+		} else if !sent.bounced && !sent.parked && now-sent.since >= p.cfg.CallTimeout {
 			overdue = append(overdue, id)
 		}
 	}
@@ -116,11 +138,7 @@ func (p *Partition) expireForwards(t *call.Thread, now time.Duration) {
 	for _, id := range overdue {
 		c := f.calls[id].call
 		delete(f.calls, id)
-		if c.Kind.Writes() {
-			c.Fail(t, p.indeterminate(c, "its owner did not answer in time (hazelcast.operation.call.timeout.millis)"))
-		} else {
-			c.Fail(t, p.timeout(c))
-		}
+		c.Fail(t, p.overdue(c, "its owner"))
 	}
 }
 
@@ -129,7 +147,8 @@ func (p *Partition) recallForwards(t *call.Thread) {
 	f := &p.forward
 	var again []waiter
 	for _, id := range slices.Sorted(stdmaps.Keys(f.calls)) {
-		if sent := f.calls[id]; sent.bounced || !sent.call.Kind.Writes() {
+		sent := f.calls[id]
+		if p.unpark(&sent); sent.bounced || sent.call.Kind.Repeatable() {
 			again = append(again, sent.waiter)
 		} else {
 			sent.call.Fail(t, p.indeterminate(sent.call, "the connection to its owner was lost"))

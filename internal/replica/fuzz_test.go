@@ -11,6 +11,7 @@ import (
 	"github.com/cobnut-grid/cobnut/config"
 	"github.com/cobnut-grid/cobnut/internal/call"
 	"github.com/cobnut-grid/cobnut/internal/coordinator"
+	"github.com/cobnut-grid/cobnut/internal/fault"
 	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/serial"
 	"github.com/cobnut-grid/cobnut/internal/wire"
@@ -58,11 +59,14 @@ func newPair(t testing.TB) (pair [2]*end) {
 	}
 	policyOf := func(string) (maps.Policy, error) { return maps.Policy{Map: config.Map{BackupCount: 1}}, nil }
 	for i := range pair {
-		e := &end{thread: new(call.Pool).NewThread(), now: 1, registry: maps.NewRegistry(1, maps.Limits{KeyBytes: 99, ValueBytes: 99, ResultBytes: 999}, policyOf)}
+		e := &end{thread: new(call.Pool).NewThread(), now: 1, registry: maps.NewRegistry(maps.Config{
+			Partitions: 1, KeyBytes: 99, ValueBytes: 99, ResultBytes: 999, PolicyOf: policyOf,
+			ProcessorOf: func(serial.Data) (maps.Processor, error) { return nil, fault.NoHandler },
+		})}
 		e.link, e.state = Link{e, partition.Member(2 - i)}, &View{state, partition.Member(1 + i), e}
 		e.Partition = New(0, &Config{
 			Host: e, Memory: memory, CallTimeout: time.Minute, BackupTimeout: time.Minute,
-			DigestInterval: time.Second, ChunkBytes: 1, Logger: slog.New(slog.DiscardHandler),
+			DigestInterval: time.Second, ChunkBytes: 1, LockWaits: &Allowance{LimitBytes: 1 << 10}, Logger: slog.New(slog.DiscardHandler),
 		})
 		e.Wake(&e.thread)
 		m, err := e.registry.Map([]byte("m"))

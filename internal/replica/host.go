@@ -2,6 +2,7 @@ package replica
 
 import (
 	"log/slog"
+	"sync/atomic"
 	"time"
 
 	"github.com/cobnut-grid/cobnut/internal/call"
@@ -21,17 +22,40 @@ type Config struct {
 	DigestInterval time.Duration
 	// ChunkBytes is about the most that one message of a copy carries.
 	ChunkBytes int
-	Logger     *slog.Logger
+	// About one write in SyncWindow waits for its asynchronous backups. Zero is none.
+	SyncWindow int
+	// LockWaits bounds the calls that wait for key locks.
+	LockWaits *Allowance
+	// Publish takes the events of one operation. It must not block, or keep them.
+	Publish func(t *call.Thread, p partition.ID, m *maps.Map, events maps.Events)
+	Logger  *slog.Logger
 }
+
+// Allowance is a number of bytes that partitions share.
+type Allowance struct {
+	LimitBytes int64
+	usedBytes  atomic.Int64
+}
+
+// take succeeds unless the limit is already reached.
+func (a *Allowance) take(bytes int) bool {
+	if a.usedBytes.Load() >= a.LimitBytes {
+		return false
+	}
+	a.usedBytes.Add(int64(bytes))
+	return true
+}
+
+func (a *Allowance) give(bytes int) { a.usedBytes.Add(-int64(bytes)) }
 
 // Host is the member. No method may block.
 type Host interface {
 	// Now is positive, and never steps.
 	Now() time.Duration
-	// TimeOfDay is the wall clock.
+	// TimeOfDay is the cluster's clock, which entries expire by.
 	TimeOfDay() maps.Millis
 	// WakeAt asks for a call of Wake no later than at; 0 is at once. A Wake
-	// cancels every earlier request.
+	// cancels every earlier request. Any thread may call it.
 	WakeAt(p partition.ID, at time.Duration)
 	// View is nil while the member is in no cluster. When the roster, a link or
 	// p's row changes, the host wakes p.

@@ -32,6 +32,7 @@ const (
 	kindCall   // the version is the owner's epoch; the operation
 	kindResult // the result
 	kindBounce // the call did not run, and never will under that epoch
+	kindParked // the call waits for a lock, and may take any time
 
 	// A former owner that is stopping.
 	kindFarewell // the version is an epoch after its own
@@ -162,7 +163,7 @@ func readRange(r *wire.Reader) maps.Range {
 // String describes msg for a trace.
 func (msg *Message) String() string {
 	names := [KindCount]string{
-		"open", "mark", "list", "write", "chunk", "digest", "copied", "ack", "full", "broken", "call", "result", "bounce", "farewell", "dismiss",
+		"open", "mark", "list", "write", "chunk", "digest", "copied", "ack", "full", "broken", "call", "result", "bounce", "parked", "farewell", "dismiss",
 	}
 	text := fmt.Sprintf("p%d %s depth %d, message %d.%d, at %d.%d+%d",
 		msg.Partition, names[msg.kind], msg.depth, msg.session, msg.seq, msg.version.Author(), msg.version.Count(), msg.count)

@@ -15,7 +15,9 @@ type owner struct {
 	followers []*follower
 	// pending holds the calls that have run, in order, until followers catch up.
 	pending    fifo.Queue[pending]
+	locks      lockLines
 	move       move
+	pacer      pacer
 	unsynced   bool
 	nextDigest time.Duration
 }
@@ -23,7 +25,10 @@ type owner struct {
 type pending struct {
 	waiter // since is 0 until a tick sees the call
 	count  uint64
-	wrote  bool
+	// wrote means that it changed something that a repetition would change again.
+	wrote bool
+	// paced means that it waits for asynchronous followers too, while they answer.
+	paced bool
 	// orphaned means that a follower which it waited for has failed.
 	orphaned bool
 }
@@ -77,8 +82,9 @@ func (p *Partition) takeOver(old *partition.Row) {
 		p.advance() // the store is not what its position says, so no follower may match it
 	}
 	p.held, p.stream.open, p.farewell = 0, false, farewell{owed: true}
+	p.store.SetOwning(true)
 	share := p.cfg.DigestInterval / time.Duration(len(p.view.Rows))
-	p.owner = &owner{nextDigest: p.cfg.Host.Now() + p.cfg.DigestInterval - time.Duration(p.id)*share}
+	p.owner = &owner{pacer: pacer{state: uint32(p.id)}, nextDigest: p.cfg.Host.Now() + p.cfg.DigestInterval - time.Duration(p.id)*share}
 }
 
 func (p *Partition) advance() { p.position = position{p.row.Version, p.position.count + 1} }
@@ -90,11 +96,12 @@ func (p *Partition) resign(t *call.Thread) {
 		return
 	}
 	p.setUnsynced(false)
+	again := p.recallLockWaiters()
+	p.store.SetOwning(false)
 	p.owner, p.alone = nil, false
-	var again []waiter
 	for o.pending.Len() > 0 {
 		// Even a write that changed nothing must not run again, after those that followed it.
-		if next := o.pending.Pop(); next.call.Kind.Writes() {
+		if next := o.pending.Pop(); !next.call.Kind.Repeatable() {
 			next.call.Fail(t, p.indeterminate(next.call, "its member lost the partition before the backups answered"))
 		} else {
 			again = append(again, next.waiter)
@@ -108,6 +115,10 @@ func (p *Partition) tryExecute(t *call.Thread, c *call.Call) bool {
 	if o.move.frozen || !p.covered(c) {
 		return false
 	}
+	if p.mustQueue(c) {
+		p.queueForLock(t, c)
+		return true
+	}
 	if c.Kind.Writes() {
 		for _, f := range o.followers {
 			if f.full && c.Kind.Stores() && f.isSyncFor(c.Map) && f.lacks(c.Map) {
@@ -120,12 +131,12 @@ func (p *Partition) tryExecute(t *call.Thread, c *call.Call) bool {
 		}
 	}
 
-	journal := t.Journal()
-	p.store.Execute(&c.Op, &c.Result, journal)
-	ran := pending{waiter: waiter{call: c}, wrote: len(*journal) > 0}
-	if ran.wrote {
-		p.replicate(t, c.Map, *journal)
+	changed := p.execute(t, &c.Op, &c.Result)
+	if triesAgain(c) {
+		return false
 	}
+	ran := pending{waiter: waiter{call: c}, wrote: changed && !c.Kind.Repeatable()}
+	ran.paced = ran.wrote && c.Map.AsyncBackupCount > 0 && p.cfg.SyncWindow > 0 && o.pacer.due(p.cfg.SyncWindow)
 	switch ran.count = p.position.count; {
 	case o.backedUp(&ran):
 		c.Finish(t)
@@ -161,7 +172,7 @@ func (p *Partition) covered(c *call.Call) bool {
 // backedUp reports whether the followers hold all that a call's result depends on.
 func (o *owner) backedUp(ran *pending) bool {
 	for _, f := range o.followers {
-		if f.owes(ran) {
+		if f.owes(ran) || ran.paced && f.lags(ran) {
 			return false
 		}
 	}
@@ -186,6 +197,7 @@ func (p *Partition) failWritesOwedBy(t *call.Thread, f *follower, reason string)
 
 func (p *Partition) expirePending(t *call.Thread, now time.Duration) {
 	p.owner.pending.Filter(func(ran *pending) bool {
+		ran.paced = ran.paced && (ran.since == 0 || now-ran.since < p.cfg.BackupTimeout)
 		switch {
 		case ran.since == 0:
 			ran.since = now
@@ -195,7 +207,7 @@ func (p *Partition) expirePending(t *call.Thread, now time.Duration) {
 		case ran.wrote && now-ran.since >= p.cfg.BackupTimeout:
 			ran.call.Fail(t, p.indeterminate(ran.call, "a backup did not answer in time (hazelcast.operation.backup.timeout.millis)"))
 		case now-ran.since >= p.cfg.CallTimeout && !ran.wrote:
-			ran.call.Fail(t, p.timeout(ran.call))
+			ran.call.Fail(t, p.overdue(ran.call, "a backup"))
 		default:
 			return true
 		}

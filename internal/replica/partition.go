@@ -53,9 +53,13 @@ func New(id partition.ID, cfg *Config) *Partition {
 // Run takes c, and sees to it that it finishes.
 func (p *Partition) Run(t *call.Thread, c *call.Call) {
 	switch {
-	case p.alone && c.Epoch == 0 && c.Quorum() == 0:
-		p.store.Execute(&c.Op, &c.Result, nil)
-		c.Finish(t)
+	case p.alone && c.Epoch == 0 && c.Quorum() == 0 && !p.store.HasLocks():
+		if p.execute(t, &c.Op, &c.Result); !triesAgain(c) {
+			c.Finish(t)
+			return
+		}
+		c.Keep(false)
+		p.setAside(c)
 	case p.refusing && c.Epoch == 0:
 		c.Fail(t, fault.Shutdown)
 	case p.waiting.holds(c.Map) || !p.try(t, c):
@@ -104,6 +108,8 @@ func (p *Partition) Receive(t *call.Thread, msg *Message) {
 		p.onCall(t, msg)
 	case kindResult, kindBounce:
 		p.onResult(t, msg)
+	case kindParked:
+		p.onParked(msg)
 	case kindFarewell:
 		p.onFarewell(t, msg)
 	case kindDismiss:
@@ -128,16 +134,18 @@ func (p *Partition) Wake(t *call.Thread) {
 	p.tendForwards(t, now, tick)
 	if p.owner != nil {
 		p.tendFollowers(t, now, tick)
+		p.sweep(t, now)
+		p.tendLockLines(t, now)
 	}
 	p.resume(t, now)
 	p.sayFarewell(t, now)
 
 	o := p.owner
-	p.alone = o != nil && len(o.followers) == 0 && !p.refusing && p.Idle()
+	p.alone = o != nil && len(o.followers) == 0 && len(o.locks.lines) == 0 && !p.refusing && p.Idle()
 	if p.waiting.any() {
 		p.cfg.Host.WakeAt(p.id, now+pollInterval)
 	}
-	if len(p.forward.calls) > 0 || o != nil && p.ownerIsBusy() {
+	if len(p.forward.calls) > p.forward.parked || o != nil && p.ownerIsBusy() {
 		p.ticking = true
 		p.cfg.Host.WakeAt(p.id, p.nextTick)
 	} else if o != nil && len(o.followers) > 0 && p.cfg.DigestInterval > 0 {
@@ -162,7 +170,7 @@ func (p *Partition) followView(t *call.Thread) {
 		return
 	}
 	if p.view == nil {
-		p.store = maps.NewStore(p.id, p.cfg.Memory, nativemem.Seed(view.Seed), p.cfg.Host.TimeOfDay)
+		p.store = maps.NewStore(p.id, p.cfg.Memory, nativemem.Seed(view.Seed), &storeHost{p.id, p.cfg.Host})
 		p.row = &partition.Row{}
 	} else if view.Roster != p.view.Roster {
 		p.forward.forgetDeparted(view.Roster)
@@ -192,10 +200,11 @@ func (p *Partition) dropBelow(rank int) {
 	}
 }
 
-// Idle reports whether the partition has no call. After Refuse, it also waits
+// Idle reports whether the partition has no call, other than those that wait for
+// locks. After Refuse, it also waits
 // until no other member has one under way to this one as a former owner.
 func (p *Partition) Idle() bool {
-	return !p.waiting.any() && len(p.forward.calls) == 0 && (p.owner == nil || p.owner.pending.Len() == 0) && p.dismissed()
+	return !p.waiting.any() && len(p.forward.calls) == p.forward.parked && (p.owner == nil || p.owner.pending.Len() == 0) && p.dismissed()
 }
 
 // Refuse makes the member's own later calls fail without running.
@@ -233,6 +242,14 @@ func (p *Partition) Usage() (usage maps.Usage, owned bool) {
 		return usage, false
 	}
 	return p.store.Usage(), p.row.Replicas.Owner() == p.view.Self
+}
+
+// OwnedStore returns the member's copy if it is the owner's, and otherwise nil.
+func (p *Partition) OwnedStore() *maps.Store {
+	if p.owner == nil {
+		return nil
+	}
+	return p.store
 }
 
 // Store returns the member's copy, or nil.

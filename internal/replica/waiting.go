@@ -95,6 +95,14 @@ func (p *Partition) timeout(c *call.Call) error {
 		c.Map.Name(), p.cfg.CallTimeout, p.id)
 }
 
+// overdue is the error of a call that may have run.
+func (p *Partition) overdue(c *call.Call, silent string) error {
+	if c.Kind.Writes() {
+		return p.indeterminate(c, silent+" did not answer in time (hazelcast.operation.call.timeout.millis)")
+	}
+	return p.timeout(c)
+}
+
 func (p *Partition) indeterminate(c *call.Call, reason string) error {
 	return fault.Indeterminate.Errorf("a write to map %q in partition %d may or may not have taken effect: %s", c.Map.Name(), p.id, reason)
 }

@@ -58,7 +58,7 @@ func (p *Partition) sendRange(t *call.Thread, f *follower) {
 	m := w.maps[0]
 	var covered maps.Range
 	if w.copies {
-		records := t.Journal()
+		records := &t.Journal().Records
 		*records, covered = p.store.AppendRange(*records, m, w.cursor, p.cfg.ChunkBytes)
 		f.link.send(t, appendRange(p.next(t, f, kindChunk, m.Copies(), m), covered), *records)
 	} else {

@@ -70,7 +70,7 @@ func (s *session) authenticate(l *loop, m protocol.Message) {
 		s.close(err)
 		return
 	}
-	s.server.addSession(s) // before the view is read, so that a merge cannot miss it
+	s.server.addSession(s, h.client) // before the view is read, so that a merge cannot miss it
 	view := s.server.cfg.Engine.View()
 	if view == nil || s.server.leaving.Load() {
 		// A refusal would make some clients give the whole cluster up.

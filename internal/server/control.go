@@ -18,10 +18,12 @@ func (s *session) serveControl(l *loop, m protocol.Message) {
 	if err != nil {
 		reply = appendError(l.Scratch[:0], m.CorrelationID(), err)
 	}
-	l.Send(s.conn, reply)
+	if len(reply) > 0 {
+		l.Send(s.conn, reply)
+	}
 }
 
-// answer appends the response to m.
+// answer appends the response to m, or nothing if that is to come later.
 func (s *session) answer(reply []byte, m protocol.Message) ([]byte, error) {
 	request, id := m.Type(), m.CorrelationID()
 	switch request {
@@ -32,27 +34,76 @@ func (s *session) answer(reply []byte, m protocol.Message) ([]byte, error) {
 		// The member waits for backups itself, so this listener never hears anything.
 		return protocol.AppendUUIDResponse(reply, request, id, s.client), nil
 	case protocol.ClientPing, protocol.ClientStatistics, protocol.ClientTriggerPartitionAssignment,
-		protocol.ClientCreateProxy, protocol.ClientCreateProxies, protocol.ClientDestroyProxy:
-		// A map exists from its first entry. A proxy of any other structure is
-		// harmless: each operation on it is refused by name.
+		protocol.MapFlush: // there is no MapStore to flush to
 		return protocol.AppendEmptyResponse(reply, request, id), nil
 	case promoteLiteMember:
 		s.server.cfg.Promote()
 		return protocol.AppendEmptyResponse(reply, request, id), nil
+	default:
+		return s.answerListener(reply, m)
+	}
+}
 
+func (s *session) answerListener(reply []byte, m protocol.Message) ([]byte, error) {
+	switch m.Type() {
+	case protocol.MapAddEntryListener:
+		return decoded(reply, m, s.addEntryListener)
+	case protocol.MapAddEntryListenerToKey:
+		return decoded(reply, m, s.addKeyListener)
+	case protocol.MapAddNearCacheInvalidationListener:
+		return decoded(reply, m, s.addInvalidationListener)
+	case protocol.TopicAddMessageListener:
+		return decoded(reply, m, s.addMessageListener)
+	case protocol.ClientAddDistributedObjectListener:
+		return decoded(reply, m, s.addObjectListener)
 	case protocol.ClientAddPartitionLostListener:
 		return decoded(reply, m, s.addPartitionLostListener)
 	case protocol.MapAddPartitionLostListener:
 		return decoded(reply, m, s.addMapPartitionLostListener)
 	case protocol.ClientAddMigrationListener:
 		return decoded(reply, m, s.addMigrationListener)
-	case protocol.ClientRemovePartitionLostListener, protocol.ClientRemoveMigrationListener, protocol.MapRemovePartitionLostListener:
+	case protocol.MapRemoveEntryListener, protocol.TopicRemoveMessageListener, protocol.ClientRemoveDistributedObjectListener,
+		protocol.ClientRemovePartitionLostListener, protocol.ClientRemoveMigrationListener, protocol.MapRemovePartitionLostListener:
 		// In each of these the registration's id is the one parameter of fixed size.
 		return decoded(reply, m, func(reply []byte, m protocol.Message, r *protocol.ClientRemoveMigrationListenerRequest) ([]byte, error) {
 			return s.deregister(reply, m, r.RegistrationID), nil
 		})
 	default:
-		return nil, fault.Unsupported.Errorf("Cobnut does not support %v", request)
+		return nil, s.answerLater(m)
+	}
+}
+
+// answerLater serves the requests that need other members.
+func (s *session) answerLater(m protocol.Message) error {
+	switch m.Type() {
+	case protocol.ClientCreateProxy:
+		return slowly(s, m, s.createProxy)
+	case protocol.ClientCreateProxies:
+		return slowly(s, m, s.createProxies)
+	case protocol.ClientDestroyProxy:
+		return slowly(s, m, s.destroyProxy)
+	case protocol.ClientGetDistributedObjects:
+		return slowly(s, m, s.listObjects)
+	case protocol.ClientSendSchema:
+		return slowly(s, m, s.sendSchema)
+	case protocol.ClientSendAllSchemas:
+		return slowly(s, m, s.sendAllSchemas)
+	case protocol.ClientFetchSchema:
+		return slowly(s, m, s.fetchSchema)
+	case protocol.MapFetchNearCacheInvalidationMetadata:
+		return slowly(s, m, s.fetchSequences)
+	case protocol.ExecutorServiceSubmitToPartition, protocol.ExecutorServiceSubmitToMember:
+		return s.submit(m)
+	case protocol.ExecutorServiceCancelOnPartition:
+		return slowly(s, m, s.cancelOnPartition)
+	case protocol.ExecutorServiceCancelOnMember:
+		return slowly(s, m, s.cancelOnMember)
+	case protocol.ExecutorServiceShutdown:
+		return slowly(s, m, s.shutdownExecutor)
+	case protocol.ExecutorServiceIsShutdown:
+		return slowly(s, m, s.isShutdown)
+	default:
+		return fault.Unsupported.Errorf("Cobnut does not support %v", m.Type())
 	}
 }
 

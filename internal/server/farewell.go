@@ -3,15 +3,19 @@ package server
 import (
 	"context"
 	"errors"
+	"maps"
+	"slices"
 	"time"
+
+	"github.com/google/uuid"
 )
 
 var errMerging = errors.New("the member is joining the other side of a split")
 
-func (s *Server) addSession(session *session) {
+func (s *Server) addSession(session *session, client uuid.UUID) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.sessions[session] = struct{}{}
+	s.sessions[session] = client
 }
 
 func (s *Server) removeSession(session *session) {
@@ -26,6 +30,13 @@ func (s *Server) closeSessions(cause error) {
 	for session := range s.sessions {
 		session.conn.Close(cause)
 	}
+}
+
+// Clients lists the client of each authenticated connection.
+func (s *Server) Clients() []uuid.UUID {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return slices.Collect(maps.Values(s.sessions))
 }
 
 // Sessions counts the authenticated connections.

@@ -6,12 +6,18 @@
 package server
 
 import (
+	"context"
 	"log/slog"
 	"sync"
 	"sync/atomic"
 	"time"
 
+	"github.com/google/uuid"
+
+	"github.com/cobnut-grid/cobnut/config"
 	"github.com/cobnut-grid/cobnut/internal/call"
+	"github.com/cobnut-grid/cobnut/internal/crew"
+	"github.com/cobnut-grid/cobnut/internal/grid"
 	"github.com/cobnut-grid/cobnut/internal/invoke"
 	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/news"
@@ -29,8 +35,11 @@ type Config struct {
 	// ClientSilence is how long a client may send nothing.
 	ClientSilence time.Duration
 	// EventBytes bounds the events that wait for one client.
-	EventBytes int
-	News       *news.Desk
+	EventBytes   int
+	CallTimeout  time.Duration
+	Invalidation config.Invalidation
+	Grid         *grid.Grid
+	News         *news.Desk
 	// Promote makes a lite member hold data. It must not block.
 	Promote func()
 	Logger  *slog.Logger
@@ -45,7 +54,11 @@ type Server struct {
 	leaving, refused atomic.Bool
 
 	mu       sync.Mutex
-	sessions map[*session]struct{} // the authenticated ones
+	sessions map[*session]uuid.UUID // the authenticated ones, with their clients
+
+	slow   *crew.Crew
+	ctx    context.Context
+	cancel context.CancelFunc
 }
 
 // loop is what one read loop uses for all its sessions.
@@ -55,13 +68,14 @@ type loop struct {
 	batch []*call.Call
 	ends  []int // where each request of the batch ends in the input
 	// Scratch for the lists in requests.
-	keys    []serial.Data
+	items   []serial.Data
 	entries []protocol.Entry
 }
 
 // New returns a server, which refuses clients until the member is in a cluster.
 func New(cfg Config) *Server {
-	s := &Server{cfg: cfg, sessions: map[*session]struct{}{}}
+	s := &Server{cfg: cfg, sessions: map[*session]uuid.UUID{}, slow: crew.New(maxSlowRequests)}
+	s.ctx, s.cancel = context.WithCancel(context.Background())
 	s.watchers.sessions = map[*session]watcher{}
 	cfg.News.Views.Subscribe(s.onView)
 	for range cfg.ReadLoops {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/call"
 	"github.com/cobnut-grid/cobnut/internal/fault"
+	"github.com/cobnut-grid/cobnut/internal/local"
 	"github.com/cobnut-grid/cobnut/internal/protocol"
 	"github.com/cobnut-grid/cobnut/netio"
 )
@@ -22,15 +23,17 @@ const batchRequests = 32
 
 // session is one client connection.
 type session struct {
-	server *Server
-	conn   *netio.Conn
-	heard  atomic.Bool // set by the read loop, cleared by the silence timer
+	server  *Server
+	conn    *netio.Conn
+	limiter *local.Limiter
+	heard   atomic.Bool // set by the read loop, cleared by the silence timer
 
 	// The read loop's.
 	splitter      protocol.Splitter
 	handshakeDone func() // nil once the client has authenticated
 	client        uuid.UUID
 	closing       bool
+	overloadedAt  time.Time // since when the limiter has held its requests up
 	silence       *time.Timer
 	registrations map[uuid.UUID]func() // each cancels a listener
 }
@@ -41,6 +44,7 @@ func (s *Server) Open(conn *netio.Conn, handshakeDone func()) netio.Handler {
 	return &session{
 		server:        s,
 		conn:          conn,
+		limiter:       s.cfg.Engine.Local.Limiter,
 		splitter:      protocol.Splitter{MaxMessageBytes: s.cfg.HandshakeBytes},
 		handshakeDone: handshakeDone,
 	}
@@ -128,20 +132,40 @@ func (s *session) startBatch(l *loop) (consumed int, more bool) {
 }
 
 func (s *session) tryStart(l *loop, c *call.Call) bool {
-	switch {
+	switch limiter := s.limiter; {
 	case s.conn.Spent():
 		return false
 	case c.Result.Err != nil:
 		c.Finish(&l.Thread)
+	case limiter.Full():
+		if s.overloadedAt.IsZero() {
+			s.overloadedAt = time.Now()
+		}
+		if time.Since(s.overloadedAt) < limiter.Patience {
+			s.conn.Retry()
+			return false
+		}
+		c.Fail(&l.Thread, limiter.Overload())
 	case !l.TryStart(c):
 		s.conn.Retry()
 		return false
+	case limiter != nil:
+		s.overloadedAt = time.Time{}
 	}
 	return true
 }
 
 // Hold charges a call that outlives its batch to the connection's budget.
-func (s *session) Hold(c *call.Call) { s.conn.Hold(c.HeldBytes) }
+func (s *session) Hold(c *call.Call) {
+	s.conn.Hold(c.HeldBytes)
+	s.limiter.Add(1)
+}
+
+// Release implements [call.Releaser].
+func (s *session) Release(bytes int) {
+	s.conn.Release(bytes)
+	s.limiter.Add(-1)
+}
 
 // Complete sends a call's result.
 func (s *session) Complete(t *call.Thread, c *call.Call) {
@@ -153,8 +177,8 @@ func (s *session) Complete(t *call.Thread, c *call.Call) {
 }
 
 func (s *session) release(t *call.Thread, c *call.Call) {
-	if c.HeldBytes > 0 {
-		s.conn.Release(c.HeldBytes)
+	if c.Charged() {
+		s.Release(c.HeldBytes)
 	}
 	t.Recycle(c)
 }

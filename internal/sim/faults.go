@@ -200,7 +200,7 @@ func (w *world) corrupt() {
 			if store != nil && rank > 0 && rank <= w.policies[k.policy].Copies() && w.chance(0.3) {
 				w.tracef("%v has %v corrupted", m.node, k)
 				op := maps.Op{Kind: pick(w.rand, maps.Set, maps.Delete), Map: m.maps[k.policy], Key: k.data(), Value: w.encode(1)}
-				store.Execute(&op, new(maps.Result), nil)
+				store.Execute(&op, new(maps.Result), new(maps.Journal))
 			}
 		})
 	})

@@ -54,10 +54,11 @@ func (w *world) start(h *host, lite bool) {
 		panic(err)
 	}
 	m := &member{world: w, host: h, lite: lite, memory: memory, hog: memory.NewHeap()}
-	m.registry = maps.NewRegistry(w.partitions, maps.Limits{KeyBytes: 1 << 10, ValueBytes: 1 << 20, ResultBytes: 1 << 20}, func(name string) (maps.Policy, error) {
+	policyOf := func(name string) (maps.Policy, error) {
 		i, err := strconv.Atoi(name)
 		return w.policies[i], err
-	})
+	}
+	m.registry = maps.NewRegistry(maps.Config{Partitions: w.partitions, KeyBytes: 1 << 10, ValueBytes: 1 << 20, ResultBytes: 1 << 20, PolicyOf: policyOf})
 	for i := range w.policies {
 		named, err := m.registry.Map([]byte(strconv.Itoa(i)))
 		if err != nil {

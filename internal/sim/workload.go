@@ -168,6 +168,6 @@ func (w *world) awaitCalls() {
 // stored reads a member's own copy.
 func (m *member) stored(k key) value {
 	var r maps.Result
-	m.slots[k.partition].Store().Execute(&maps.Op{Kind: maps.Get, Map: m.maps[k.policy], Key: k.data()}, &r, nil)
+	m.slots[k.partition].Store().Peek(&maps.Op{Kind: maps.Get, Map: m.maps[k.policy], Key: k.data()}, &r)
 	return decode(r.Value())
 }

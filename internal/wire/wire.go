@@ -5,6 +5,8 @@ package wire
 import (
 	"encoding/binary"
 	"errors"
+
+	"github.com/google/uuid"
 )
 
 // ErrMalformed means that a message ended before its fields did.
@@ -53,6 +55,9 @@ func (r *Reader) Fail() { r.rest, r.failed = nil, true }
 // More reports whether any bytes are left.
 func (r *Reader) More() bool { return len(r.rest) > 0 }
 
+// Len returns the bytes that are left.
+func (r *Reader) Len() int { return len(r.rest) }
+
 // Rest takes all that is left.
 func (r *Reader) Rest() []byte { return r.Take(len(r.rest)) }
 
@@ -99,4 +104,10 @@ func (r *Reader) Uint() uint64 {
 func (r *Reader) Int() int64 {
 	zigzag := r.Uint()
 	return int64(zigzag>>1) ^ -int64(zigzag&1)
+}
+
+// UUID takes 16 bytes.
+func (r *Reader) UUID() (id uuid.UUID) {
+	copy(id[:], r.Take(len(id)))
+	return id
 }

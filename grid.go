@@ -1,0 +1,42 @@
+package cobnut
+
+import (
+	"context"
+
+	"github.com/cobnut-grid/cobnut/internal/event"
+	"github.com/cobnut-grid/cobnut/internal/grid"
+	"github.com/cobnut-grid/cobnut/internal/listen"
+	"github.com/cobnut-grid/cobnut/internal/local"
+	"github.com/cobnut-grid/cobnut/internal/maps"
+)
+
+// Grid is a way into a cluster's data. [*Member] implements it, and only this
+// package can.
+type Grid interface {
+	// Members lists the cluster's members, the oldest first.
+	Members() []MemberInfo
+
+	backend() backend
+}
+
+// backend is all that [Map], [Topic] and [Executor] need of a Grid. It deals in serialized data.
+type backend interface {
+	// calls runs operations.
+	calls() *local.Pool
+	// events are the threads that call listeners.
+	events() *event.Stripes
+	// open lists an object, and returns what its operations name, if it has any.
+	open(grid.Object) (*maps.Map, error)
+	destroy(context.Context, grid.Object) error
+	objects(context.Context) ([]grid.Object, error)
+	watchObjects(context.Context, func(grid.ObjectEvent)) (cancel func(), _ error)
+	// subscribe returns once no later event can be missed.
+	subscribe(context.Context, *maps.Map, listen.Subscription) (cancel func(), _ error)
+	locate(hash int32) Partition
+
+	// submit calls done once, with a view of the result. done must not block.
+	submit(s grid.Submission, done func(result []byte, err error))
+	cancelTask(context.Context, grid.Submission) error
+	shutdownExecutor(ctx context.Context, name string) error
+	isShutdown(ctx context.Context, executor string) (bool, error)
+}

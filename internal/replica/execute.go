@@ -1,0 +1,91 @@
+package replica
+
+import (
+	"math"
+	"time"
+
+	"github.com/cobnut-grid/cobnut/internal/call"
+	"github.com/cobnut-grid/cobnut/internal/fault"
+	"github.com/cobnut-grid/cobnut/internal/maps"
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+// execute runs op on the owner's store, and tells followers, listeners and the
+// waiters for locks. It reports whether followers were told of anything.
+func (p *Partition) execute(t *call.Thread, op *maps.Op, r *maps.Result) (replicated bool) {
+	journal := t.Journal()
+	journal.Replicated = len(p.owner.followers) > 0
+	p.store.Execute(op, r, journal)
+	const messageBytes = 1 << 20
+	for rest := journal.Records; len(rest) > 0; {
+		var records maps.Records
+		records, rest = rest.Cut(messageBytes)
+		p.replicate(t, op.Map, records)
+	}
+	if len(journal.Events) > 0 {
+		p.cfg.Publish(t, p.id, op.Map, journal.Events)
+	}
+	if locks := &p.owner.locks; len(locks.lines) > 0 {
+		p.noteUnlocked(op.Map, journal.Unlocked)
+		if op.Kind == maps.Destroy {
+			p.failLockWaiters(t, func(c *call.Call) bool { return c.Map == op.Map }, fault.Destroyed.Errorf("map %q was destroyed", op.Map.Name()))
+		}
+	}
+	return len(journal.Records) > 0
+}
+
+// triesAgain resets a write that found no memory while other partitions evict.
+// At pollInterval it goes on for about a second.
+func triesAgain(c *call.Call) bool {
+	if !c.Result.Starved || c.Starvations == math.MaxUint8 {
+		return false
+	}
+	c.Starvations++
+	c.Result.Reset()
+	return true
+}
+
+// runOwn runs one of the owner's own operations, unless a call would have to wait.
+func (p *Partition) runOwn(t *call.Thread, op *maps.Op) (ran bool) {
+	o := p.owner
+	if quorum := op.Quorum(); o.move.frozen || quorum > 0 && !p.view.Peers.Covered(quorum, p.row.FailedAt) {
+		return false
+	}
+	for _, f := range o.followers {
+		if !f.canTakeWrite(op.Map) {
+			return false
+		}
+	}
+	var result maps.Result
+	if p.execute(t, op, &result); result.Err != nil {
+		p.cfg.Logger.Error("housekeeping failed", "map", op.Map.Name(), "partition", p.id, "error", result.Err)
+	}
+	return result.Err == nil
+}
+
+// sweep expires entries and leases, and evicts for other partitions.
+func (p *Partition) sweep(t *call.Thread, now time.Duration) {
+	held := false
+	switch due := p.store.SweepDue(func(op *maps.Op) { held = !p.runOwn(t, op) || held }); {
+	case held:
+		p.cfg.Host.WakeAt(p.id, now+tickInterval)
+	case due != maps.Forever:
+		(&storeHost{p.id, p.cfg.Host}).SweepAt(due)
+	}
+}
+
+// storeHost implements [maps.Host]. It never changes, since other partitions' threads use it.
+type storeHost struct {
+	id partition.ID
+	Host
+}
+
+func (h *storeHost) SweepSoon() { h.WakeAt(h.id, 0) }
+
+func (h *storeHost) SweepAt(at maps.Millis) {
+	if wait := at - h.TimeOfDay(); wait > 0 {
+		h.WakeAt(h.id, h.Now()+wait.Duration())
+	} else {
+		h.SweepSoon()
+	}
+}

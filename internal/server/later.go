@@ -1,0 +1,71 @@
+package server
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/cobnut-grid/cobnut/internal/fault"
+	"github.com/cobnut-grid/cobnut/internal/protocol"
+)
+
+const (
+	// maxSlowRequests bounds the requests of all connections that have a goroutine each.
+	maxSlowRequests = 4096
+	goroutineBytes  = 16 << 10
+)
+
+// later answers m with what work returns, on a goroutine that is charged to the connection.
+func (s *session) later(m protocol.Message, work func(context.Context) ([]byte, error)) error {
+	server, id, held := s.server, m.CorrelationID(), goroutineBytes+len(m)
+	s.conn.Hold(held)
+	started := server.slow.TryGo(func() {
+		defer s.conn.Release(held)
+		ctx, cancel := context.WithTimeout(server.ctx, server.cfg.CallTimeout)
+		defer cancel()
+		reply, err := work(ctx)
+		switch {
+		case errors.Is(err, context.DeadlineExceeded):
+			err = fault.Timeout.New("another member did not answer in time (hazelcast.operation.call.timeout.millis)")
+		case errors.Is(err, context.Canceled):
+			err = fault.Shutdown
+		}
+		s.reply(id, reply, err)
+	})
+	if !started {
+		s.conn.Release(held)
+		return fault.Shutdown.New("the member is stopping, or too busy for this request just now")
+	}
+	return nil
+}
+
+// reply sends a response, or else err, from any thread.
+func (s *session) reply(correlationID int64, response []byte, err error) {
+	if err != nil {
+		response = appendError(nil, correlationID, err)
+	}
+	s.conn.Queue(response)
+	s.conn.Flush()
+}
+
+// slowly is [decoded] for a request that serve may take its time over.
+func slowly[R any, P decodable[R]](s *session, m protocol.Message, serve func(context.Context, protocol.Message, P) ([]byte, error)) error {
+	m = slices.Clone(m)
+	return s.later(m, func(ctx context.Context) ([]byte, error) {
+		return decoded(nil, m, func(_ []byte, m protocol.Message, request P) ([]byte, error) { return serve(ctx, m, request) })
+	})
+}
+
+func emptyResponse(m protocol.Message) []byte {
+	return protocol.AppendEmptyResponse(nil, m.Type(), m.CorrelationID())
+}
+
+func boolResponse(m protocol.Message, v bool) []byte {
+	return protocol.AppendBoolResponse(nil, m.Type(), m.CorrelationID(), v)
+}
+
+// Stop ends the requests that wait for other members.
+func (s *Server) Stop() {
+	s.cancel()
+	s.slow.Stop()
+}

@@ -1,0 +1,85 @@
+package server
+
+import (
+	"context"
+	"slices"
+
+	"github.com/cobnut-grid/cobnut/internal/call"
+	"github.com/cobnut-grid/cobnut/internal/listen"
+	"github.com/cobnut-grid/cobnut/internal/maps"
+	"github.com/cobnut-grid/cobnut/internal/protocol"
+)
+
+// subscribe registers a listener of a map or a topic. One for the whole cluster
+// is answered once every member knows of it.
+func (s *session) subscribe(reply []byte, m protocol.Message, target *maps.Map, sub listen.Subscription) ([]byte, error) {
+	g := s.server.cfg.Grid
+	sub.Everywhere = sub.Local
+	reply, err := s.register(reply, m, func() func() { return g.Subscribe(target, sub) })
+	if err != nil || sub.Local {
+		return reply, err
+	}
+	reply = slices.Clone(reply)
+	return nil, s.later(m, func(ctx context.Context) ([]byte, error) { return reply, g.Flush(ctx) })
+}
+
+// sendEvent queues an event that was appended to t's scratch.
+func (s *session) sendEvent(t *call.Thread, event []byte) {
+	if s.hasRoomForEvents() {
+		t.Send(s.conn, event)
+	}
+}
+
+func (s *session) addEntryListener(reply []byte, m protocol.Message, r *protocol.MapAddEntryListenerRequest) ([]byte, error) {
+	return s.addKeyListener(reply, m, &protocol.MapAddEntryListenerToKeyRequest{
+		Name: r.Name, IncludeValue: r.IncludeValue, ListenerFlags: r.ListenerFlags, LocalOnly: r.LocalOnly,
+	})
+}
+
+// addKeyListener takes a null key for the whole map.
+func (s *session) addKeyListener(reply []byte, m protocol.Message, r *protocol.MapAddEntryListenerToKeyRequest) ([]byte, error) {
+	target, err := s.server.cfg.Engine.Maps.Map(r.Name)
+	if err == nil {
+		err = (&maps.Op{Map: target, Key: r.Key}).Admit()
+	}
+	if err != nil {
+		return nil, err
+	}
+	mask := maps.EventType(r.ListenerFlags) & maps.EntryEvents
+	if r.IncludeValue {
+		mask |= maps.WithValues
+	}
+	id, toKey := m.CorrelationID(), r.Key != nil
+	return s.subscribe(reply, m, target, listen.Subscription{
+		Mask: mask, Key: r.Key, Local: r.LocalOnly,
+		Deliver: func(t *call.Thread, from *listen.Origin, e *maps.Event) {
+			event := protocol.EntryEvent{
+				Key: e.Key, Value: e.Value, OldValue: e.Old, EventType: int32(e.Type), UUID: from.Member, NumberOfAffectedEntries: clampCount(e.Number),
+			}
+			p := int32(from.Partition)
+			if e.Key == nil {
+				p = noPartition
+			}
+			if toKey {
+				s.sendEvent(t, (*protocol.KeyEntryEvent)(&event).Append(t.Scratch[:0], id, p))
+			} else {
+				s.sendEvent(t, event.Append(t.Scratch[:0], id, p))
+			}
+		},
+	})
+}
+
+func (s *session) addMessageListener(reply []byte, m protocol.Message, r *protocol.TopicAddMessageListenerRequest) ([]byte, error) {
+	target, err := s.server.cfg.Engine.Maps.Topic(r.Name)
+	if err != nil {
+		return nil, err
+	}
+	id := m.CorrelationID()
+	return s.subscribe(reply, m, target, listen.Subscription{
+		Mask: maps.Published | maps.WithValues, Local: r.LocalOnly,
+		Deliver: func(t *call.Thread, from *listen.Origin, e *maps.Event) {
+			event := protocol.TopicEvent{Item: e.Value, PublishTime: e.Number, UUID: from.Member}
+			s.sendEvent(t, event.Append(t.Scratch[:0], id, int32(from.Partition)))
+		},
+	})
+}
