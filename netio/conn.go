@@ -34,7 +34,7 @@ const (
 	phaseClosed         // the read loop closes the descriptor as soon as nobody is sending
 )
 
-// A Conn is one TCP connection. ReadLoop, Retry, Keep and Detach may be called
+// A Conn is one TCP connection. ReadLoop, Postpone, Retry, Keep and Detach may be called
 // only from within OnData. Every other method may be called from any thread,
 // never waits for the network, and is harmless after the connection has closed.
 //

@@ -40,7 +40,25 @@ func (s *FlushSet) Flush() {
 	for _, c := range s.conns {
 		c.Flush()
 	}
+	s.reset()
+}
+
+func (s *FlushSet) reset() {
+	if len(s.conns) == 0 {
+		return
+	}
 	clear(s.conns)
 	clear(s.index)
 	s.conns = s.conns[:0]
+}
+
+// Postpone empties s, and leaves its connections for c's read loop to flush once
+// it has served the others that are ready now. A connection that many write to
+// then takes one system call for all of them. Only c's OnData may call it.
+func (c *Conn) Postpone(s *FlushSet) {
+	postponed := &c.reader.Load().postponed
+	for _, conn := range s.conns {
+		postponed.Add(conn)
+	}
+	s.reset()
 }

@@ -32,18 +32,19 @@ type loop struct {
 	locked  bool // runs on a thread of its own
 	spins   bool // asks idler before it parks
 	poller  *netpoll.Poller
-	waiter  *runtimeWaiter // nil if the loop blocks in the kernel
+	waiter  *waiter // nil if the poller has to wait for itself
 	bell    netpoll.PollAttachment
 	onEvent func(fd int, events uint32)
 	visit   func(*Conn)
 	wait    func()
 
 	// The loop only.
-	idler    opthread.Idler
-	spinning bool
-	worked   bool    // since the bell was last answered
-	spare    []*Conn // the mailbox's other buffer
-	bytes    atomic.Int64
+	idler     opthread.Idler
+	spinning  bool
+	worked    bool    // since the bell was last answered
+	spare     []*Conn // the mailbox's other buffer
+	postponed FlushSet
+	bytes     atomic.Int64
 
 	mu       sync.Mutex
 	mail     []*Conn // bounded: a connection is posted once until it is visited, and once more to close
@@ -71,8 +72,8 @@ func (l *loop) start(onEvent func(fd int, events uint32), visit func(*Conn), sca
 	}
 	l.spinning = l.spins
 	err = l.poller.AddRead(&l.bell, !l.spinning)
-	if err == nil && scarceProcs {
-		l.waiter, err = newRuntimeWaiter(l.poller)
+	if err == nil {
+		l.waiter, err = newWaiter(l.poller, scarceProcs)
 	}
 	if err == nil {
 		err = l.spawn()
@@ -145,22 +146,28 @@ func (l *loop) ring() {
 }
 
 func (l *loop) run() {
-	polling := l.poller.Polling
+	var err error
 	if l.waiter != nil {
-		polling = l.waiter.polling
+		err = l.waiter.run(l)
+	} else {
+		err = l.poller.Polling(func(fd int, events netpoll.IOEvent, _ netpoll.IOFlags) error {
+			defer l.postponed.Flush()
+			return l.handle(fd, events)
+		})
 	}
-	err := polling(func(fd int, events netpoll.IOEvent, _ netpoll.IOFlags) error {
-		if fd == l.bell.FD {
-			return l.answerBell()
-		}
-		l.onEvent(fd, events)
-		l.noteWork()
-		return nil
-	})
 	if !errors.Is(err, gneterrors.ErrEngineShutdown) {
 		// Only possible if someone else closed the poller's descriptor.
 		panic(fmt.Sprintf("netio: %s cannot poll: %v", l.name, err))
 	}
+}
+
+func (l *loop) handle(fd int, events uint32) error {
+	if fd == l.bell.FD {
+		return l.answerBell()
+	}
+	l.onEvent(fd, events)
+	l.noteWork()
+	return nil
 }
 
 func (l *loop) answerBell() error {

@@ -90,6 +90,12 @@ func (c *Conn) QueuedBytes() int {
 	return c.out.size
 }
 
+// QueuedOver reports whether QueuedBytes is more than limit. While it is far from
+// that, this takes no lock.
+func (c *Conn) QueuedOver(limit int) bool {
+	return c.pending.Load() > int64(limit) && c.QueuedBytes() > limit
+}
+
 // Flush sends what is queued: on this thread if write-through is on and nobody
 // else is sending, and otherwise, or if the socket is full, on the write loop.
 func (c *Conn) Flush() {

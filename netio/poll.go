@@ -19,29 +19,44 @@ import (
 // socket gets its turn.
 const eventsPerPoll = 128
 
+// eventsPerFlush bounds how long [Conn.Postpone] holds output back in a long round.
+const eventsPerFlush = 16
+
 // procsAreScarce reports whether GOMAXPROCS lacks a P to spare for each loop.
 //
 // Blocking in epoll_wait is the shortest way to be woken. But a goroutine in a
 // system call keeps its P until the runtime notices, up to 10 ms later, and where
-// Ps are scarce the rest of the program waits for that. Loops then use a
-// [runtimeWaiter].
+// Ps are scarce the rest of the program waits for that. Loops then park in the runtime.
 func procsAreScarce(loops int) bool { return runtime.GOMAXPROCS(0) < affinity.Cores()+loops }
 
-// A runtimeWaiter runs a poller without ever blocking in the kernel. An epoll
-// descriptor is readable while it has events, so the goroutine parks on it as it
-// would on a socket of package net, and gives up its P at once.
-type runtimeWaiter struct {
-	epoll *os.File // a duplicate of the poller's descriptor, watched by the runtime
+// A waiter polls a gnet poller's epoll descriptor in place of its Polling method.
+// That polls twice and yields each time it runs dry, which took a tenth of a busy
+// member's CPU, and does not tell where a round of events ends.
+type waiter struct {
+	fd     uintptr
+	events []unix.EpollEvent
+	// watched is a duplicate of fd that the runtime watches, if Ps are scarce. An epoll
+	// descriptor is readable while it has events, so the goroutine parks on it as it
+	// would on a socket of package net, and gives up its P at once.
+	watched *os.File
 }
 
-// newRuntimeWaiter returns nil if this version of gnet hides the descriptor
-// elsewhere, which leaves the poller's own way of waiting.
-func newRuntimeWaiter(poller *netpoll.Poller) (*runtimeWaiter, error) {
+// newWaiter returns nil if this version of gnet hides the descriptor elsewhere,
+// which leaves the poller's own way of waiting.
+func newWaiter(poller *netpoll.Poller, scarceProcs bool) (_ *waiter, err error) {
 	field := reflect.ValueOf(poller).Elem().FieldByName("fd") // gnet has no accessor
 	if !field.CanInt() {
 		return nil, nil
 	}
-	fd, err := socket.Dup(int(field.Int()))
+	w := &waiter{fd: uintptr(field.Int()), events: make([]unix.EpollEvent, eventsPerPoll)}
+	if scarceProcs {
+		w.watched, err = watchInRuntime(int(w.fd))
+	}
+	return w, err
+}
+
+func watchInRuntime(original int) (*os.File, error) {
+	fd, err := socket.Dup(original)
 	if err != nil {
 		return nil, err
 	}
@@ -55,46 +70,63 @@ func newRuntimeWaiter(poller *netpoll.Poller) (*runtimeWaiter, error) {
 		_ = epoll.Close()
 		return nil, err
 	}
-	return &runtimeWaiter{epoll}, nil
+	return epoll, nil
 }
 
-func (w *runtimeWaiter) close() { _ = w.epoll.Close() }
+func (w *waiter) close() {
+	if w.watched != nil {
+		_ = w.watched.Close()
+	}
+}
 
-// polling stands in for [netpoll.Poller.Polling], but ends at handle's first error.
-//
-// The runtime watches edge-triggered, so the goroutine parks only after a poll
-// that found nothing. An event after that poll is a new edge, which the runtime
-// keeps even if the goroutine has yet to park.
-func (w *runtimeWaiter) polling(handle netpoll.PollEventHandler) error {
-	raw, err := w.epoll.SyscallConn()
+// run serves l until handle's first error.
+func (w *waiter) run(l *loop) (err error) {
+	if w.watched == nil {
+		for err == nil {
+			_, err = w.round(l, !l.spinning)
+		}
+		return err
+	}
+	raw, err := w.watched.SyscallConn()
 	if err != nil {
 		return err
 	}
-	events := make([]unix.EpollEvent, eventsPerPoll)
-	waitErr := raw.Read(func(epoll uintptr) (done bool) {
-		err = drainEvents(epoll, events, handle)
+	// The runtime watches edge-triggered, so the goroutine parks only after a poll
+	// that found nothing. An event after that poll is a new edge, which the runtime
+	// keeps even if the goroutine has yet to park.
+	waitErr := raw.Read(func(uintptr) (done bool) {
+		for found := true; found && err == nil; {
+			found, err = w.round(l, false)
+		}
 		return err != nil
 	})
 	return cmp.Or(waitErr, err)
 }
 
-func drainEvents(epoll uintptr, events []unix.EpollEvent, handle netpoll.PollEventHandler) error {
-	for {
-		// A timeout of zero never blocks, so the scheduler need not know.
-		n, _, errno := unix.RawSyscall6(unix.SYS_EPOLL_PWAIT,
-			epoll, uintptr(unsafe.Pointer(&events[0])), uintptr(len(events)), 0, 0, 0)
-		switch {
-		case errno == unix.EINTR:
-			continue
-		case errno != 0:
-			return os.NewSyscallError("epoll_pwait", errno)
-		case n == 0:
-			return nil
+// round polls once. It reports whether there may be more to find.
+func (w *waiter) round(l *loop, block bool) (found bool, _ error) {
+	var n uintptr
+	var errno unix.Errno
+	if block {
+		const forEver = ^uintptr(0)
+		n, _, errno = unix.Syscall6(unix.SYS_EPOLL_PWAIT, w.fd, uintptr(unsafe.Pointer(&w.events[0])), eventsPerPoll, forEver, 0, 0)
+	} else { // the scheduler need not know
+		n, _, errno = unix.RawSyscall6(unix.SYS_EPOLL_PWAIT, w.fd, uintptr(unsafe.Pointer(&w.events[0])), eventsPerPoll, 0, 0, 0)
+	}
+	if errno == unix.EINTR {
+		return true, nil
+	}
+	if errno != 0 {
+		return false, os.NewSyscallError("epoll_pwait", errno)
+	}
+	defer l.postponed.Flush()
+	for i, event := range w.events[:n] {
+		if err := l.handle(int(event.Fd), event.Events); err != nil {
+			return false, err
 		}
-		for _, event := range events[:n] {
-			if err := handle(int(event.Fd), event.Events, 0); err != nil {
-				return err
-			}
+		if i%eventsPerFlush == eventsPerFlush-1 {
+			l.postponed.Flush()
 		}
 	}
+	return n > 0, nil
 }

@@ -22,8 +22,9 @@ type Pool struct{ calls sync.Pool }
 // Thread is the state of one thread, or one goroutine, that runs or finishes
 // calls. Nobody else touches it.
 type Thread struct {
-	// Output collects the connections to write to when the batch ends.
-	Output netio.FlushSet
+	// Output and Links collect the connections, of clients and of other members,
+	// to write to when the batch ends.
+	Output, Links netio.FlushSet
 	// Scratch is for encoding one message, until it is queued.
 	Scratch []byte
 	// HandOff, if it is set, offers a call to another thread to finish.

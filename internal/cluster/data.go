@@ -72,7 +72,7 @@ func (l *loop) decode(frames [][]byte, d *dataLink) error {
 	return nil
 }
 
-func (d *dataLink) OnDrained() { d.loop().Flush() }
+func (d *dataLink) OnDrained() { d.loop().FlushOn(d.conn.Conn) }
 
 func (d *dataLink) OnClose(error) {
 	close(d.ended)

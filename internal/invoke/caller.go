@@ -7,6 +7,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/fault"
 	"github.com/cobnut-grid/cobnut/internal/local"
 	"github.com/cobnut-grid/cobnut/internal/maps"
+	"github.com/cobnut-grid/cobnut/netio"
 	"github.com/cobnut-grid/cobnut/opthread"
 )
 
@@ -92,7 +93,15 @@ func (cr *Caller) Flush() {
 	if cr.submitter != nil {
 		cr.submitter.Wake()
 	}
+	cr.Links.Flush()
 	cr.Output.Flush()
+}
+
+// FlushOn is Flush for conn's OnData. What goes to other members waits for the
+// loop's other ready connections, which are likely to add to it.
+func (cr *Caller) FlushOn(conn *netio.Conn) {
+	conn.Postpone(&cr.Links)
+	cr.Flush()
 }
 
 func (cr *Caller) runEntered(c *call.Call) {

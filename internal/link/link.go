@@ -69,11 +69,11 @@ func (c *Conn) Send(t *call.Thread, head, body []byte) {
 	var length [lengthBytes]byte
 	binary.LittleEndian.PutUint32(length[:], uint32(len(head)+len(body)))
 	c.Queue(length[:], head, body)
-	t.Output.Add(c.Conn)
+	t.Links.Add(c.Conn)
 }
 
 // Congested reports whether senders that can wait should.
-func (c *Conn) Congested() bool { return c.QueuedBytes() > c.cfg.CongestedBytes }
+func (c *Conn) Congested() bool { return c.QueuedOver(c.cfg.CongestedBytes) }
 
 // Closed reports whether the connection has closed, or been told to.
 func (c *Conn) Closed() bool { return c.closed.Load() }

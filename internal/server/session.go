@@ -57,7 +57,7 @@ func (s *session) OnData(conn *netio.Conn, in []byte) (consumed int) {
 		s.heard.Store(true)
 	}
 	l := s.server.loops[conn.ReadLoop()]
-	defer l.Flush()
+	defer l.FlushOn(conn)
 	for more := true; more && !s.closing; {
 		var n int
 		n, more = s.serve(l, in[consumed:])
