@@ -42,6 +42,11 @@ type Config struct {
 	BackPressure BackPressure
 	Limits       Limits
 
+	Admin          Admin
+	Security       Security
+	SlowOperations SlowOperations
+	HealthMonitor  HealthMonitor
+	Log            Log
 	// Logger receives the member's log. Nil means slog.Default.
 	Logger *slog.Logger
 }
@@ -185,11 +190,13 @@ func Default() Config {
 			ShutdownWait:   10 * time.Minute,
 			ParallelMoves:  4,
 		},
-		Threads:      Threads{Response: 2},
-		IO:           IO{WriteThrough: true, BalancerInterval: 20 * time.Second},
-		Events:       Events{Threads: 5, QueueCapacity: 1_000_000, QueueBytes: 256 << 20, QueueTimeout: 250 * time.Millisecond},
-		Invalidation: Invalidation{Batch: true, BatchSize: 100},
-		BackPressure: BackPressure{CallsPerPartition: 100, Timeout: time.Minute, SyncWindow: 100},
+		Threads:        Threads{Response: 2},
+		IO:             IO{WriteThrough: true, BalancerInterval: 20 * time.Second},
+		Events:         Events{Threads: 5, QueueCapacity: 1_000_000, QueueBytes: 256 << 20, QueueTimeout: 250 * time.Millisecond},
+		Invalidation:   Invalidation{Batch: true, BatchSize: 100},
+		BackPressure:   BackPressure{CallsPerPartition: 100, Timeout: time.Minute, SyncWindow: 100},
+		SlowOperations: SlowOperations{Enabled: true, Threshold: 10 * time.Second, Retention: time.Hour, PurgeInterval: 5 * time.Minute},
+		HealthMonitor:  HealthMonitor{Level: HealthSilent, Interval: 20 * time.Second, MemoryPercent: 70, CPUPercent: 70},
 		Limits: Limits{
 			KeyBytes:            64 << 10,
 			ValueBytes:          64 << 20,
@@ -210,7 +217,7 @@ func Default() Config {
 func (c *Config) Clone() Config {
 	clone := *c
 	clone.Maps, clone.SplitBrainProtections = maps.Clone(c.Maps), maps.Clone(c.SplitBrainProtections)
-	clone.Executors = maps.Clone(c.Executors)
+	clone.Executors, clone.Security.Users = maps.Clone(c.Executors), maps.Clone(c.Security.Users)
 	clone.Network.Join = slices.Clone(c.Network.Join)
 	clone.Cluster.MemberGroups = nil
 	for _, group := range c.Cluster.MemberGroups {

@@ -100,7 +100,7 @@ func (c *Config) properties() []property {
 
 // allProperties adds those of the named entries; see [section].
 func (c *Config) allProperties(wanted string) []property {
-	properties := c.properties()
+	properties := append(c.properties(), c.operatorProperties()...)
 	for _, s := range c.sections() {
 		properties = append(properties, s.properties(wanted)...)
 	}

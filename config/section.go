@@ -26,6 +26,7 @@ func (c *Config) sections() []section {
 	return []section{
 		named[Map]{"hz.map.", &c.Maps, DefaultMap(), (*Map).properties},
 		named[Executor]{"hz.executor-service.", &c.Executors, DefaultExecutor(), (*Executor).properties},
+		named[User]{"cobnut.security.user.", &c.Security.Users, User{}, (*User).properties},
 		named[SplitBrainProtection]{"hz.split-brain-protection.", &c.SplitBrainProtections, defaultProtection(), (*SplitBrainProtection).properties},
 	}
 }
