@@ -58,6 +58,9 @@ func (s *session) addMigrationListener(reply []byte, m protocol.Message, r *prot
 	id, localOnly := m.CorrelationID(), r.LocalOnly
 	return s.register(reply, m, func() func() {
 		return s.server.cfg.News.Migrations.Subscribe(func(e news.Migration) {
+			if e.Phase == news.Started {
+				s.server.tellWatchers() // clients look up the members that the moves name
+			}
 			if speaksFor(e.View, localOnly) {
 				s.push(appendMigration(nil, id, e))
 			}
@@ -66,7 +69,7 @@ func (s *session) addMigrationListener(reply []byte, m protocol.Message, r *prot
 }
 
 func appendMigration(dst []byte, correlationID int64, e news.Migration) []byte {
-	const typeStarted, typeFinished = -1, -2
+	const typeStarted, typeFinished = 0, 1
 	run := e.View.Rebalance
 	started := time.Unix(0, run.Started)
 	state := protocol.MigrationState{
