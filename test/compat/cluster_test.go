@@ -18,7 +18,7 @@ const partitions = 271
 // joinAndStop replaces members under load. The oldest goes last: it is the
 // coordinator, and the one that single-connection clients are connected to.
 func (s *suite) joinAndStop(t *testing.T) {
-	eachRouting(t, func(t *testing.T, at func(*server.Server) command.Options) {
+	eachRouting(t, func(t *testing.T, at routing) {
 		members := s.program.StartCluster(t, 2)
 		oldest, second := members[0], members[1]
 		third := oldest.NewPeer(t)
@@ -47,7 +47,7 @@ func (s *suite) joinAndStop(t *testing.T) {
 // crash kills two members in turn, so the second crash needs the rebuilt
 // backups. Calls may fail; one write at a time shows just which were acknowledged.
 func (s *suite) crash(t *testing.T) {
-	eachRouting(t, func(t *testing.T, at func(*server.Server) command.Options) {
+	eachRouting(t, func(t *testing.T, at routing) {
 		oldest := s.program.Start(t)
 		second := oldest.NewPeer(t)
 		clients := s.connectAll(t, orElse(at(oldest), second))

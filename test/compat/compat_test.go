@@ -5,6 +5,7 @@ package compat
 import (
 	"flag"
 	"slices"
+	"sync"
 	"testing"
 
 	"github.com/cobnut-grid/cobnut/test/internal/command"
@@ -19,6 +20,7 @@ var peer = flag.String("peer", "cobnut", "the server to test: cobnut or hazelcas
 type suite struct {
 	program server.Program
 	member  *server.Server
+	three   func() []*server.Server // a cluster, started on first use
 	drivers []*driver.Driver
 }
 
@@ -28,6 +30,7 @@ func TestCompat(t *testing.T) {
 		s.drivers = append(s.drivers, driver.Start(t, language))
 	}
 	s.member = s.program.Start(t)
+	s.three = sync.OnceValue(func() []*server.Server { return s.program.StartCluster(t, 3) })
 
 	t.Run("Map", s.mapOperations)
 	t.Run("CrossLanguage", s.crossLanguage)
@@ -45,6 +48,18 @@ func TestCompat(t *testing.T) {
 	t.Run("MembershipListeners", s.membershipListeners)
 	t.Run("MigrationListener", s.migrationListener)
 	t.Run("PartitionLostListeners", s.partitionLostListeners)
+	t.Run("DistributedObjects", s.distributedObjects)
+	t.Run("CompactRecords", s.compactRecords)
+	t.Run("DepartedClient", s.departedClient)
+	t.Run("Survival", s.survival)
+	t.Run("ExpiryAfterCrash", s.expiryAfterCrash)
+	t.Run("Entries", s.features(entryFeatures))
+	t.Run("Expiry", s.features(expiryFeatures))
+	t.Run("Locks", s.features(lockFeatures))
+	t.Run("Events", s.features(eventFeatures))
+	t.Run("Tasks", s.features(taskFeatures))
+	t.Run("LockedIncrements", s.lockedIncrements)
+	t.Run("Differential", s.differential)
 	t.Run("Pipelined", s.pipelined)
 	t.Run("Million", s.million)
 
@@ -88,8 +103,11 @@ func (s *suite) driverOf(language driver.Language) *driver.Driver {
 	return s.drivers[slices.Index(driver.Languages(), language)]
 }
 
+// A routing is at or onlyAt.
+type routing = func(*server.Server) command.Options
+
 // eachRouting runs scenario with smart clients, then with single-connection ones.
-func eachRouting(t *testing.T, scenario func(t *testing.T, at func(*server.Server) command.Options)) {
+func eachRouting(t *testing.T, scenario func(t *testing.T, at routing)) {
 	t.Run("smart", func(t *testing.T) { scenario(t, at) })
 	t.Run("single", func(t *testing.T) { scenario(t, onlyAt) })
 }

@@ -25,6 +25,7 @@ type client struct {
 	*hazelcast.Client
 	disconnects atomic.Int32
 	events      events
+	removers    map[string]func() error // by log
 }
 
 type clients map[int]*client
@@ -68,12 +69,16 @@ func (all clients) run(ctx context.Context, c command.Command) (object, error) {
 			return nil, err
 		}
 	}
+	if c.Background {
+		go target.runAndLog(ctx, c.Op, c.Name, args)
+		return nil, nil
+	}
 	return target.run(ctx, c.Op, c.Name, args)
 }
 
 func connect(ctx context.Context, o *command.Options) (*client, error) {
 	millis := func(n int) types.Duration { return types.Duration(time.Duration(n) * time.Millisecond) }
-	c := &client{}
+	c := &client{removers: map[string]func() error{}}
 	var config hazelcast.Config
 	config.Logger.Level = logger.WarnLevel
 	config.Cluster.Name = o.ClusterName
@@ -82,6 +87,9 @@ func connect(ctx context.Context, o *command.Options) (*client, error) {
 	config.Cluster.ConnectionStrategy.Timeout = millis(o.ConnectTimeoutMillis)
 	config.Cluster.HeartbeatInterval = millis(o.HeartbeatIntervalMillis)
 	config.Cluster.HeartbeatTimeout = millis(o.HeartbeatTimeoutMillis)
+	if o.Compact {
+		config.Serialization.Compact.SetSerializers(personSerializer{})
+	}
 	config.AddLifecycleListener(func(event hazelcast.LifecycleStateChanged) {
 		if event.State == hazelcast.LifecycleStateDisconnected {
 			c.disconnects.Add(1)
@@ -109,6 +117,12 @@ func kind(err error) string {
 		return "UnsupportedOperation"
 	case errors.Is(err, hzerrors.ErrIllegalState):
 		return "IllegalState"
+	case errors.Is(err, hzerrors.ErrIllegalMonitorState):
+		return "IllegalMonitorState"
+	case errors.Is(err, hzerrors.ErrDistributedObjectDestroyed):
+		return "DistributedObjectDestroyed"
+	case errors.Is(err, hzerrors.ErrHazelcastSerialization):
+		return "HazelcastSerialization"
 	}
 	return "Other"
 }

@@ -3,14 +3,11 @@ package main
 import (
 	"context"
 	"fmt"
-	"slices"
-	"strconv"
-	"sync/atomic"
+	"strings"
 
 	"github.com/hazelcast/hazelcast-go-client"
 	"github.com/hazelcast/hazelcast-go-client/cluster"
 	"github.com/hazelcast/hazelcast-go-client/types"
-	"golang.org/x/sync/errgroup"
 )
 
 func (c *client) run(ctx context.Context, op, name string, a []object) (object, error) {
@@ -24,6 +21,20 @@ func (c *client) run(ctx context.Context, op, name string, a []object) (object, 
 			c.events.add(name, e.State.String(), e.Member.Address.String())
 		})
 		return nil, err
+	case "objects.listen":
+		_, err := c.AddDistributedObjectListener(ctx, func(e hazelcast.DistributedObjectNotified) {
+			c.events.add(name, strings.ToLower(string(e.EventType)), e.ServiceName, e.ObjectName)
+		})
+		return nil, err
+	case "unlisten":
+		return nil, c.removers[name]()
+	case "objects":
+		infos, err := c.GetDistributedObjectsInfo(ctx)
+		var list []object
+		for _, info := range infos {
+			list = append(list, []object{info.ServiceName, info.Name})
+		}
+		return list, err
 	case "queue.offer":
 		q, err := c.GetQueue(ctx, name)
 		if err != nil {
@@ -37,110 +48,72 @@ func (c *client) run(ctx context.Context, op, name string, a []object) (object, 
 		}
 		return nil, result.Close()
 	}
+	if strings.HasPrefix(op, "topic.") {
+		topic, err := c.GetTopic(ctx, name)
+		if err != nil {
+			return nil, err
+		}
+		return nil, c.runOnTopic(ctx, topic, op, a)
+	}
 	m, err := c.GetMap(ctx, name)
 	if err != nil {
 		return nil, err
 	}
+	switch op {
+	case "map.listen":
+		return nil, c.listen(ctx, m, a[0].(string), c.mapLogger(a[0].(string)), a[1].(bool), a[2:]...)
+	case "map.listenForRemovals":
+		return nil, c.listen(ctx, m, a[0].(string), hazelcast.MapListener{EntryRemoved: c.mapLogger(a[0].(string)).EntryRemoved}, true)
+	}
 	return runOnMap(ctx, m, op, a)
 }
 
-func runOnMap(ctx context.Context, m *hazelcast.Map, op string, a []object) (object, error) {
+func (c *client) runAndLog(ctx context.Context, op, name string, a []object) {
+	if result, err := c.run(ctx, op, name, a); err != nil {
+		c.events.add(name, "failed", kind(err))
+	} else {
+		c.events.add(name, "done", result)
+	}
+}
+
+func (c *client) runOnTopic(ctx context.Context, topic *hazelcast.Topic, op string, a []object) error {
 	switch op {
-	case "map.put":
-		return m.Put(ctx, a[0], a[1])
-	case "map.set":
-		return nil, m.Set(ctx, a[0], a[1])
-	case "map.get":
-		return m.Get(ctx, a[0])
-	case "map.remove":
-		return m.Remove(ctx, a[0])
-	case "map.delete":
-		return nil, m.Delete(ctx, a[0])
-	case "map.containsKey":
-		return m.ContainsKey(ctx, a[0])
-	case "map.putIfAbsent":
-		return m.PutIfAbsent(ctx, a[0], a[1])
-	case "map.replace":
-		return m.Replace(ctx, a[0], a[1])
-	case "map.replaceIfSame":
-		return m.ReplaceIfSame(ctx, a[0], a[1], a[2])
-	case "map.removeIfSame":
-		return m.RemoveIfSame(ctx, a[0], a[1])
-	case "map.getAll":
-		return m.GetAll(ctx, a...)
-	case "map.putAll":
-		return nil, m.PutAll(ctx, pairs(a)...)
-	case "map.size":
-		return m.Size(ctx)
-	case "map.isEmpty":
-		return m.IsEmpty(ctx)
-	case "map.clear":
-		return nil, m.Clear(ctx)
-	case "map.destroy":
-		return nil, m.Destroy(ctx)
-	case "range.putAll":
-		return nil, m.PutAll(ctx, rangeEntries(a)...)
-	case "range.getAll":
-		return checkAll(ctx, m, rangeEntries(a))
-	case "range.put":
-		return nil, putEach(ctx, m, rangeEntries(a))
-	case "range.get":
-		return checkEach(ctx, m, rangeEntries(a))
+	case "topic.publish":
+		return topic.Publish(ctx, a[0])
+	case "topic.publishAll":
+		return topic.PublishAll(ctx, a...)
+	case "topic.destroy":
+		return topic.Destroy(ctx)
+	case "topic.listen":
+		log := a[0].(string)
+		id, err := topic.AddMessageListener(ctx, func(m *hazelcast.MessagePublished) { c.events.add(log, "message", m.Value) })
+		c.removers[log] = func() error { return topic.RemoveListener(ctx, id) }
+		return err
 	}
-	return nil, fmt.Errorf("the driver has no operation %q", op)
+	return fmt.Errorf("the driver has no operation %q", op)
 }
 
-func pairs(args []object) (entries []types.Entry) {
-	for pair := range slices.Chunk(args, 2) {
-		entries = append(entries, types.NewEntry(pair[0], pair[1]))
+func (c *client) listen(ctx context.Context, m *hazelcast.Map, log string, listener hazelcast.MapListener, values bool, key ...object) (err error) {
+	var id types.UUID
+	if len(key) == 0 {
+		id, err = m.AddListener(ctx, listener, values)
+	} else {
+		id, err = m.AddListenerWithKey(ctx, listener, key[0], values)
 	}
-	return entries
+	c.removers[log] = func() error { return m.RemoveListener(ctx, id) }
+	return err
 }
 
-func rangeEntries(bounds []object) (entries []types.Entry) {
-	from, to := int(bounds[0].(int64)), int(bounds[1].(int64))
-	for i := from; i < to; i++ {
-		entries = append(entries, types.NewEntry("key-"+strconv.Itoa(i), "value-"+strconv.Itoa(i)))
+func (c *client) mapLogger(log string) hazelcast.MapListener {
+	entry := func(what string) func(*hazelcast.EntryNotified) {
+		return func(e *hazelcast.EntryNotified) { c.events.add(log, what, e.Key, e.Value, e.OldValue) }
 	}
-	return entries
-}
-
-func checkAll(ctx context.Context, m *hazelcast.Map, want []types.Entry) (right int, err error) {
-	keys := make([]object, len(want))
-	unseen := make(map[types.Entry]bool, len(want))
-	for i, entry := range want {
-		keys[i], unseen[entry] = entry.Key, true
+	whole := func(what string) func(*hazelcast.EntryNotified) {
+		return func(e *hazelcast.EntryNotified) { c.events.add(log, what, e.NumberOfAffectedEntries) }
 	}
-	got, err := m.GetAll(ctx, keys...)
-	for _, entry := range got {
-		delete(unseen, entry)
+	return hazelcast.MapListener{
+		EntryAdded: entry("added"), EntryUpdated: entry("updated"), EntryRemoved: entry("removed"),
+		EntryEvicted: entry("evicted"), EntryExpired: entry("expired"),
+		MapCleared: whole("cleared"), MapEvicted: whole("all evicted"),
 	}
-	return len(want) - len(unseen), err
-}
-
-func putEach(ctx context.Context, m *hazelcast.Map, entries []types.Entry) error {
-	var calls errgroup.Group
-	for _, entry := range entries {
-		calls.Go(func() error {
-			_, err := m.Put(ctx, entry.Key, entry.Value)
-			return err
-		})
-	}
-	return calls.Wait()
-}
-
-func checkEach(ctx context.Context, m *hazelcast.Map, want []types.Entry) (int32, error) {
-	var calls errgroup.Group
-	var right atomic.Int32
-	for _, entry := range want {
-		calls.Go(func() error {
-			got, err := m.Get(ctx, entry.Key)
-			if got == entry.Value {
-				right.Add(1)
-			}
-			return err
-		})
-	}
-	err := calls.Wait()
-	return right.Load(), err
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"time"
 
 	"github.com/hazelcast/hazelcast-go-client/serialization"
 	"github.com/hazelcast/hazelcast-go-client/types"
@@ -33,6 +34,11 @@ func decode(v command.Value) (object, error) {
 		return base64.StdEncoding.DecodeString(v.Text)
 	case command.TypeJSON:
 		return serialization.JSON(v.Text), nil
+	case command.TypePerson:
+		age, err := strconv.ParseInt(v.Items[0].Text, 10, 32)
+		return person{name: v.Text, age: int32(age)}, err
+	case command.TypeMillis:
+		return time.ParseDuration(v.Text + "ms")
 	}
 	return nil, fmt.Errorf("this client cannot write %s", v.Type)
 }
@@ -57,6 +63,8 @@ func encode(o object) (command.Value, error) {
 		return command.Bytes(o), nil
 	case serialization.JSON:
 		return command.JSON(string(o)), nil
+	case person:
+		return command.Person(o.name, o.age), nil
 	case []types.Entry:
 		var flat []object
 		for _, entry := range o {

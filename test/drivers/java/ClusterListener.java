@@ -1,6 +1,8 @@
 import com.hazelcast.cluster.Member;
 import com.hazelcast.cluster.MembershipEvent;
 import com.hazelcast.cluster.MembershipListener;
+import com.hazelcast.core.DistributedObjectEvent;
+import com.hazelcast.core.DistributedObjectListener;
 import com.hazelcast.map.MapPartitionLostEvent;
 import com.hazelcast.map.listener.MapPartitionLostListener;
 import com.hazelcast.partition.MigrationListener;
@@ -9,9 +11,10 @@ import com.hazelcast.partition.PartitionLostEvent;
 import com.hazelcast.partition.PartitionLostListener;
 import com.hazelcast.partition.ReplicaMigrationEvent;
 
-/** Logs news of members and partitions. */
+/** Logs news of members, partitions and distributed objects. */
 record ClusterListener(Events events, String log)
-        implements MembershipListener, MigrationListener, PartitionLostListener, MapPartitionLostListener {
+        implements MembershipListener, MigrationListener, PartitionLostListener, MapPartitionLostListener,
+                DistributedObjectListener {
     static String address(Member member) {
         return member == null ? null : member.getAddress().getHost() + ":" + member.getAddress().getPort();
     }
@@ -54,5 +57,15 @@ record ClusterListener(Events events, String log)
     @Override
     public void partitionLost(MapPartitionLostEvent event) {
         events.add(log, "map lost", event.getPartitionId());
+    }
+
+    @Override
+    public void distributedObjectCreated(DistributedObjectEvent event) {
+        events.add(log, "created", event.getServiceName(), event.getObjectName());
+    }
+
+    @Override
+    public void distributedObjectDestroyed(DistributedObjectEvent event) {
+        events.add(log, "destroyed", event.getServiceName(), event.getObjectName());
     }
 }

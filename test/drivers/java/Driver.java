@@ -10,14 +10,17 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutionException;
 
 /** Runs commands through the official Java client. test/internal/command defines the protocol. */
 public final class Driver {
-    record Command(String op, int client, String name, List<Value> args, Client.Options options) {}
+    record Command(String op, int client, String name, List<Value> args, Client.Options options, boolean background) {}
 
     record Failure(String kind, String message) {
         static Failure of(Throwable error) {
-            boolean wrapper = error instanceof CompletionException || error instanceof HazelcastSqlException;
+            boolean wrapper = error instanceof CompletionException
+                    || error instanceof ExecutionException
+                    || error instanceof HazelcastSqlException;
             if (wrapper && error.getCause() != null) {
                 return of(error.getCause());
             }
@@ -43,20 +46,32 @@ public final class Driver {
     private Reply reply(Command command) {
         try {
             return new Reply(Value.encode(run(command)), null);
-        } catch (RuntimeException error) {
+        } catch (Exception error) {
             return new Reply(null, Failure.of(error));
         }
     }
 
-    private Object run(Command command) {
+    private Object run(Command command) throws InterruptedException, ExecutionException {
         switch (command.op()) {
             case "connect" -> clients.put(command.client(), new Client(command.options()));
             case "shutdown" -> clients.remove(command.client()).shutdown();
             default -> {
                 List<Object> args = command.args() == null ? List.of() : command.args().stream().map(Value::decode).toList();
-                return clients.get(command.client()).run(command.op(), command.name(), args);
+                Client client = clients.get(command.client());
+                if (!command.background()) {
+                    return client.run(command.op(), command.name(), args);
+                }
+                new Thread(() -> runAndLog(client, command, args)).start();
             }
         }
         return null;
+    }
+
+    private static void runAndLog(Client client, Command command, List<Object> args) {
+        try {
+            client.events.add(command.name(), "done", client.run(command.op(), command.name(), args));
+        } catch (Exception error) {
+            client.events.add(command.name(), "failed", Failure.of(error).kind());
+        }
     }
 }

@@ -1,4 +1,5 @@
 import com.hazelcast.core.HazelcastJsonValue;
+import java.time.Duration;
 import java.util.Base64;
 import java.util.HexFormat;
 import java.util.List;
@@ -24,6 +25,9 @@ record Value(String type, String text, List<Value> items) {
             case "bytes" -> Base64.getDecoder().decode(text);
             case "json" -> new HazelcastJsonValue(text);
             case "aware" -> new AwareKey(text, items.get(0).decode());
+            case "person" -> new Person(text, Integer.parseInt(items.get(0).text()));
+            case "jvm" -> new JvmTask();
+            case "millis" -> Duration.ofMillis(Long.parseLong(text));
             default -> throw new IllegalArgumentException("this client cannot write " + type);
         };
     }
@@ -38,6 +42,7 @@ record Value(String type, String text, List<Value> items) {
         if (o instanceof byte[] bytes) return new Value("bytes", Base64.getEncoder().encodeToString(bytes));
         if (o instanceof HazelcastJsonValue json) return new Value("json", json.getValue());
         if (o instanceof AwareKey key) return new Value("aware", key.id());
+        if (o instanceof Person p) return new Value("person", p.name(), List.of(encode(p.age())));
         if (o instanceof List<?> list) return new Value("list", "", list.stream().map(Value::encode).toList());
         throw new IllegalArgumentException("the driver cannot report a " + o.getClass());
     }

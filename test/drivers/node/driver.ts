@@ -1,9 +1,10 @@
 // Runs commands through the official Node client. test/internal/command defines the protocol.
 
 import { createInterface } from 'node:readline';
-import { Client as Hazelcast, IMap, JsonStringDeserializationPolicy, LifecycleState } from 'hazelcast-client';
+import { Client as Hazelcast, EntryEvent, JsonStringDeserializationPolicy, LifecycleState, MapListener } from 'hazelcast-client';
 import { Events } from './events';
-import { AwareKey, Count, decode, encode, FACTORY_ID, NumberType, Value } from './values';
+import { discard, ObjectMap, runOnMap } from './maps';
+import { AwareKey, Count, decode, encode, FACTORY_ID, NumberType, personSerializer, Value } from './values';
 
 interface Options {
     addresses: string[];
@@ -12,6 +13,7 @@ interface Options {
     connectTimeoutMillis: number;
     heartbeatIntervalMillis: number;
     heartbeatTimeoutMillis: number;
+    compact: boolean;
     numbers: string;
 }
 
@@ -21,6 +23,7 @@ interface Command {
     name: string;
     args?: Value[];
     options: Options;
+    background?: boolean;
 }
 
 interface Client {
@@ -28,63 +31,34 @@ interface Client {
     numberType: NumberType;
     lifecycle: LifecycleState[];
     events: Events;
+    /** By log. */
+    removers: Map<string, () => Promise<boolean>>;
 }
 
-type ObjectMap = IMap<unknown, unknown>;
-type Entry = [unknown, unknown];
-
-function pairs(args: unknown[]): Entry[] {
-    return Array.from({ length: args.length / 2 }, (_, i) => [args[2 * i], args[2 * i + 1]]);
+function kind(error: Error): string {
+    return error.constructor.name.replace(/(Exception|Error)$/, '');
 }
 
-function range(bounds: unknown[]): Entry[] {
-    const [from, to] = bounds.map(Number);
-    return Array.from({ length: to - from }, (_, i) => [`key-${from + i}`, `value-${from + i}`]);
+function mapLogger(events: Events, log: string): MapListener<unknown, unknown> {
+    const entry = (what: string) => (e: EntryEvent<unknown, unknown>) => events.add(log, what, e.key, e.value, e.oldValue);
+    return {
+        added: entry('added'),
+        updated: entry('updated'),
+        removed: entry('removed'),
+        evicted: entry('evicted'),
+        expired: entry('expired'),
+        mapCleared: (e) => events.add(log, 'cleared', new Count(e.numberOfAffectedEntries)),
+        mapEvicted: (e) => events.add(log, 'all evicted', new Count(e.numberOfAffectedEntries)),
+    };
 }
 
-async function checkAll(m: ObjectMap, want: Entry[]): Promise<Count> {
-    const got = new Map(await m.getAll(want.map(([key]) => key)));
-    return new Count(want.filter(([key, value]) => got.get(key) === value).length);
-}
-
-async function checkEach(m: ObjectMap, want: Entry[]): Promise<Count> {
-    const got = await Promise.all(want.map(([key]) => m.get(key)));
-    return new Count(want.filter(([, value], i) => got[i] === value).length);
-}
-
-/** Hides a result that the other clients do not have. */
-async function discard(call: Promise<unknown>): Promise<void> {
-    await call;
-}
-
-async function runOnMap(op: string, m: ObjectMap, a: unknown[]): Promise<unknown> {
-    switch (op) {
-        case 'map.put': return m.put(a[0], a[1]);
-        case 'map.set': return discard(m.set(a[0], a[1]));
-        case 'map.get': return m.get(a[0]);
-        case 'map.remove': return m.remove(a[0]);
-        case 'map.delete': return discard(m.delete(a[0]));
-        case 'map.containsKey': return m.containsKey(a[0]);
-        case 'map.putIfAbsent': return m.putIfAbsent(a[0], a[1]);
-        case 'map.replace': return m.replace(a[0], a[1]);
-        case 'map.replaceIfSame': return m.replaceIfSame(a[0], a[1], a[2]);
-        case 'map.removeIfSame': return m.remove(a[0], a[1]);
-        case 'map.getAll': return (await m.getAll(a)).flat();
-        case 'map.putAll': return m.putAll(pairs(a));
-        case 'map.size': return new Count(await m.size());
-        case 'map.isEmpty': return m.isEmpty();
-        case 'map.clear': return discard(m.clear());
-        case 'map.destroy': return discard(m.destroy());
-        case 'map.putEachAsync': return Promise.all(a.slice(1).map((value) => m.put(a[0], value)));
-        case 'range.putAll': return m.putAll(range(a));
-        case 'range.getAll': return checkAll(m, range(a));
-        case 'range.put': return discard(Promise.all(range(a).map(([key, value]) => m.put(key, value))));
-        case 'range.get': return checkEach(m, range(a));
-    }
-    throw new RangeError(`the driver has no operation ${op}`);
-}
-
-async function runOnClient(op: string, { hazelcast, lifecycle, events }: Client, name: string, a: unknown[]): Promise<unknown> {
+async function runOnClient(op: string, client: Client, name: string, a: unknown[]): Promise<unknown> {
+    const { hazelcast, lifecycle, events, removers } = client;
+    const listen = async (listener: MapListener<unknown, unknown>, values: boolean, key?: unknown): Promise<void> => {
+        const m: ObjectMap = await hazelcast.getMap(name);
+        const id = await m.addEntryListener(listener, key, values);
+        removers.set(String(a[0]), () => m.removeEntryListener(id));
+    };
     switch (op) {
         case 'shutdown': return discard(hazelcast.shutdown());
         case 'disconnects': return new Count(lifecycle.filter((state) => state === LifecycleState.DISCONNECTED).length);
@@ -93,6 +67,12 @@ async function runOnClient(op: string, { hazelcast, lifecycle, events }: Client,
             memberAdded: ({ member }) => events.add(name, 'added', member.address.toString()),
             memberRemoved: ({ member }) => events.add(name, 'removed', member.address.toString()),
         });
+        case 'objects.listen': return discard(hazelcast.addDistributedObjectListener(
+            (e) => events.add(name, e.eventType.toLowerCase(), e.serviceName, e.objectName)));
+        case 'map.listen': return listen(mapLogger(events, String(a[0])), Boolean(a[1]), a[2]);
+        case 'map.listenForRemovals': return listen({ removed: mapLogger(events, String(a[0])).removed }, true);
+        case 'unlisten': return discard(removers.get(name)!());
+        case 'objects': return (await hazelcast.getDistributedObjects()).map((o) => [o.getServiceName(), o.getName()]);
         case 'queue.offer': return (await hazelcast.getQueue(name)).offer(a[0]);
         case 'sql.execute': return (await hazelcast.getSql().execute(String(a[0]))).close();
     }
@@ -110,6 +90,7 @@ async function connect(options: Options): Promise<Client> {
             defaultNumberType: numberType === 'int32' ? 'integer' : 'double',
             jsonStringDeserializationPolicy: JsonStringDeserializationPolicy.NO_DESERIALIZATION,
             dataSerializableFactories: { [FACTORY_ID]: () => new AwareKey() },
+            compact: { serializers: options.compact ? [personSerializer] : [] },
         },
         lifecycleListeners: [(state) => lifecycle.push(state)],
         properties: {
@@ -118,7 +99,7 @@ async function connect(options: Options): Promise<Client> {
             'hazelcast.client.heartbeat.timeout': options.heartbeatTimeoutMillis,
         },
     });
-    return { hazelcast, numberType, lifecycle, events: new Events() };
+    return { hazelcast, numberType, lifecycle, events: new Events(), removers: new Map() };
 }
 
 async function run(clients: Map<number, Client>, command: Command): Promise<Value> {
@@ -130,7 +111,13 @@ async function run(clients: Map<number, Client>, command: Command): Promise<Valu
     if (client === undefined) throw new RangeError(`no client ${command.client}`);
     if (command.op === 'shutdown') clients.delete(command.client);
     const args = (command.args ?? []).map((arg) => decode(arg, client.numberType));
-    return encode(await runOnClient(command.op, client, command.name, args), client.numberType);
+    const call = runOnClient(command.op, client, command.name, args);
+    if (!command.background) return encode(await call, client.numberType);
+    call.then(
+        (result) => client.events.add(command.name, 'done', result),
+        (error: Error) => client.events.add(command.name, 'failed', kind(error)),
+    );
+    return { type: 'null' };
 }
 
 async function main(): Promise<void> {
@@ -139,7 +126,7 @@ async function main(): Promise<void> {
     for await (const line of createInterface({ input: process.stdin })) {
         const reply = await run(clients, JSON.parse(line)).then(
             (value) => ({ value }),
-            (error: Error) => ({ error: { kind: error.constructor.name.replace(/(Exception|Error)$/, ''), message: error.message } }),
+            (error: Error) => ({ error: { kind: kind(error), message: error.message } }),
         );
         process.stdout.write(JSON.stringify(reply) + '\n');
     }

@@ -1,6 +1,6 @@
 // Converts between the tests' typed values and the client's objects.
 
-import { DataInput, DataOutput, HazelcastJsonValue, IdentifiedDataSerializable } from 'hazelcast-client';
+import { CompactSerializer, DataInput, DataOutput, HazelcastJsonValue, IdentifiedDataSerializable } from 'hazelcast-client';
 import Long from 'long';
 
 export const FACTORY_ID = 1;
@@ -18,6 +18,25 @@ export type NumberType = 'int32' | 'double';
 export class Count {
     constructor(readonly n: number) {}
 }
+
+/** A duration. */
+export class Millis {
+    constructor(readonly n: number) {}
+}
+
+class Person {
+    constructor(readonly name: string, readonly age: number) {}
+}
+
+export const personSerializer: CompactSerializer<Person> = {
+    getClass: () => Person,
+    getTypeName: () => 'Person',
+    read: (reader) => new Person(reader.readString('name') ?? '', reader.readInt32('age')),
+    write: (writer, person) => {
+        writer.writeString('name', person.name);
+        writer.writeInt32('age', person.age);
+    },
+};
 
 /** A key whose partition key is not among its serialized fields. */
 export class AwareKey implements IdentifiedDataSerializable {
@@ -44,6 +63,8 @@ export function decode({ type, text = '', items = [] }: Value, numberType: Numbe
         case 'bytes': return Buffer.from(text, 'base64');
         case 'json': return new HazelcastJsonValue(text);
         case 'aware': return new AwareKey(text, decode(items[0], numberType));
+        case 'person': return new Person(text, Number(items[0].text));
+        case 'millis': return new Millis(Number(text));
     }
     throw new RangeError(`this client cannot write ${type}`);
 }
@@ -58,6 +79,7 @@ export function encode(result: unknown, numberType: NumberType): Value {
     if (result instanceof Buffer) return { type: 'bytes', text: result.toString('base64') };
     if (result instanceof HazelcastJsonValue) return { type: 'json', text: result.toString() };
     if (result instanceof AwareKey) return { type: 'aware', text: result.id };
+    if (result instanceof Person) return { type: 'person', text: result.name, items: [encode(new Count(result.age), numberType)] };
     if (Array.isArray(result)) return { type: 'list', items: result.map((item) => encode(item, numberType)) };
     throw new RangeError(`the driver cannot report ${String(result)}`);
 }

@@ -3,7 +3,8 @@
 import gc
 import json
 import sys
-from collections.abc import Callable, Iterable
+import threading
+from collections.abc import Callable
 from typing import NotRequired, TypedDict
 
 from hazelcast import HazelcastClient
@@ -11,11 +12,13 @@ from hazelcast.config import IntType
 from hazelcast.core import MemberInfo
 from hazelcast.future import Future
 from hazelcast.lifecycle import LifecycleState
-from hazelcast.proxy.map import Map
+from hazelcast.proxy.base import EntryEvent
 from hazelcast.proxy.queue import Queue
+from hazelcast.proxy.topic import Topic
 
 from events import Events
-from values import CLASS_ID, FACTORY_ID, AwareKey, Count, Value, decode, encode
+from maps import MAP_OPERATIONS, RANGE_OPERATIONS, ObjectMap, entries_between, increment
+from values import CLASS_ID, FACTORY_ID, AwareKey, Count, PersonSerializer, Value, decode, encode
 
 
 class Options(TypedDict):
@@ -25,6 +28,7 @@ class Options(TypedDict):
     connectTimeoutMillis: int
     heartbeatIntervalMillis: int
     heartbeatTimeoutMillis: int
+    compact: bool
     numbers: str
 
 
@@ -34,64 +38,15 @@ class Command(TypedDict):
     name: str
     args: NotRequired[list[Value]]
     options: NotRequired[Options]
-
-
-ObjectMap = Map[object, object]
-
-
-def pipeline(calls: Iterable[Future[object]]) -> list[object]:
-    """Starts every call, in order, and only then waits for them."""
-    return [call.result() for call in list(calls)]
-
-
-def discard(_result: object) -> None:
-    """Hides a result that the other clients do not have."""
+    background: NotRequired[bool]
 
 
 def address(member: MemberInfo) -> str:
     return f"{member.address.host}:{member.address.port}"
 
 
-def entries_between(start: int, stop: int) -> dict[object, object]:
-    return {f"key-{i}": f"value-{i}" for i in range(start, stop)}
-
-
-def check_all(m: ObjectMap, want: dict[object, object]) -> Count:
-    got = m.get_all(list(want)).result()
-    return Count(sum(got.get(key) == value for key, value in want.items()))
-
-
-def check_each(m: ObjectMap, want: dict[object, object]) -> Count:
-    got = pipeline(m.get(key) for key in want)
-    return Count(sum(a == b for a, b in zip(got, want.values())))
-
-
-MAP_OPERATIONS: dict[str, Callable[[ObjectMap, list[object]], object]] = {
-    "map.put": lambda m, a: m.put(a[0], a[1]).result(),
-    "map.set": lambda m, a: discard(m.set(a[0], a[1]).result()),
-    "map.get": lambda m, a: m.get(a[0]).result(),
-    "map.remove": lambda m, a: m.remove(a[0]).result(),
-    "map.delete": lambda m, a: discard(m.delete(a[0]).result()),
-    "map.containsKey": lambda m, a: m.contains_key(a[0]).result(),
-    "map.putIfAbsent": lambda m, a: m.put_if_absent(a[0], a[1]).result(),
-    "map.replace": lambda m, a: m.replace(a[0], a[1]).result(),
-    "map.replaceIfSame": lambda m, a: m.replace_if_same(a[0], a[1], a[2]).result(),
-    "map.removeIfSame": lambda m, a: m.remove_if_same(a[0], a[1]).result(),
-    "map.getAll": lambda m, a: [item for entry in m.get_all(a).result().items() for item in entry],
-    "map.putAll": lambda m, a: discard(m.put_all(dict(zip(a[::2], a[1::2]))).result()),
-    "map.size": lambda m, a: Count(m.size().result()),
-    "map.isEmpty": lambda m, a: m.is_empty().result(),
-    "map.clear": lambda m, a: discard(m.clear().result()),
-    "map.destroy": lambda m, a: discard(m.destroy()),
-    "map.putEachAsync": lambda m, a: pipeline(m.put(a[0], value) for value in a[1:]),
-}
-
-RANGE_OPERATIONS: dict[str, Callable[[ObjectMap, dict[object, object]], object]] = {
-    "range.putAll": lambda m, entries: discard(m.put_all(entries).result()),
-    "range.getAll": check_all,
-    "range.put": lambda m, entries: discard(pipeline(m.put(k, v) for k, v in entries.items())),
-    "range.get": check_each,
-}
+def kind(error: Exception) -> str:
+    return type(error).__name__.removesuffix("Error")
 
 
 class Client:
@@ -101,6 +56,7 @@ class Client:
         self.int_type = "int64" if options["numbers"] == "int64" else "int32"
         self.disconnects = 0
         self.events = Events()
+        self.removers: dict[str, Callable[[], Future[bool]]] = {}  # by log
         self.hazelcast = HazelcastClient(
             cluster_members=options["addresses"],
             cluster_name=options["clusterName"],
@@ -110,6 +66,7 @@ class Client:
             heartbeat_timeout=options["heartbeatTimeoutMillis"] / 1000,
             default_int_type=IntType.LONG if self.int_type == "int64" else IntType.INT,
             data_serializable_factories={FACTORY_ID: {CLASS_ID: AwareKey}},
+            compact_serializers=[PersonSerializer()] if options["compact"] else [],
             lifecycle_listeners=[self.on_lifecycle],
         )
 
@@ -121,7 +78,14 @@ class Client:
         if op in RANGE_OPERATIONS:
             entries = entries_between(int(args[0]["text"]), int(args[1]["text"]))
             return RANGE_OPERATIONS[op](self.hazelcast.get_map(name), entries)
+        if op == "map.increment":
+            key = decode(args[0], self.int_type)
+            increment(self.hazelcast.get_map(name), key, int(args[1]["text"]), int(args[2]["text"]))
+            return None
         a = [decode(arg, self.int_type) for arg in args]
+        if op.startswith("topic."):
+            self.run_on_topic(op, self.hazelcast.get_topic(name), a)
+            return None
         match op:
             case "disconnects":
                 return Count(self.disconnects)
@@ -133,12 +97,74 @@ class Client:
                     member_removed=lambda member: self.events.add(name, "removed", address(member)),
                 )
                 return None
+            case "objects.listen":
+                self.hazelcast.add_distributed_object_listener(
+                    lambda e: self.events.add(name, e.event_type.lower(), e.service_name, e.name)
+                ).result()
+                return None
+            case "map.listen":
+                self.listen(self.hazelcast.get_map(name), str(a[0]), bool(a[1]), *a[2:])
+                return None
+            case "map.listenForRemovals":
+                m: ObjectMap = self.hazelcast.get_map(name)
+                registration = m.add_entry_listener(True, removed_func=self.entry_logger(str(a[0]), "removed")).result()
+                self.removers[str(a[0])] = lambda: m.remove_entry_listener(registration)
+                return None
+            case "unlisten":
+                self.removers.pop(name)().result()
+                return None
+            case "objects":
+                return [[o.service_name, o.name] for o in self.hazelcast.get_distributed_objects()]
+            case "executor.submit":
+                return self.hazelcast.get_executor(name).execute_on_key_owner(a[0], a[1]).result()
+            case "executor.shutdown":
+                self.hazelcast.get_executor(name).shutdown().result()
+                return None
+            case "executor.isShutdown":
+                return self.hazelcast.get_executor(name).is_shutdown().result()
             case "queue.offer":
                 queue: Queue[object] = self.hazelcast.get_queue(name)
                 return queue.offer(a[0]).result()
             case "sql.execute":
                 return self.hazelcast.sql.execute(str(a[0])).result().close().result()
         return MAP_OPERATIONS[op](self.hazelcast.get_map(name), a)
+
+    def run_and_log(self, op: str, name: str, args: list[Value]) -> None:
+        try:
+            self.events.add(name, "done", self.run(op, name, args))
+        except Exception as error:
+            self.events.add(name, "failed", kind(error))
+
+    def run_on_topic(self, op: str, topic: Topic[object], a: list[object]) -> None:
+        match op:
+            case "topic.publish":
+                topic.publish(a[0]).result()
+            case "topic.publishAll":
+                topic.publish_all(a).result()
+            case "topic.destroy":
+                topic.destroy()
+            case "topic.listen":
+                registration = topic.add_listener(lambda m: self.events.add(str(a[0]), "message", m.message)).result()
+                self.removers[str(a[0])] = lambda: topic.remove_listener(registration)
+            case _:
+                raise ValueError(f"the driver has no operation {op}")
+
+    def entry_logger(self, log: str, what: str) -> Callable[[EntryEvent[object, object]], None]:
+        return lambda e: self.events.add(log, what, e.key, e.value, e.old_value)
+
+    def listen(self, m: ObjectMap, log: str, values: bool, key: object = None) -> None:
+        registration = m.add_entry_listener(
+            values,
+            key,
+            added_func=self.entry_logger(log, "added"),
+            updated_func=self.entry_logger(log, "updated"),
+            removed_func=self.entry_logger(log, "removed"),
+            evicted_func=self.entry_logger(log, "evicted"),
+            expired_func=self.entry_logger(log, "expired"),
+            clear_all_func=lambda e: self.events.add(log, "cleared", Count(e.number_of_affected_entries)),
+            evict_all_func=lambda e: self.events.add(log, "all evicted", Count(e.number_of_affected_entries)),
+        ).result()
+        self.removers[log] = lambda: m.remove_entry_listener(registration)
 
 
 def run(clients: dict[int, Client], command: Command) -> Value:
@@ -147,6 +173,9 @@ def run(clients: dict[int, Client], command: Command) -> Value:
             clients[command["client"]] = Client(command["options"])
         case "shutdown":
             clients.pop(command["client"]).hazelcast.shutdown()
+        case op if command.get("background"):
+            call = (op, command["name"], command.get("args", []))
+            threading.Thread(target=clients[command["client"]].run_and_log, args=call, daemon=True).start()
         case op:
             client = clients[command["client"]]
             return encode(client.run(op, command["name"], command.get("args", [])), client.int_type)
@@ -160,8 +189,7 @@ def main() -> None:
         try:
             reply = json.dumps({"value": run(clients, json.loads(line))})
         except Exception as error:
-            kind = type(error).__name__.removesuffix("Error")
-            reply = json.dumps({"error": {"kind": kind, "message": str(error)}})
+            reply = json.dumps({"error": {"kind": kind(error), "message": str(error)}})
         print(reply, flush=True)
 
 

@@ -3,10 +3,18 @@
 import base64
 import struct
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import NotRequired, TypedDict
 
 from hazelcast.core import HazelcastJsonValue
-from hazelcast.serialization.api import IdentifiedDataSerializable, ObjectDataInput, ObjectDataOutput
+from hazelcast.serialization.api import (
+    CompactReader,
+    CompactSerializer,
+    CompactWriter,
+    IdentifiedDataSerializable,
+    ObjectDataInput,
+    ObjectDataOutput,
+)
 
 FACTORY_ID = 1
 CLASS_ID = 1
@@ -23,6 +31,34 @@ class Count:
     """A result that is an int32 however the client serializes ints."""
 
     n: int
+
+
+@dataclass
+class Long:
+    """A result that is an int64 however the client serializes ints."""
+
+    n: int
+
+
+@dataclass(frozen=True)
+class Person:
+    name: str
+    age: int
+
+
+class PersonSerializer(CompactSerializer[Person]):
+    def get_class(self) -> type[Person]:
+        return Person
+
+    def get_type_name(self) -> str:
+        return "Person"
+
+    def read(self, reader: CompactReader) -> Person:
+        return Person(reader.read_string("name") or "", reader.read_int32("age"))
+
+    def write(self, writer: CompactWriter, obj: Person) -> None:
+        writer.write_string("name", obj.name)
+        writer.write_int32("age", obj.age)
 
 
 class AwareKey(IdentifiedDataSerializable):
@@ -65,6 +101,10 @@ def decode(value: Value, int_type: str) -> object:
             return HazelcastJsonValue(text)
         case "aware":
             return AwareKey(text, decode(value["items"][0], int_type))
+        case "person":
+            return Person(text, int(value["items"][0]["text"]))
+        case "millis":
+            return timedelta(milliseconds=int(text))
     raise ValueError(f"this client cannot write {value['type']}")
 
 
@@ -80,6 +120,10 @@ def encode(result: object, int_type: str) -> Value:
             return Value(type=int_type, text=str(result))
         case Count(n):
             return Value(type="int32", text=str(n))
+        case Long(n):
+            return Value(type="int64", text=str(n))
+        case Person(name, age):
+            return Value(type="person", text=name, items=[encode(Count(age), int_type)])
         case float():
             return Value(type="double", text=struct.pack(">d", result).hex())
         case bytearray():

@@ -10,11 +10,23 @@
 //	disconnects              how often it has lost the cluster
 //	map.put, map.get, ...    the IMap method of that name; putAll takes, and
 //	                         getAll returns, keys and values in turn
+//	map.put k v [ttl [idle]] so too set and putIfAbsent; putTransient needs ttl
+//	map.tryPut k v timeout   and map.tryRemove k timeout
+//	map.lock k [lease]       and map.tryLock k timeout [lease]
+//	map.entryView k          null, or value, version, TTL, max idle and deadline
+//	map.entrySet             keys and values in turn; so too map.iterate batch
+//	map.increment k w n      each of w workers, n times, locks k and adds one to
+//	                         its value, a decimal string
+//	map.executeOnKey k p     runs the entry processor p
 //	map.putEachAsync k v...  puts each v without waiting; returns the old values
 //	range.putAll from to     one putAll of "key-i" -> "value-i", from <= i < to
 //	range.getAll from to     one getAll of those keys; counts the right values
 //	range.put, range.get     the same with one call per key, all in flight at once
 //	partitionOf k, ownerOf k the key's partition; its owner's address
+//	objects                  each distributed object's service and name
+//	topic.publish v          and topic.publishAll v..., topic.destroy
+//	executor.submit k task   runs task on k's owner; and executor.shutdown,
+//	                         executor.isShutdown
 //	queue.offer v            the IQueue method
 //	sql.execute text         runs a query and discards its rows
 //
@@ -27,6 +39,15 @@
 //	                         replica index and the new holder's address
 //	losses.listen            "lost", the partition, and the lost backup count
 //	map.listenForLosses      "map lost" and the partition
+//	objects.listen           "created" or "destroyed", the service and the name
+//
+// These name their log instead, and `unlisten`, aimed at the log, ends them:
+//
+//	map.listen log values [k] "added", "updated", "removed", "evicted" or "expired",
+//	                         the key, the value and the old value; "cleared" or
+//	                         "all evicted", and the count
+//	map.listenForRemovals log the same, with values, asking only for "removed"
+//	topic.listen log         "message" and the message
 //
 // A new operation is one entry in each driver's table.
 package command
@@ -38,6 +59,10 @@ type Command struct {
 	Name    string   `json:"name"`
 	Args    []Value  `json:"args,omitempty"`
 	Options *Options `json:"options,omitempty"`
+
+	// Background has the driver reply at once and run the call on a new thread,
+	// and then log "done" and the result, or "failed" and the Error.Kind.
+	Background bool `json:"background,omitempty"`
 }
 
 // Options configures a client. A driver is always sent every field.
@@ -48,6 +73,9 @@ type Options struct {
 	ConnectTimeoutMillis    int      `json:"connectTimeoutMillis"`
 	HeartbeatIntervalMillis int      `json:"heartbeatIntervalMillis"`
 	HeartbeatTimeoutMillis  int      `json:"heartbeatTimeoutMillis"`
+
+	// Compact registers a serializer for Person. Java needs none.
+	Compact bool `json:"compact"`
 
 	// Numbers is a numeric type that this client must be able to write and
 	// name. Python serializes every int as one type (int32, unless this is

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"time"
 )
 
 // Type says how a Value is serialized, and how its text is to be read.
@@ -22,6 +23,9 @@ const (
 	TypeBytes  Type = "bytes"  // base64
 	TypeJSON   Type = "json"   // HazelcastJsonValue
 	TypeAware  Type = "aware"  // see AwareKey
+	TypePerson Type = "person" // see Person
+	TypeJVM    Type = "jvm"    // see JVMTask
+	TypeMillis Type = "millis" // decimal; a duration, never stored
 	TypeList   Type = "list"   // several results; never sent to a server
 )
 
@@ -64,6 +68,20 @@ func JSON(text string) Value { return Value{Type: TypeJSON, Text: text} }
 // server as a hash alone, so a key that is read back has no Items.
 func AwareKey(id, partitionKey string) Value {
 	return Value{Type: TypeAware, Text: id, Items: []Value{String(partitionKey)}}
+}
+
+// Person returns a Compact value of the type "Person", which in Java is a plain record.
+func Person(name string, age int32) Value {
+	return Value{Type: TypePerson, Text: name, Items: []Value{Int32(age)}}
+}
+
+// JVMTask returns a Serializable task and entry processor of the class JvmTask,
+// which no member has. Only Java can write it.
+func JVMTask() Value { return Value{Type: TypeJVM} }
+
+// Millis returns a TTL, a lease or a timeout.
+func Millis(d time.Duration) Value {
+	return Value{Type: TypeMillis, Text: strconv.FormatInt(d.Milliseconds(), 10)}
 }
 
 // List returns a list of results.

@@ -84,6 +84,22 @@ func (o Object) Do(op string, args ...command.Value) command.Value {
 	return result
 }
 
+// Begin runs an operation in the background; see command.Command.Background.
+func (o Object) Begin(op string, args ...command.Value) {
+	o.client.t.Helper()
+	_, err := o.client.driver.run(command.Command{Op: op, Client: o.client.id, Name: o.name, Args: args, Background: true})
+	require.NoError(o.client.t, err, o.describe(op, args))
+}
+
+// Fails runs an operation that must throw, and returns what it threw.
+func (o Object) Fails(op string, args ...command.Value) *command.Error {
+	o.client.t.Helper()
+	_, err := o.Try(op, args...)
+	var thrown *command.Error
+	require.ErrorAs(o.client.t, err, &thrown, o.describe(op, args))
+	return thrown
+}
+
 // Expect runs an operation that must return want.
 func (o Object) Expect(want command.Value, op string, args ...command.Value) {
 	o.client.t.Helper()

@@ -28,6 +28,15 @@ func (l Language) HasAwareKeys() bool { return l != Go }
 // HasAsync reports whether one thread can have several calls in flight.
 func (l Language) HasAsync() bool { return l != Go }
 
+// HasTopics reports whether the client has plain topics. Node's are all reliable.
+func (l Language) HasTopics() bool { return l != Node }
+
+// HasExecutors reports whether the client can submit tasks.
+func (l Language) HasExecutors() bool { return l == Java || l == Python }
+
+// HasIteration reports whether the client can walk a map with a cursor.
+func (l Language) HasIteration() bool { return l == Java }
+
 func (l Language) command(t testing.TB) *exec.Cmd {
 	t.Helper()
 	dir := repo.Installed(t, string(l))

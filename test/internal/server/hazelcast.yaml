@@ -6,6 +6,9 @@ hazelcast:
     hazelcast.shutdownhook.policy: GRACEFUL
     hazelcast.wait.seconds.before.join: 0
     hazelcast.max.wait.seconds.before.join: 0
+    hazelcast.internal.map.expiration.task.period.seconds: 1
+    hazelcast.internal.map.expiration.cleanup.percentage: 100
+    hazelcast.internal.map.expiration.cleanup.operation.count: 271
     hazelcast.socket.bind.any: false
     hazelcast.local.localAddress: 127.0.0.1
   network:
