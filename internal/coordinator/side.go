@@ -55,15 +55,19 @@ func (s *Side) beats(other *Side) bool {
 	) > 0
 }
 
-// sizeAgainst counts a member that both sides list for the one with the later news.
+// sizeAgainst counts a member that both sides list for the one that has moved on:
+// that which has dropped members of the other, or if both have, has the later news.
 func (s *Side) sizeAgainst(other *Side) int {
-	size := 0
+	common := 0
 	for _, member := range s.Members {
-		if s.Version > other.Version || !other.lists(member.UUID) {
-			size++
+		if other.lists(member.UUID) {
+			common++
 		}
 	}
-	return size
+	if common == len(s.Members) || common < len(other.Members) && s.Version > other.Version {
+		return len(s.Members)
+	}
+	return len(s.Members) - common
 }
 
 func (m *Machine) disowns(id uuid.UUID) bool {
@@ -71,6 +75,17 @@ func (m *Machine) disowns(id uuid.UUID) bool {
 		return p.gone
 	}
 	return m.state != nil && m.state.Roster.Departure(id) != nil
+}
+
+// sharedWith returns the newest version that both this member and another are known to have had.
+func (m *Machine) sharedWith(id uuid.UUID) partition.Version {
+	if p := m.byID[id]; p != nil {
+		return p.shared
+	}
+	if d := m.state.Roster.Departure(id); d != nil {
+		return d.Shared
+	}
+	return 0
 }
 
 // hasLeft reports whether a member was removed at its own wish, and so speaks for no side.
@@ -112,26 +127,33 @@ func (m *Machine) heardOf(from Identity, theirs *Side) {
 	case m.state == nil:
 		m.heardWhileJoining(from, theirs)
 	case theirs == nil || m.hasLeft(from.UUID):
+	case theirs.Cluster == m.state.Cluster && theirs.Version < m.sharedWith(from.UUID):
+		// It has said better since, and may be dead by now.
 	case theirs.DisownsYou && m.wish&Depart != 0:
 		m.end(Left{})
 	case theirs.Cluster != m.state.Cluster || theirs.DisownsYou:
-		m.meet(theirs)
+		m.meet(from, theirs)
 		if p := m.byID[from.UUID]; p != nil {
 			p.gone = true
 		}
 	case theirs.lists(m.cfg.Self.UUID):
 		// Either it is of this side, or the answer will tell it that it is not.
 	case m.byID[from.UUID] == nil || m.disowns(from.UUID) || theirs.Version > m.state.Version:
-		m.meet(theirs)
+		m.meet(from, theirs)
 	}
 }
 
-// meet deals with a side that this member is not part of.
-func (m *Machine) meet(theirs *Side) {
+// meet deals with a side that this member is not part of, as one of its members tells it.
+func (m *Machine) meet(from Identity, theirs *Side) {
 	if len(theirs.Members) == 0 {
 		return
 	}
 	if theirs.beats(m.side()) {
+		// A straggler may be counting the dead, so its coordinator must speak for itself.
+		if oldest := theirs.Members[0]; oldest != from && m.disowns(oldest.UUID) {
+			m.surveyBack(oldest, Survey{})
+			return
+		}
 		for _, p := range m.peers {
 			if !p.gone && !theirs.lists(p.UUID) {
 				m.send(p.Addr, Message{Abandon: theirs})
@@ -153,16 +175,23 @@ func (m *Machine) abandon(winner *Side) {
 		m.end(Left{})
 		return
 	}
-	var shared partition.Version
-	for _, member := range winner.Members {
-		if p := m.byID[member.UUID]; p != nil {
-			shared = max(shared, p.shared)
-		} else if d := m.state.Roster.Departure(member.UUID); d != nil {
-			shared = max(shared, d.Shared)
+	m.end(Rejoin{Winner: winner, Shared: m.partedAt(winner)})
+}
+
+// partedAt returns a version from before this side and another went their own ways.
+func (m *Machine) partedAt(other *Side) partition.Version {
+	if other.Cluster != m.state.Cluster {
+		return 0
+	}
+	// Its list may be old enough to name members that went with this side, so
+	// those that are known not to have go first.
+	var disowned, listed partition.Version
+	for _, member := range other.Members {
+		shared := m.sharedWith(member.UUID)
+		if listed = max(listed, shared); m.disowns(member.UUID) {
+			disowned = max(disowned, shared)
 		}
 	}
-	if winner.Cluster != m.state.Cluster {
-		shared = 0
-	}
-	m.end(Rejoin{Winner: winner, Shared: shared})
+	const beforeAnyTable = 1
+	return cmp.Or(disowned, listed, beforeAnyTable)
 }
