@@ -55,15 +55,22 @@ type Cluster struct {
 	// Members are those that run, the oldest first.
 	Members []Member
 
-	tb      testing.TB
-	options []Option
+	tb       testing.TB
+	handlers []cobnut.Handler
+	options  []Option
 }
 
 // StartCluster starts size members, and waits until the cluster is safe. options
 // apply to them and to those that are added.
 func StartCluster(tb testing.TB, size int, options ...Option) *Cluster {
 	tb.Helper()
-	c := &Cluster{Host: Host(), tb: tb, options: options}
+	return StartClusterWith(tb, size, nil, options...)
+}
+
+// StartClusterWith is StartCluster for members that run processors or tasks.
+func StartClusterWith(tb testing.TB, size int, handlers []cobnut.Handler, options ...Option) *Cluster {
+	tb.Helper()
+	c := &Cluster{Host: Host(), tb: tb, handlers: handlers, options: options}
 	for range size {
 		c.Add()
 	}
@@ -80,7 +87,8 @@ func (c *Cluster) Add(options ...Option) Member {
 			cfg.Network.Join = append(cfg.Network.Join, m.Addr())
 		}
 	}
-	m := Start(c.tb, slices.Concat([]Option{place}, c.options, options)...)
+	m, err := start(c.tb, c.handlers, slices.Concat([]Option{place}, c.options, options))
+	require.NoError(c.tb, err)
 	c.tb.Cleanup(m.Crash)
 	if len(c.Members) > 0 {
 		// On a busy machine it may hear from nobody in time, start alone and merge.

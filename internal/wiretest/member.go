@@ -32,14 +32,16 @@ func Start(tb testing.TB, options ...Option) Member {
 }
 
 // TryStart is Start for a member that may fail to. Any goroutine may call it.
-func TryStart(tb testing.TB, options ...Option) (Member, error) {
+func TryStart(tb testing.TB, options ...Option) (Member, error) { return start(tb, nil, options) }
+
+func start(tb testing.TB, handlers []cobnut.Handler, options []Option) (Member, error) {
 	log := NewLog(tb)
 	cfg := config.Default()
 	cfg.Network.Port, cfg.Limits.MemoryBytes, cfg.Logger = 0, 1<<30, log.Logger()
 	for _, option := range options {
 		option(&cfg)
 	}
-	inner, err := cobnut.Start(tb.Context(), cfg)
+	inner, err := cobnut.Start(tb.Context(), cfg, handlers...)
 	m := Member{inner, log, new(atomic.Bool)}
 	if err == nil {
 		tb.Cleanup(func() {
