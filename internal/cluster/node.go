@@ -150,7 +150,7 @@ func (n *node) startGossip(cluster uuid.UUID) {
 	c := n.cluster
 	var err error
 	n.detector, err = c.place.Gossip.Start(gossip.Config{
-		Self: n.self, Cluster: cluster, Advertise: c.place.Resolved, Logger: c.log,
+		Self: n.self, Cluster: cluster, Key: c.cfg.Links.Secret.Key("gossip"), Advertise: c.place.Resolved, Logger: c.log,
 		OnChange: func(member uuid.UUID, alive bool) { n.post(coordinator.Gossip{Member: member, Alive: alive}) },
 	})
 	if err != nil {

@@ -22,6 +22,8 @@ type Config struct {
 	Self uuid.UUID
 	// Cluster keeps gossip apart: detectors hear only those with the same id.
 	Cluster uuid.UUID
+	// Key, of 32 bytes, encrypts and authenticates gossip. Nil is none.
+	Key []byte
 	// Advertise is where other members reach this port.
 	Advertise netip.AddrPort
 	// OnChange reports each other member: first alive, then dead and alive in
@@ -118,6 +120,7 @@ func (d *Detector) wake() *memberlist.Memberlist {
 	d.wakeOnce.Do(func() {
 		conf := tuning()
 		conf.Name, conf.Label = d.cfg.Self.String(), d.cfg.Cluster.String()
+		conf.SecretKey = d.cfg.Key
 		conf.Transport, conf.Events, conf.Alive = d.link, d.roster, d.roster
 		conf.Logger = log.New(d.log, "", 0)
 		list, err := memberlist.Create(conf)

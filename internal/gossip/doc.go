@@ -6,6 +6,6 @@
 // fails before then is never reported at all, so the caller needs a deadline
 // of its own for that.
 //
-// Gossip is not authenticated. The cluster id keeps other clusters and stray
+// Without a key, gossip is not authenticated. The cluster id keeps other clusters and stray
 // traffic out, but whoever knows the id is trusted.
 package gossip

@@ -1,6 +1,7 @@
 package link
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/cobnut-grid/cobnut/internal/access"
 	"github.com/cobnut-grid/cobnut/internal/netaddr"
 	"github.com/cobnut-grid/cobnut/netio"
 )
@@ -34,6 +36,8 @@ type Terms struct {
 	Version    int
 	Cluster    string
 	Partitions int
+	// Secret says that the member has one, and so asks for proof of it.
+	Secret bool `json:",omitzero"`
 }
 
 // MismatchError says that the other member's terms are not this one's.
@@ -45,8 +49,14 @@ func (e *MismatchError) Error() string {
 		return fmt.Sprintf("its cluster name is %q and this member's is %q", e.Theirs.Cluster, e.Ours.Cluster)
 	case e.Theirs.Version != e.Ours.Version:
 		return fmt.Sprintf("its member protocol version is %d and this member's is %d", e.Theirs.Version, e.Ours.Version)
-	default:
+	case e.Theirs.Partitions != e.Ours.Partitions:
 		return fmt.Sprintf("its partition count is %d and this member's is %d", e.Theirs.Partitions, e.Ours.Partitions)
+	case !e.Theirs.Secret:
+		return "it has no member secret and this member has one (cobnut.security.member.secret)"
+	case !e.Ours.Secret:
+		return "it has a member secret and this member has none (cobnut.security.member.secret)"
+	default:
+		return "its member secret is not this member's (cobnut.security.member.secret)"
 	}
 }
 
@@ -59,11 +69,14 @@ type hello struct {
 	From, To uuid.UUID `json:",omitzero"`
 	// Refusal is in an answer that ends the connection.
 	Refusal string `json:",omitzero"`
+	// These are for a secret; see [challenge].
+	Nonce, Proof []byte `json:",omitzero"`
 }
 
 // Config describes a member's end of its links.
 type Config struct {
 	Terms   Terms
+	Secret  access.Secret
 	Network *netio.Engine
 	// FrameBytes bounds a frame, and CongestedBytes the output that senders add to.
 	FrameBytes, CongestedBytes int
@@ -92,17 +105,22 @@ func (c *Conn) sayHello(h hello) {
 	c.Write(frame)
 }
 
+// greeter takes one hello, and sets either the connection's next greeter or its handler.
+type greeter func(h hello, err error) error
+
+// handshake takes the hellos at the front of in. The other side waits for each answer, so there is at most one.
 func (c *Conn) handshake(in []byte) (consumed int) {
 	frames, err := split(c.frames[:0:1], in, helloBytes)
 	if len(frames) == 0 && err == nil {
 		return 0
 	}
-	if err == nil {
+	greet := c.greet
+	if c.greet = nil; err == nil {
 		consumed = lengthBytes + len(frames[0])
-		c.handler, err = c.greet(frames[0])
+		err = greet(c.cfg.parseHello(frames[0]))
 	}
-	if c.greet = nil; err != nil {
-		c.handler = nil
+	if err != nil {
+		c.greet, c.handler = nil, nil
 		c.closed.Store(true)
 		c.CloseAfterFlush(err)
 	}
@@ -112,29 +130,47 @@ func (c *Conn) handshake(in []byte) (consumed int) {
 // Open serves a connection from the byte after the preamble.
 func (cfg *Config) Open(conn *netio.Conn, handshakeDone func()) netio.Handler {
 	c := &Conn{Conn: conn, cfg: cfg}
-	c.greet = func(frame []byte) (handler Handler, _ error) {
-		h, err := cfg.parseHello(frame)
-		if err == nil && h.Lane != Control && h.Lane != Data {
-			err = fmt.Errorf("a member's hello names the lane %.20q", h.Lane)
-		}
-		switch mismatch, ok := errors.AsType[*MismatchError](err); {
-		case err == nil:
-			c.Lane, c.Peer = h.Lane, h.From
-			handler, err = cfg.Accept(c, h.To)
-		case ok && cfg.OnMismatch != nil:
-			cfg.OnMismatch(conn.RemoteAddr().Addr(), mismatch)
-		default:
-			cfg.Logger.Warn("refused a member", "remote", conn.RemoteAddr().String(), "reason", err)
-		}
-		if err != nil {
-			c.sayHello(hello{Refusal: err.Error()})
-			return nil, err
+	welcome := func(request hello, proof []byte) (err error) {
+		c.Lane, c.Peer = request.Lane, request.From
+		if c.handler, err = cfg.Accept(c, request.To); err != nil {
+			c.sayHello(hello{Refusal: err.Error(), Proof: proof})
+			return err
 		}
 		handshakeDone()
-		c.sayHello(hello{})
-		return handler, nil
+		c.sayHello(hello{Proof: proof})
+		return nil
+	}
+	c.greet = func(request hello, err error) error {
+		if err == nil && request.Lane != Control && request.Lane != Data {
+			err = fmt.Errorf("a member's hello names the lane %.20q", request.Lane)
+		}
+		if err != nil {
+			return c.refuse(err)
+		}
+		if !cfg.Terms.Secret {
+			return welcome(request, nil)
+		}
+		ch := challenge{cfg, request, newNonce()}
+		c.sayHello(hello{Nonce: ch.nonce})
+		c.greet = func(h hello, err error) error {
+			if err = cmp.Or(err, ch.check(h, byDialler)); err != nil {
+				return c.refuse(err)
+			}
+			return welcome(request, ch.proof(byAcceptor))
+		}
+		return nil
 	}
 	return c
+}
+
+func (c *Conn) refuse(err error) error {
+	if mismatch, ok := errors.AsType[*MismatchError](err); ok && c.cfg.OnMismatch != nil {
+		c.cfg.OnMismatch(c.RemoteAddr().Addr(), mismatch)
+	} else {
+		c.cfg.Logger.Warn("refused a member", "remote", c.RemoteAddr().String(), "reason", err)
+	}
+	c.sayHello(hello{Refusal: err.Error()})
+	return err
 }
 
 // Dial connects to the member at addr and shakes hands. open runs on the read
@@ -149,22 +185,26 @@ func (cfg *Config) Dial(ctx context.Context, addr string, lane Lane, from, to uu
 	}
 	outcome := make(chan error, 2)
 	c := &Conn{Lane: lane, Peer: from, cfg: cfg, onClose: func(cause error) { outcome <- cause }}
-	c.greet = func(frame []byte) (handler Handler, _ error) {
-		h, err := cfg.parseHello(frame)
+	request := hello{Lane: lane, From: from, To: to}
+	c.greet = func(h hello, err error) error {
 		if err == nil && h.Refusal != "" {
 			err = errors.New(h.Refusal)
 		}
 		if err == nil {
-			handler = open(c)
+			c.handler = open(c)
 		}
 		outcome <- err
-		return handler, err
+		return err
+	}
+	if cfg.Terms.Secret {
+		request.Nonce = newNonce()
+		c.greet = c.answerChallenge(request, c.greet)
 	}
 	_, err = cfg.Network.Dial(ctx, resolved, func(conn *netio.Conn) netio.Handler {
 		c.Conn = conn
 		conn.Unmeter()
 		conn.Queue([]byte(Preamble))
-		c.sayHello(hello{Lane: lane, From: from, To: to})
+		c.sayHello(request)
 		return c
 	})
 	if err != nil {

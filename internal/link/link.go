@@ -47,7 +47,7 @@ type Conn struct {
 	closed atomic.Bool
 
 	// The read loop's.
-	greet   func(hello []byte) (Handler, error) // nil after the handshake
+	greet   greeter // nil after the handshake
 	handler Handler
 	onClose func(cause error) // during the handshake
 	frames  [batchFrames][]byte

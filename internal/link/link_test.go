@@ -74,12 +74,15 @@ func (a *afterPreamble) OnData(c *netio.Conn, in []byte) int {
 	return n + a.Handler.OnData(c, in[n:])
 }
 
-func listen(t *testing.T, accept func(*Conn, uuid.UUID) (Handler, error)) (_ Config, addr string) {
+func listen(t *testing.T, accept func(*Conn, uuid.UUID) (Handler, error), options ...func(*Config)) (_ Config, addr string) {
 	log := slog.New(slog.DiscardHandler)
 	network, err := netio.Start(netio.Config{ReadLoops: 1, WriteLoops: 1, Logger: log})
 	require.NoError(t, err)
 	t.Cleanup(func() { network.Stop(t.Context()) })
-	cfg := Config{Terms: Terms{Version, "dev", 7}, Network: network, FrameBytes: frameBytes, Accept: accept, Logger: log}
+	cfg := Config{Terms: Terms{Version: Version, Cluster: "dev", Partitions: 7}, Network: network, FrameBytes: frameBytes, Accept: accept, Logger: log}
+	for _, option := range options {
+		option(&cfg)
+	}
 	listener, err := network.Listen(netip.MustParseAddrPort("127.0.0.1:0"), func(c *netio.Conn) netio.Handler {
 		return &afterPreamble{Handler: cfg.Open(c, func() {})}
 	})
@@ -121,9 +124,9 @@ func TestRefusalsSayWhy(t *testing.T) {
 	cfg, addr := listen(t, func(*Conn, uuid.UUID) (Handler, error) { return nil, errors.New("not today") })
 	for terms, want := range map[Terms]string{
 		cfg.Terms:               "not today",
-		{Version, "orchard", 7}: `its cluster name is "dev" and this member's is "orchard"`,
-		{Version, "dev", 9}:     "its partition count is 7 and this member's is 9",
-		{99, "dev", 7}:          "its member protocol version is 1 and this member's is 99",
+		{Version: Version, Cluster: "orchard", Partitions: 7}: `its cluster name is "dev" and this member's is "orchard"`,
+		{Version: Version, Cluster: "dev", Partitions: 9}:     "its partition count is 7 and this member's is 9",
+		{Version: 99, Cluster: "dev", Partitions: 7}:          "its member protocol version is 1 and this member's is 99",
 	} {
 		cfg.Terms = terms
 		_, err := dial(t.Context(), cfg, addr)

@@ -133,6 +133,7 @@ func (m *Member) startPort(ctx context.Context) error {
 		listener.Close()
 		m.place.Gossip.Close()
 	})
+	m.warnIfOpen(bind)
 	return m.locate(ctx, listener.Addr())
 }
 

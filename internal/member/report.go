@@ -2,6 +2,7 @@ package member
 
 import (
 	"cmp"
+	"net/netip"
 	"runtime"
 	"strings"
 
@@ -49,4 +50,18 @@ func (m *Member) logStart() {
 	m.log.Info("the member is ready", "address", m.Addr, "cluster", m.cfg.ClusterName, "members", m.status().ClusterSize,
 		"partitions", m.cfg.PartitionCount, "memory_limit_mib", m.cfg.Limits.MemoryBytes>>20,
 		"caller_runs", threadConfig(&m.cfg).CallerRuns)
+}
+
+func (m *Member) warnIfOpen(bind netip.Addr) {
+	if bind.IsLoopback() {
+		return
+	}
+	if len(m.cfg.Security.Users) == 0 {
+		m.log.Warn("ANYONE WHO CAN REACH THIS PORT CAN READ AND CHANGE EVERY ENTRY: the member listens beyond loopback and has no users",
+			"bind", bind.String(), "set", "cobnut.security.user.NAME.password")
+	}
+	if m.cfg.Security.MemberSecret == "" {
+		m.log.Warn("ANYONE WHO CAN REACH THIS PORT CAN JOIN THE CLUSTER AND BE GIVEN ITS DATA: the member listens beyond loopback and has no member secret",
+			"bind", bind.String(), "set", "cobnut.security.member.secret")
+	}
 }

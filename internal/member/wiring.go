@@ -8,6 +8,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/cobnut-grid/cobnut/config"
+	"github.com/cobnut-grid/cobnut/internal/access"
 	"github.com/cobnut-grid/cobnut/internal/call"
 	"github.com/cobnut-grid/cobnut/internal/cluster"
 	"github.com/cobnut-grid/cobnut/internal/coordinator"
@@ -141,7 +142,8 @@ func (m *Member) clusterConfig() cluster.Config {
 			MaxSilence:     cfg.Cluster.MaxSilence,
 		},
 		Links: link.Config{
-			Terms:          link.Terms{Version: link.Version, Cluster: cfg.ClusterName, Partitions: cfg.PartitionCount},
+			Terms:          link.Terms{Version: link.Version, Cluster: cfg.ClusterName, Partitions: cfg.PartitionCount, Secret: cfg.Security.MemberSecret != ""},
+			Secret:         access.Secret(cfg.Security.MemberSecret),
 			Network:        m.network,
 			FrameBytes:     2*int(max(cfg.Limits.MessageBytes, cfg.Limits.ValueBytes)) + frameSlackBytes,
 			CongestedBytes: int(cfg.Limits.ConnectionBytes / 2),
@@ -170,6 +172,7 @@ func (m *Member) serverConfig() server.Config {
 	cfg := &m.cfg
 	return server.Config{
 		ClusterName:    cfg.ClusterName,
+		Users:          access.NewUsers(cfg.Security.Users),
 		Engine:         m.Engine,
 		ReadLoops:      m.network.ReadLoops(),
 		MessageBytes:   int(cfg.Limits.MessageBytes),

@@ -24,6 +24,7 @@ type hello struct {
 	clusterName, clientType, clientVersion string
 	client                                 uuid.UUID
 	serializationVersion                   byte
+	username, password                     string
 	hasCredentials                         bool
 }
 
@@ -38,14 +39,14 @@ func decodeHello(m protocol.Message) (hello, error) {
 		err := r.Decode(m)
 		return hello{
 			string(r.ClusterName), string(r.ClientType), string(r.ClientHazelcastVersion),
-			r.UUID, r.SerializationVersion, r.Username != nil || r.Password != nil,
+			r.UUID, r.SerializationVersion, string(r.Username), string(r.Password), r.Username != nil || r.Password != nil,
 		}, err
 	case protocol.ClientAuthenticationCustom:
 		var r protocol.ClientAuthenticationCustomRequest
 		err := r.Decode(m)
 		return hello{
 			string(r.ClusterName), string(r.ClientType), string(r.ClientHazelcastVersion),
-			r.UUID, r.SerializationVersion, true,
+			r.UUID, r.SerializationVersion, "", "", true,
 		}, err
 	default:
 		return hello{}, fmt.Errorf("%v: %w", m.Type(), errNotAuthenticated)
@@ -94,7 +95,9 @@ func (s *Server) judge(h hello) (status byte, reason error) {
 	switch {
 	case h.clusterName != s.cfg.ClusterName:
 		return statusCredentialsFailed, fmt.Errorf("the client's cluster name is %q and this member's is %q", h.clusterName, s.cfg.ClusterName)
-	case h.hasCredentials:
+	case s.cfg.Users.Required() && !s.cfg.Users.Admits(h.username, h.password):
+		return statusCredentialsFailed, fmt.Errorf("no user is called %.100q and has the password that the client sent", h.username)
+	case h.hasCredentials && !s.cfg.Users.Required():
 		return statusCredentialsFailed, errors.New("the client sent credentials, and this member has none to check them against")
 	case h.serializationVersion != serializationVersion:
 		return statusSerializationMismatch, fmt.Errorf("the client's serialization version is %d and this member's is %d", h.serializationVersion, serializationVersion)

@@ -15,6 +15,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/cobnut-grid/cobnut/config"
+	"github.com/cobnut-grid/cobnut/internal/access"
 	"github.com/cobnut-grid/cobnut/internal/call"
 	"github.com/cobnut-grid/cobnut/internal/crew"
 	"github.com/cobnut-grid/cobnut/internal/grid"
@@ -28,6 +29,7 @@ import (
 // Config describes a Server.
 type Config struct {
 	ClusterName    string
+	Users          access.Users
 	Engine         *invoke.Engine
 	ReadLoops      int
 	MessageBytes   int
