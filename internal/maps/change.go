@@ -2,10 +2,8 @@ package maps
 
 import (
 	"bytes"
-	"errors"
 
 	"github.com/cobnut-grid/cobnut/config"
-	"github.com/cobnut-grid/cobnut/internal/fault"
 	"github.com/cobnut-grid/cobnut/internal/serial"
 )
 
@@ -82,8 +80,12 @@ func (x *execution) write(r record, event EventType) error {
 			break
 		}
 		x.journal.Events = x.journal.Events[:before]
-		if !x.m.evicts() || !errors.Is(err, fault.OutOfMemory) || x.evictBytes(f, r.key, len(r.value)) == 0 {
-			return x.starve(err)
+		if !x.mayEvictFor(r, err) {
+			return err
+		}
+		if x.evictBytes(f, r.key, len(r.value)) == 0 {
+			x.starve()
+			return err
 		}
 	}
 	x.record(r)

@@ -67,8 +67,8 @@ func (s *Store) ReplaceRange(m *Map, copies int, r Range, records Records) error
 		f.delete(key)
 	}
 	if r.From == 0 && f != nil && f.extras != nil {
-		s.lockCount -= len(f.locks)
-		f.locks, f.sequence = nil, 0
+		s.dropLocks(f)
+		f.sequence = 0
 	}
 	return s.Apply(m, copies, records)
 }

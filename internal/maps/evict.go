@@ -36,9 +36,9 @@ func (f *fragment) count(usage Usage) {
 	was := &f.extend().counted
 	if usage.Entries != was.Entries {
 		f.owner.ownedEntries.Add(usage.Entries - was.Entries)
-		if evictable := usage.Entries > 0; evictable != (was.Entries > 0) {
-			f.evictable.Store(evictable)
-		}
+	}
+	if evictable := usage.Entries > int64(len(f.locks)); evictable != f.evictable.Load() {
+		f.evictable.Store(evictable)
 	}
 	if usage.Bytes != was.Bytes {
 		f.owner.heldBytes.Add(usage.Bytes - was.Bytes)
@@ -89,8 +89,20 @@ func (x *execution) evictAfter(f *fragment, written record) {
 		freed += n
 	}
 	if f.shortOfMemory() && x.evictBytes(f, written.key, owed) <= owed || f.overSize() && x.m.Eviction.SizePolicy != config.EntriesPerPartition {
-		x.m.press(x.id)
+		f.seekRoom()
 	}
+}
+
+// seekRoom has another partition evict or, if none can, f's own at its next turn.
+func (f *fragment) seekRoom() {
+	if !f.owner.press(f.store.id) {
+		f.press()
+	}
+}
+
+// mayEvictFor reports whether evicting could let r be stored after err.
+func (x *execution) mayEvictFor(r record, err error) bool {
+	return x.m.evicts() && errors.Is(err, fault.OutOfMemory) && int64(len(r.key)+len(r.value)) < x.pool.LimitBytes()
 }
 
 // evictBytes evicts more than wanted, if it can, and returns how much.
@@ -106,12 +118,18 @@ func (x *execution) evictBytes(f *fragment, spare []byte, wanted int) (freed int
 }
 
 // starve has another partition evict for a write that failed, if that can help.
-func (x *execution) starve(err error) error {
-	if x.m.evicts() && errors.Is(err, fault.OutOfMemory) {
-		x.m.starving.Store(true)
-		x.result.Starved = x.m.press(x.id)
+func (x *execution) starve() {
+	x.m.starving.Store(true)
+	x.result.Starved = x.m.press(x.id)
+}
+
+// EvictForBackup has a little of m evicted, if it may be, because a backup of the
+// partition is out of memory.
+func (s *Store) EvictForBackup(m *Map) {
+	if f := s.find(m); f != nil && m.evicts() {
+		m.starving.Store(true)
+		f.press()
 	}
-	return err
 }
 
 // evictForOthers gives up a small share of f, and passes the request on while it is needed.
@@ -120,28 +138,37 @@ func (x *execution) evictForOthers(f *fragment) {
 	starving := x.m.starving.Swap(false)
 	for n := min(1+f.len()/share, mostEvictions); n > 0 && (starving || f.overSize() || f.shortOfMemory()); n-- {
 		if x.evictOne(f, nil) == 0 {
-			return // all are locked; the next write will ask again
+			break
 		}
 	}
 	if f.shortOfMemory() || f.overSize() {
-		x.m.press(x.id)
+		f.seekRoom()
 	}
 }
 
 // press asks the next partition that owns entries of m to evict, and reports
 // whether there is one. It is for any thread.
 func (m *Map) press(asker partition.ID) bool {
-	count := uint32(len(m.fragments))
-	for range count {
-		p := m.lastPressed.Add(1) % count
-		if f := m.fragments[p].Load(); f != nil && f.evictable.Load() && (partition.ID(p) != asker || count == 1) {
-			f.pressed.Store(true)
-			f.store.pressed.Store(true)
-			f.store.host.SweepSoon()
+	count, last := uint32(len(m.fragments)), m.lastPressed.Load()
+	for i := range count {
+		p := (last + 1 + i) % count
+		if f := m.fragments[p].Load(); f != nil && partition.ID(p) != asker && f.press() {
+			m.lastPressed.Store(p)
 			return true
 		}
 	}
 	return false
+}
+
+// press asks f to evict, and reports whether it can. It is for any thread.
+func (f *fragment) press() bool {
+	if !f.evictable.Load() {
+		return false
+	}
+	f.pressed.Store(true)
+	f.store.pressed.Store(true)
+	f.store.host.SweepSoon()
+	return true
 }
 
 // evictOne evicts the worst of a sample, other than spare and the locked keys.
@@ -160,15 +187,14 @@ func (x *execution) evictOne(f *fragment, spare []byte) int {
 		}
 		return found < evictionSamples
 	}
-	// Keys are spread evenly, so a range of this width holds about a sample.
+	// A range of this width holds a sample on average. It must be filled up where
+	// keys are sparse, or those few would be evicted however much they are used.
 	width := EndCursor * evictionSamples / Cursor(max(f.len(), evictionSamples))
 	from := Cursor(x.random.Uint64()) % EndCursor
-	f.walk(Range{from, min(from+width, EndCursor)}, consider)
-	if from+width > EndCursor {
-		f.walk(Range{0, from + width - EndCursor}, consider)
-	}
-	if found == 0 && width < EndCursor {
-		f.walk(everything(), consider)
+	for left := EndCursor; left > 0 && found < evictionSamples; {
+		step := min(width, left, EndCursor-from)
+		f.walk(Range{from, from + step}, consider)
+		from, left = (from+step)%EndCursor, left-step
 	}
 	if found == 0 {
 		return 0

@@ -158,8 +158,10 @@ func (x *execution) onPartition() error {
 		r.Count = x.find(x.m).len()
 	case ContainsValue:
 		x.containsValue()
-	case Keys, Values, Entries, FetchKeys, FetchEntries:
-		return x.list()
+	case Keys, Values, Entries:
+		return x.listAll(everything())
+	case FetchKeys, FetchEntries:
+		return x.fetch()
 	case Clear, EvictAll, Destroy:
 		x.clear()
 	case ProcessKeys, ProcessAll:

@@ -22,8 +22,8 @@ type fragment struct {
 	owner *Map
 	store *Store
 	table *nativemem.Table
-	// evictable means that it has entries and the member owns them. pressed
-	// means that another partition has asked it to evict.
+	// evictable means that the member owns it, and it has more entries than locks.
+	// pressed means that it has been asked to evict.
 	evictable, pressed atomic.Bool
 
 	position int32 // in Store.fragments

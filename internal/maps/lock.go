@@ -11,8 +11,11 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/wire"
 )
 
-// maxLocks bounds the locks of one partition, which are on the Go heap.
-const maxLocks = 1 << 14
+// These bound the locks of one partition, which are on the Go heap.
+const (
+	maxLocks          = 1 << 14
+	maxLockedKeyBytes = 1 << 20
+)
 
 // claim is one lock operation by one owner.
 type claim struct {
@@ -82,8 +85,9 @@ func (x *execution) lock() error {
 	op := x.op
 	next := lock{claim: op.claim(), count: 1, expiresAt: Forever}
 	switch held := x.find(x.m).lockOf(op.Key.Body()); {
-	case held == nil && x.lockCount >= maxLocks:
-		return fault.Overload.Errorf("map %q: partition %d already holds %d locks", x.m.name, x.id, maxLocks)
+	case held == nil && (x.lockCount >= maxLocks || x.lockedKeyBytes+len(op.Key) > maxLockedKeyBytes && x.lockCount > 0):
+		return fault.Overload.Errorf("map %q: partition %d has no room for another lock; it may hold %d, on keys of %d bytes in all",
+			x.m.name, x.id, maxLocks, maxLockedKeyBytes)
 	case held == nil:
 	case held.claim == next.claim:
 		x.result.OK = true
@@ -103,11 +107,10 @@ func (x *execution) unlock() error {
 	op := x.op
 	held := x.find(x.m).lockOf(op.Key.Body())
 	switch {
+	case slices.Contains(x.released.recent, op.claim()):
 	case op.Kind == ForceUnlock:
-		if held != nil {
-			x.changeLock(op.Key.Body(), lock{})
-		}
-	case held != nil && held.claim == op.claim(), slices.Contains(x.released.recent, op.claim()):
+		x.changeLock(op.Key.Body(), lock{claim: op.claim()})
+	case held != nil && held.claim == op.claim():
 	case held == nil || !held.ownedBy(op):
 		return fault.NotLockOwner.Errorf("the caller does not hold the lock on this key of map %q", x.m.name)
 	default:
@@ -150,11 +153,13 @@ func (s *Store) setLock(f *fragment, key []byte, l lock) {
 			f.locks = map[string]*lock{}
 		}
 		f.locks[string(key)] = new(l)
-		s.lockCount++
+		s.lockCount, s.lockedKeyBytes = s.lockCount+1, s.lockedKeyBytes+len(key)
+		f.account()
 	default:
 		if held != nil {
 			delete(f.locks, string(key))
-			s.lockCount--
+			s.lockCount, s.lockedKeyBytes = s.lockCount-1, s.lockedKeyBytes-len(key)
+			f.account()
 		}
 		if l.reference != 0 {
 			s.released.add(l.claim)
@@ -168,6 +173,14 @@ func (s *Store) setLock(f *fragment, key []byte, l lock) {
 	}
 	f.leaseDue = min(f.leaseDue, l.expiresAt)
 	s.noteDue(l.expiresAt)
+}
+
+// dropLocks forgets f's locks, and tells nobody.
+func (s *Store) dropLocks(f *fragment) {
+	for key := range f.locks {
+		s.lockCount, s.lockedKeyBytes = s.lockCount-1, s.lockedKeyBytes-len(key)
+	}
+	f.locks = nil
 }
 
 func (l *lock) record(key []byte) record {

@@ -26,9 +26,6 @@ func (x *execution) processOne() error {
 	result, err := x.process(processor, x.op.Key)
 	x.result.Starved = false // users' code is not run twice
 	if err == nil {
-		err = x.m.CheckResultBytes(len(result))
-	}
-	if err == nil {
 		x.result.OK, x.result.Data = result != nil, append(x.result.Data, result...)
 	}
 	return err
@@ -69,6 +66,9 @@ func (x *execution) process(processor Processor, key serial.Data) (serial.Data, 
 		subject.Value = e.value().appendTo(nil)
 	}
 	result, err := processor(&subject)
+	if err == nil && result != nil {
+		err = x.m.CheckResultBytes(len(x.result.Data) + len(key) + len(result))
+	}
 	switch {
 	case err != nil:
 	case subject.Changed && subject.Value != nil:

@@ -50,18 +50,14 @@ func (x *execution) containsValue() {
 	})
 }
 
-// list returns the whole fragment, or for a fetch its next few entries. A batch is
-// empty only at the end, because that is how clients tell.
-func (x *execution) list() (err error) {
-	const fetchBytes = 1 << 20
-	kind, wanted, r := x.op.Kind, x.op.Count, everything()
-	fetch := kind == FetchKeys || kind == FetchEntries
-	if fetch {
-		r.From = Cursor(x.op.Reference)
-	}
-	end := x.walkLive(r, func(e entry) bool {
-		switch {
+// list adds the entries in r to the result, until there are enough. After an error
+// it returns the cursor of the entry that did not fit.
+func (x *execution) list(r Range, enough func() bool) (end Cursor, err error) {
+	var failedAt Cursor
+	end = x.walkLive(r, func(e entry) bool {
+		switch kind := x.op.Kind; {
 		case err != nil:
+			return false
 		case kind == Values:
 			err = x.collect(e.value(), split{})
 		case kind == Keys || kind == FetchKeys:
@@ -69,13 +65,39 @@ func (x *execution) list() (err error) {
 		default:
 			err = x.collect(e.key(), e.value())
 		}
-		wanted--
-		return err == nil && (!fetch || wanted > 0 && len(x.result.Data) < fetchBytes)
+		if err != nil {
+			failedAt = x.find(x.m).table.Hash(e.Key()).Cursor()
+		}
+		return err == nil && !enough()
 	})
-	if fetch && end < EndCursor {
+	if err != nil {
+		return failedAt, err
+	}
+	return end, nil
+}
+
+func (x *execution) listAll(r Range) error {
+	_, err := x.list(r, func() bool { return false })
+	return err
+}
+
+// fetch returns the next few entries. A batch is empty only at the end, because
+// that is how clients tell.
+func (x *execution) fetch() error {
+	const fetchBytes = 1 << 20
+	from, wanted := Cursor(x.op.Reference), x.op.Count
+	end, err := x.list(Range{from, EndCursor}, func() bool {
+		wanted--
+		return wanted <= 0 || len(x.result.Data) >= fetchBytes
+	})
+	// The entry that did not fit may do so in a batch of its own.
+	if err != nil && (x.listAll(Range{from, end}) != nil || len(x.result.Data) == 0) {
+		return err
+	}
+	if end < EndCursor {
 		x.result.OK, x.result.Count = true, int64(end)
 	}
-	return err
+	return nil
 }
 
 // View describes an entry. What is not kept, or never comes, is 0 or Forever.

@@ -27,15 +27,15 @@ type Store struct {
 	pool *nativemem.Pool
 	heap *nativemem.Heap
 
-	fragments   []*fragment
-	owning      bool
-	lockCount   int
-	released    releases
-	due         Millis // no fragment needs a sweep before it
-	uses        int64  // orders entries for eviction
-	random      rand.PCG
-	metaBuf     [maxMetaBytes]byte
-	sequenceBuf [binary.MaxVarintLen64]byte
+	fragments                 []*fragment
+	owning                    bool
+	lockCount, lockedKeyBytes int
+	released                  releases
+	due                       Millis // no fragment needs a sweep before it
+	uses                      int64  // orders entries for eviction
+	random                    rand.PCG
+	metaBuf                   [maxMetaBytes]byte
+	sequenceBuf               [binary.MaxVarintLen64]byte
 
 	pressed atomic.Bool // some fragment is; set by any thread
 }
@@ -75,7 +75,7 @@ func (s *Store) open(m *Map, copies int) *fragment {
 // unlist takes f out of everything that is shared with other partitions.
 func (s *Store) unlist(f *fragment) {
 	if f.owner.fragments[s.id].CompareAndSwap(f, nil) && f.extras != nil {
-		s.lockCount -= len(f.locks)
+		s.dropLocks(f)
 		f.count(Usage{})
 	}
 }

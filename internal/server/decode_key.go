@@ -158,7 +158,7 @@ func (l *loop) decodeLock(c *call.Call, m protocol.Message) request {
 	case protocol.MapForceUnlock:
 		var r protocol.MapForceUnlockRequest
 		err := r.Decode(m)
-		c.Kind, c.Key = maps.ForceUnlock, r.Key
+		c.Kind, c.Key, c.Reference = maps.ForceUnlock, r.Key, r.ReferenceID
 		return keyed(r.Name, err)
 	case protocol.MapIsLocked:
 		var r protocol.MapIsLockedRequest

@@ -1,0 +1,70 @@
+package maps
+
+import (
+	"math/rand/v2"
+	"strconv"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+func TestDeadlinesFindEachEntryByScanningFew(t *testing.T) {
+	const count = 5000
+	random, pending := rand.New(rand.NewPCG(1, 0)), map[Cursor]Millis{}
+	var d deadlines
+	for len(pending) < count {
+		at := Cursor(random.Uint64()) % EndCursor
+		pending[at] = 1 + Millis(random.IntN(1000))
+		d.note(at, pending[at], len(pending))
+	}
+	scanned := 0
+	for now := Millis(0); now <= 1000; now += 10 {
+		for d.earliest() <= now {
+			d.revise(len(pending), func(r Range) Millis {
+				next := Forever
+				for at, deadline := range pending {
+					if at < r.From || at >= r.To {
+						continue
+					}
+					if scanned++; deadline <= now {
+						delete(pending, at)
+					} else {
+						next = min(next, deadline)
+					}
+				}
+				return next
+			})
+		}
+		for _, deadline := range pending {
+			if deadline <= now {
+				t.Fatalf("a deadline of %d is left at %d", deadline, now)
+			}
+		}
+	}
+	require.Less(t, scanned, count*mostPerBucket)
+	require.Less(t, d.buckets(), 8, "the tree shrinks with the entries")
+}
+
+func TestSweepWorkFollowsWhatExpires(t *testing.T) {
+	const lasting, brief = 50_000, 10
+	m := newMember(t, setup{})
+	for i := range lasting + brief {
+		op := Op{Kind: Set, Key: data(strconv.Itoa(i)), Value: data("v"), Terms: Terms{TTL: 1_000_000}}
+		if i >= lasting {
+			op.TTL = 1000
+		}
+		m.do(0, op)
+	}
+	m.now += 999
+	require.Zero(t, m.sweep(nil))
+	m.now += 1 + sweepStep
+	require.Equal(t, 1, m.sweep(nil), "one sweep scans 16 of the 2,048 buckets")
+	require.EqualValues(t, lasting, m.usage().Entries)
+	m.now += 900_000
+	require.Zero(t, m.sweep(nil))
+
+	m.now += 100_000
+	require.Greater(t, m.sweep(nil), lasting/2000, "each sweep does a bounded amount")
+	require.Empty(t, m.stores[0].fragments)
+	require.Zero(t, m.pool.Stats().UsedBytes)
+}

@@ -1,0 +1,137 @@
+package maps
+
+import (
+	"errors"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/cobnut-grid/cobnut/config"
+	"github.com/cobnut-grid/cobnut/internal/serial"
+	"github.com/cobnut-grid/cobnut/nativemem"
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+// clock is a Host whose time moves only when a test moves it.
+type clock struct{ now Millis }
+
+func (c *clock) TimeOfDay() Millis { return c.now }
+func (*clock) SweepAt(Millis)      {}
+func (*clock) SweepSoon()          {}
+
+// member is some partitions of one map, with no threads.
+type member struct {
+	*clock
+	t      *testing.T
+	m      *Map
+	pool   *nativemem.Pool
+	stores []*Store
+}
+
+type setup struct {
+	config.Map
+	partitions, resultBytes int
+	memoryBytes             int64
+}
+
+func newMember(t *testing.T, s setup) *member {
+	if s.memoryBytes == 0 {
+		s.memoryBytes = 64 << 20
+	}
+	if s.resultBytes == 0 {
+		s.resultBytes = 64 << 20
+	}
+	pool, err := nativemem.NewPool(nativemem.Config{LimitBytes: s.memoryBytes})
+	require.NoError(t, err)
+	t.Cleanup(func() { require.NoError(t, pool.Close()) })
+	registry := NewRegistry(Config{
+		Partitions: max(s.partitions, 1), KeyBytes: 64 << 10, ValueBytes: 64 << 20, ResultBytes: s.resultBytes,
+		PolicyOf:    func(string) (Policy, error) { return Policy{Map: s.Map}, nil },
+		ProcessorOf: processorOf,
+	})
+	m := &member{clock: &clock{1_700_000_000_000}, t: t, pool: pool}
+	m.m, err = registry.Map([]byte("m"))
+	require.NoError(t, err)
+	for p := range max(s.partitions, 1) {
+		m.stores = append(m.stores, NewStore(partition.ID(p), pool, 7, m.clock))
+		m.stores[p].SetOwning(true)
+	}
+	return m
+}
+
+// processorOf makes a processor that returns the old value, and does as its text says.
+func processorOf(object serial.Data) (Processor, error) {
+	return func(e *Subject) (serial.Data, error) {
+		old := e.Value
+		switch verb := text(object); verb {
+		case "read":
+		case "delete":
+			e.Value, e.Changed = nil, true
+		case "fail":
+			e.Value, e.Changed = object, true
+			return nil, errors.New("failed")
+		case "panic":
+			panic("panicked")
+		default:
+			e.Value, e.Changed = object, true
+		}
+		return old, nil
+	}, nil
+}
+
+func data(s string) serial.Data { return append(serial.AppendHeader(nil, 1), s...) }
+
+func filler(bytes int) serial.Data { return data(strings.Repeat("x", bytes)) }
+
+// text is "" for null.
+func text(d serial.Data) string {
+	if len(d) == 0 {
+		return ""
+	}
+	return string(d[serial.HeaderBytes:])
+}
+
+func (m *member) try(p int, op Op) (r Result, j Journal) {
+	op.Map, j.Replicated = m.m, true
+	m.stores[p].Execute(&op, &r, &j)
+	return r, j
+}
+
+func (m *member) do(p int, op Op) Result {
+	m.t.Helper()
+	r, _ := m.try(p, op)
+	require.NoError(m.t, r.Err)
+	return r
+}
+
+// sweep runs what is due, as the partitions' threads would, and counts the operations.
+func (m *member) sweep(each func(*Journal)) (sweeps int) {
+	for before := -1; sweeps > before; {
+		before = sweeps
+		for p, s := range m.stores {
+			s.SweepDue(func(op *Op) {
+				r, j := m.try(p, *op)
+				require.NoError(m.t, r.Err)
+				if sweeps++; each != nil {
+					each(&j)
+				}
+			})
+		}
+		require.Less(m.t, sweeps, 100_000, "the sweeps never end")
+	}
+	return sweeps
+}
+
+func (m *member) usage() (sum Usage) {
+	for _, s := range m.stores {
+		sum.Add(s.Usage())
+	}
+	return sum
+}
+
+func (m *member) digest() uint64 {
+	sum, _ := m.stores[0].Digest(m.m, everything(), math.MaxInt)
+	return sum
+}

@@ -1,0 +1,46 @@
+package maps
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/cobnut-grid/cobnut/internal/fault"
+)
+
+func TestFetchFitsItsBatchesToTheResultLimit(t *testing.T) {
+	const count = 300
+	m := newMember(t, setup{resultBytes: 10_000})
+	for key := range count {
+		m.set(0, key, key*30)
+	}
+	whole, _ := m.try(0, Op{Kind: Entries})
+	require.ErrorIs(t, whole.Err, fault.ResultTooLarge)
+
+	seen := map[string]bool{}
+	for r := (Result{OK: true}); r.OK; {
+		r = m.do(0, Op{Kind: FetchEntries, Terms: Terms{Reference: r.Count, Count: 100}})
+		require.True(t, len(r.Data) > 0 || !r.OK, "an empty batch ends a client's iteration")
+		for key := range Pairs(r.Data).All() {
+			require.False(t, seen[text(key)])
+			seen[text(key)] = true
+		}
+	}
+	require.Len(t, seen, count)
+
+	m.do(0, Op{Kind: Clear})
+	m.set(0, 0, 20_000)
+	r, _ := m.try(0, Op{Kind: FetchEntries, Terms: Terms{Count: 100}})
+	require.ErrorIs(t, r.Err, fault.ResultTooLarge, "an entry that can never be sent")
+}
+
+func TestProcessorWhoseResultIsTooLargeChangesNothing(t *testing.T) {
+	m := newMember(t, setup{resultBytes: 1000})
+	m.set(0, 0, 2000)
+	for _, op := range []Op{{Kind: Process, Key: data("0")}, {Kind: ProcessAll}} {
+		op.Value = data("delete")
+		r, _ := m.try(0, op)
+		require.ErrorIs(t, r.Err, fault.ResultTooLarge)
+		require.True(t, m.has(0, 0))
+	}
+}
