@@ -62,12 +62,24 @@ func (s *session) answerListener(reply []byte, m protocol.Message) ([]byte, erro
 		return decoded(reply, m, s.addMapPartitionLostListener)
 	case protocol.ClientAddMigrationListener:
 		return decoded(reply, m, s.addMigrationListener)
-	case protocol.MapRemoveEntryListener, protocol.TopicRemoveMessageListener, protocol.ClientRemoveDistributedObjectListener,
-		protocol.ClientRemovePartitionLostListener, protocol.ClientRemoveMigrationListener, protocol.MapRemovePartitionLostListener:
-		// In each of these the registration's id is the one parameter of fixed size.
-		return decoded(reply, m, func(reply []byte, m protocol.Message, r *protocol.ClientRemoveMigrationListenerRequest) ([]byte, error) {
-			return s.deregister(reply, m, r.RegistrationID), nil
-		})
+	case protocol.MapRemoveEntryListener:
+		var r protocol.MapRemoveEntryListenerRequest
+		return s.removeListener(reply, m, r.Decode, &r.RegistrationID)
+	case protocol.TopicRemoveMessageListener:
+		var r protocol.TopicRemoveMessageListenerRequest
+		return s.removeListener(reply, m, r.Decode, &r.RegistrationID)
+	case protocol.ClientRemoveDistributedObjectListener:
+		var r protocol.ClientRemoveDistributedObjectListenerRequest
+		return s.removeListener(reply, m, r.Decode, &r.RegistrationID)
+	case protocol.ClientRemovePartitionLostListener:
+		var r protocol.ClientRemovePartitionLostListenerRequest
+		return s.removeListener(reply, m, r.Decode, &r.RegistrationID)
+	case protocol.MapRemovePartitionLostListener:
+		var r protocol.MapRemovePartitionLostListenerRequest
+		return s.removeListener(reply, m, r.Decode, &r.RegistrationID)
+	case protocol.ClientRemoveMigrationListener:
+		var r protocol.ClientRemoveMigrationListenerRequest
+		return s.removeListener(reply, m, r.Decode, &r.RegistrationID)
 	default:
 		return nil, s.answerLater(m)
 	}

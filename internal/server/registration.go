@@ -44,12 +44,15 @@ func (s *session) register(reply []byte, m protocol.Message, subscribe func() (c
 	return protocol.AppendUUIDResponse(reply, m.Type(), m.CorrelationID(), id), nil
 }
 
-// deregister ends a listener, and appends the answer to m.
-func (s *session) deregister(reply []byte, m protocol.Message, id uuid.UUID) []byte {
-	cancel, ok := s.registrations[id]
+// removeListener ends the listener whose id decode finds in m, and appends the answer.
+func (s *session) removeListener(reply []byte, m protocol.Message, decode func(protocol.Message) error, id *uuid.UUID) ([]byte, error) {
+	if err := decode(m); err != nil {
+		return nil, fault.Invalid.New(err.Error())
+	}
+	cancel, ok := s.registrations[*id]
 	if ok {
 		cancel()
-		delete(s.registrations, id)
+		delete(s.registrations, *id)
 	}
-	return protocol.AppendBoolResponse(reply, m.Type(), m.CorrelationID(), ok)
+	return protocol.AppendBoolResponse(reply, m.Type(), m.CorrelationID(), ok), nil
 }
