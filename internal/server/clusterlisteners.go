@@ -70,6 +70,8 @@ func (s *session) addMigrationListener(reply []byte, m protocol.Message, r *prot
 
 func appendMigration(dst []byte, correlationID int64, e news.Migration) []byte {
 	const typeStarted, typeFinished = 0, 1
+	// Java keeps the order of events that name one partition, and of no others.
+	const lane = 0
 	run := e.View.Rebalance
 	started := time.Unix(0, run.Started)
 	state := protocol.MigrationState{
@@ -78,14 +80,14 @@ func appendMigration(dst []byte, correlationID int64, e news.Migration) []byte {
 	}
 	switch e.Phase {
 	case news.Started:
-		return (&protocol.MigrationEvent{MigrationState: state, Type: typeStarted}).Append(dst, correlationID, noPartition)
+		return (&protocol.MigrationEvent{MigrationState: state, Type: typeStarted}).Append(dst, correlationID, lane)
 	case news.Finished:
-		return (&protocol.MigrationEvent{MigrationState: state, Type: typeFinished}).Append(dst, correlationID, noPartition)
+		return (&protocol.MigrationEvent{MigrationState: state, Type: typeFinished}).Append(dst, correlationID, lane)
 	default:
 		event := protocol.ReplicaMigrationEvent{
 			MigrationState: state, PartitionID: int32(e.Partition), ReplicaIndex: int32(e.Rank),
 			SourceUUID: uuidOf(e.From), DestUUID: uuidOf(e.To), Success: true,
 		}
-		return event.Append(dst, correlationID, noPartition)
+		return event.Append(dst, correlationID, lane)
 	}
 }
