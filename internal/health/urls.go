@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"net/http"
 	"strconv"
+	"strings"
 )
 
 // NodeState is where a member is in its life, in Hazelcast's words.
@@ -46,6 +47,14 @@ func routes(status func() Status) http.Handler {
 	handle("/cluster-state", func(w http.ResponseWriter, s Status) { writeJSON(w, s.ClusterState) })
 	handle("/migration-queue-size", func(w http.ResponseWriter, s Status) { writeJSON(w, s.MigrationQueueSize) })
 	handle("/cluster-size", func(w http.ResponseWriter, s Status) { writeJSON(w, s.ClusterSize) })
+	// These statuses are Hazelcast's.
+	mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) {
+		if r.Method == http.MethodGet && strings.HasPrefix(r.URL.Path, "/hazelcast/health") {
+			w.WriteHeader(http.StatusBadRequest)
+		} else {
+			w.WriteHeader(http.StatusNotFound)
+		}
+	})
 	return mux
 }
 

@@ -50,7 +50,10 @@ func (s *suite) health(t *testing.T) {
 		for name, want := range headers {
 			assert.Equal(t, want, head.Header.Get(name), name)
 		}
-		// Hazelcast says 400, and Cobnut 404.
-		assert.Contains(t, []int{http.StatusBadRequest, http.StatusNotFound}, ask(http.MethodGet, "/unknown").Status)
+		assert.Equal(t, http.StatusBadRequest, ask(http.MethodGet, "/unknown").Status)
+		assert.Equal(t, http.StatusNotFound, ask(http.MethodHead, "/unknown").Status)
+		for _, path := range []string{"", "/ready", "/unknown"} {
+			assert.Equal(t, http.StatusNotFound, ask(http.MethodPost, path).Status, "POST %q", path)
+		}
 	}
 }
