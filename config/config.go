@@ -33,14 +33,15 @@ type Config struct {
 	// SplitBrainProtections are what maps refer to by name.
 	SplitBrainProtections map[string]SplitBrainProtection
 
-	Network      Network
-	Cluster      Cluster
-	Threads      Threads
-	IO           IO
-	Events       Events
-	Invalidation Invalidation
-	BackPressure BackPressure
-	Limits       Limits
+	Network         Network
+	Cluster         Cluster
+	Threads         Threads
+	IO              IO
+	Events          Events
+	Invalidation    Invalidation
+	NearCacheUpkeep NearCacheUpkeep
+	BackPressure    BackPressure
+	Limits          Limits
 
 	Admin          Admin
 	Security       Security
@@ -190,13 +191,14 @@ func Default() Config {
 			ShutdownWait:   10 * time.Minute,
 			ParallelMoves:  4,
 		},
-		Threads:        Threads{Response: 2},
-		IO:             IO{WriteThrough: true, BalancerInterval: 20 * time.Second},
-		Events:         Events{Threads: 5, QueueCapacity: 1_000_000, QueueBytes: 256 << 20, QueueTimeout: 250 * time.Millisecond},
-		Invalidation:   Invalidation{Batch: true, BatchSize: 100},
-		BackPressure:   BackPressure{CallsPerPartition: 100, Timeout: time.Minute, SyncWindow: 100},
-		SlowOperations: SlowOperations{Enabled: true, Threshold: 10 * time.Second, Retention: time.Hour, PurgeInterval: 5 * time.Minute},
-		HealthMonitor:  HealthMonitor{Level: HealthSilent, Interval: 20 * time.Second, MemoryPercent: 70, CPUPercent: 70},
+		Threads:         Threads{Response: 2},
+		IO:              IO{WriteThrough: true, BalancerInterval: 20 * time.Second},
+		Events:          Events{Threads: 5, QueueCapacity: 1_000_000, QueueBytes: 256 << 20, QueueTimeout: 250 * time.Millisecond},
+		Invalidation:    Invalidation{Batch: true, BatchSize: 100},
+		NearCacheUpkeep: defaultNearCacheUpkeep(),
+		BackPressure:    BackPressure{CallsPerPartition: 100, Timeout: time.Minute, SyncWindow: 100},
+		SlowOperations:  SlowOperations{Enabled: true, Threshold: 10 * time.Second, Retention: time.Hour, PurgeInterval: 5 * time.Minute},
+		HealthMonitor:   HealthMonitor{Level: HealthSilent, Interval: 20 * time.Second, MemoryPercent: 70, CPUPercent: 70},
 		Limits: Limits{
 			KeyBytes:            64 << 10,
 			ValueBytes:          64 << 20,

@@ -1,7 +1,9 @@
 package config
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -23,10 +25,12 @@ type Map struct {
 	Merge MergePolicy
 	// SplitBrainProtection names an entry of [Config.SplitBrainProtections].
 	SplitBrainProtection string
+	// NearCache is this member's own. A client configures its own too.
+	NearCache NearCache
 }
 
 // DefaultMap returns the settings of a map that is given none.
-func DefaultMap() Map { return Map{BackupCount: 1} }
+func DefaultMap() Map { return Map{BackupCount: 1, NearCache: disabledNearCache()} }
 
 // MergePolicy says when an entry from the losing side of a split is stored.
 type MergePolicy uint8
@@ -49,7 +53,8 @@ func (m *Map) properties() []property {
 	merge := choice(&m.Merge, "PutIfAbsentMergePolicy", "LatestUpdateMergePolicy", "PassThroughMergePolicy", "DiscardMergePolicy")
 	setMerge := merge.set
 	merge.set = func(text string) error { return setMerge(strings.TrimPrefix(text, "com.hazelcast.spi.merge.")) }
-	return append(m.Eviction.properties(), []property{
+	// The near cache's come first, since some of their names end in those of the map's.
+	return slices.Concat(m.NearCache.memberProperties(), m.Eviction.properties(), []property{
 		{"time-to-live-seconds", duration(&m.TimeToLive, time.Second, 0)},
 		{"max-idle-seconds", duration(&m.MaxIdle, time.Second, 0)},
 		{"backup-count", number(&m.BackupCount, 0, maxBackups)},
@@ -57,14 +62,14 @@ func (m *Map) properties() []property {
 		{"read-backup-data", boolean(&m.ReadBackupData)},
 		{"merge-policy.class-name", merge},
 		{"split-brain-protection-ref", text(&m.SplitBrainProtection, 0, 255)},
-	}...)
+	})
 }
 
 func (c *Config) checkMap(name string, m Map) error {
 	if n := m.BackupCount + m.AsyncBackupCount; n > maxBackups {
 		return fmt.Errorf("map %q has %d backups in all, and may have %d", name, n, maxBackups)
 	}
-	if err := m.Eviction.check(); err != nil {
+	if err := cmp.Or(m.Eviction.check(), m.NearCache.checkOnMember()); err != nil {
 		return fmt.Errorf("map %q: %w", name, err)
 	}
 	if _, ok := c.SplitBrainProtections[m.SplitBrainProtection]; !ok && m.SplitBrainProtection != "" {

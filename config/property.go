@@ -33,6 +33,7 @@ func (c *Config) properties() []property {
 		{"hz.network.port.port", number(&c.Network.Port, 0, math.MaxUint16)},
 		{"hz.network.port.auto-increment", boolean(&c.Network.AutoIncrement)},
 		{"hz.network.port.port-count", number(&c.Network.PortCount, 1, math.MaxUint16)},
+		{"cobnut.bind.address", text(&c.Network.Bind, 0, 255)},
 		{"hz.network.public-address", address(&c.Network.PublicAddress)},
 		{"hz.network.join.tcp-ip.members", addresses(&c.Network.Join)},
 		{"cobnut.join.taken.ports", boolean(&c.Network.JoinTakenPorts)},
@@ -101,6 +102,7 @@ func (c *Config) properties() []property {
 // allProperties adds those of the named entries; see [section].
 func (c *Config) allProperties(wanted string) []property {
 	properties := append(c.properties(), c.operatorProperties()...)
+	properties = append(properties, c.NearCacheUpkeep.properties()...)
 	for _, s := range c.sections() {
 		properties = append(properties, s.properties(wanted)...)
 	}
@@ -134,7 +136,7 @@ func (c *Config) Validate() error {
 	for _, name := range slices.Sorted(maps.Keys(c.Maps)) {
 		errs = append(errs, c.checkMap(name, c.Maps[name]))
 	}
-	return errors.Join(append(errs, c.Cluster.check())...)
+	return errors.Join(append(errs, c.Cluster.check(), c.NearCacheUpkeep.check())...)
 }
 
 // UnknownPropertyError reports a property name that Cobnut does not have.
@@ -152,13 +154,33 @@ func (e *UnknownPropertyError) Error() string {
 
 func unknownProperty(name string, known []property) *UnknownPropertyError {
 	const typoEdits = 3
-	err := &UnknownPropertyError{Name: name}
-	fewest := math.MaxInt
-	for _, p := range known {
-		if edits := levenshtein.ComputeDistance(strings.ToLower(name), strings.ToLower(p.name)); edits < fewest {
-			fewest, err.Nearest = edits, p.name
+	names := make([]string, len(known))
+	for i, p := range known {
+		names[i] = p.name
+	}
+	closest, edits := nearest(name, names)
+	return &UnknownPropertyError{Name: name, Nearest: closest, Misspelt: edits <= typoEdits || !strings.HasPrefix(name, "hazelcast.")}
+}
+
+// nearest returns the known name that is most like name, and the fewest edits
+// that make any known name of it. A known name that begins with name is nearer
+// than one that is more than a slip away.
+func nearest(name string, known []string) (closest string, fewest int) {
+	const slipEdits, mostBytes = 1, 256
+	name = strings.ToLower(name[:min(len(name), mostBytes)])
+	fewest = math.MaxInt
+	var completed string
+	for _, candidate := range known {
+		lower := strings.ToLower(candidate)
+		if edits := levenshtein.ComputeDistance(name, lower); edits < fewest {
+			fewest, closest = edits, candidate
+		}
+		if strings.HasPrefix(lower, name) && (completed == "" || len(candidate) < len(completed)) {
+			completed = candidate
 		}
 	}
-	err.Misspelt = fewest <= typoEdits || !strings.HasPrefix(name, "hazelcast.")
-	return err
+	if completed != "" && fewest > slipEdits {
+		closest = completed
+	}
+	return closest, fewest
 }

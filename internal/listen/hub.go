@@ -35,6 +35,10 @@ type Subscription struct {
 	Everywhere bool
 	// Deliver runs on a thread of the member. It must not block, or keep anything of e.
 	Deliver func(t *call.Thread, from *Origin, e *maps.Event)
+	// Interrupted, if it is set, says that events may have been missed: on a client when
+	// a connection is lost, and again once it is registered on a new one; on a member when
+	// another fails or a merge begins or ends. The hub never calls it. It must not block.
+	Interrupted func()
 }
 
 // Origin is where an event happened.
@@ -162,6 +166,9 @@ func (a *audience) deliver(t *call.Thread, from *Origin, events maps.Events, own
 		for _, s := range subscriptions {
 			if !s.Mask.Has(e.Type) || s.Local && !ownPartition || s.Key != nil && e.Key != nil && !s.Key.Equal(e.Key) {
 				continue
+			}
+			if s.Mask.Has(maps.WithValues) && value == nil && e.Type.Has(maps.Added|maps.Updated|maps.Merged) {
+				continue // it happened before the owner had heard that values are wanted
 			}
 			if e.Value, e.Old = nil, nil; s.Mask.Has(maps.WithValues) {
 				e.Value, e.Old = value, old
