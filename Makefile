@@ -7,7 +7,7 @@ TAGS = $(shell grep -rh --include='*.go' --exclude-dir='.?*' '^//go:build' . | c
 LINTER = $(shell for l in golangci-lint "$$(go env GOPATH)/bin/golangci-lint" "$(CURDIR)/.cache/bin/golangci-lint"; do \
 	if "$$l" version 2>/dev/null | grep -qE 'version v?$(LINT_VERSION) '; then echo "$$l"; break; fi; done)
 
-.PHONY: help run build test test-race lint linter bench compat chaos chaos-mutant
+.PHONY: dist help run build test test-race lint linter bench compat chaos chaos-mutant
 
 help: ## List the targets
 	@awk -F':.*## ' '/^[a-z-]+:.*## / { printf "%-13s %s\n", $$1, $$2 }' Makefile
@@ -35,6 +35,9 @@ lint: linter ## Lint every Go module, tests too, with and without its build tags
 
 linter:
 	@test -n "$(LINTER)" || GOBIN="$(CURDIR)/.cache/bin" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(LINT_VERSION)
+
+dist: ## Build archives and Debian packages for amd64 and arm64 into dist/
+	packaging/dist
 
 bench: ## Run the benchmarks
 	go test -run '^$$' -bench . .
