@@ -1,0 +1,82 @@
+package client
+
+import (
+	"github.com/cobnut-grid/cobnut/internal/call"
+	"github.com/cobnut-grid/cobnut/internal/maps"
+	"github.com/cobnut-grid/cobnut/internal/protocol"
+	"github.com/cobnut-grid/cobnut/internal/serial"
+)
+
+// readResult copies a response into the result of the operation that asked for it.
+func (c *Client) readResult(op *call.Call, m protocol.Message) (err error) {
+	r := &op.Result
+	switch op.Kind {
+	case maps.Get, maps.Put, maps.PutIfAbsent, maps.Replace, maps.Remove, maps.Process:
+		var value serial.Data
+		value, err = protocol.DecodeDataResponse(m)
+		r.OK, r.Data = value != nil, append(r.Data[:0], value...)
+	case maps.Set, maps.Lock:
+		r.OK, err = true, protocol.DecodeEmptyResponse(m)
+	case maps.ContainsKey, maps.ContainsValue, maps.ReplaceIfSame, maps.RemoveIfSame, maps.Delete,
+		maps.TryPut, maps.TryRemove, maps.SetTTL, maps.Evict, maps.TryLock, maps.IsLocked:
+		r.OK, err = protocol.DecodeBoolResponse(m)
+	case maps.Size:
+		var size int32
+		size, err = protocol.DecodeIntResponse(m)
+		r.Count = int64(size)
+	case maps.GetAll, maps.Entries, maps.ProcessKeys, maps.ProcessAll:
+		var entries []protocol.Entry
+		entries, err = protocol.DecodeEntriesResponse(m)
+		setEntries(r, entries)
+	case maps.Keys, maps.Values:
+		var items []serial.Data
+		items, err = protocol.DecodeDataListResponse(m)
+		setItems(r, items)
+	case maps.FetchKeys:
+		var batch protocol.MapFetchKeysResponse
+		err = batch.Decode(m)
+		setItems(r, batch.Keys)
+		r.Count, r.OK = c.cursors.after(batch.IterationPointers)
+	case maps.FetchEntries:
+		var batch protocol.MapFetchEntriesResponse
+		err = batch.Decode(m)
+		setEntries(r, batch.Entries)
+		r.Count, r.OK = c.cursors.after(batch.IterationPointers)
+	case maps.GetView:
+		err = readView(r, m)
+	default:
+		err = protocol.DecodeEmptyResponse(m)
+	}
+	return err
+}
+
+func setEntries(r *maps.Result, entries []protocol.Entry) {
+	pairs := maps.Pairs(r.Data[:0])
+	for _, e := range entries {
+		pairs = pairs.Append(e.Key, e.Value)
+	}
+	r.Data = pairs
+}
+
+func setItems(r *maps.Result, items []serial.Data) {
+	pairs := maps.Pairs(r.Data[:0])
+	for _, item := range items {
+		pairs = pairs.Append(item, nil)
+	}
+	r.Data = pairs
+}
+
+// readView makes 0 of the protocol's -1 for what is not kept.
+func readView(r *maps.Result, m protocol.Message) error {
+	var response protocol.MapGetEntryViewResponse
+	if err := response.Decode(m); err != nil || response.View == nil {
+		return err
+	}
+	v := response.View
+	millis := func(n int64) maps.Millis { return maps.Millis(max(n, 0)) }
+	r.OK, r.Data = true, maps.View{
+		Value: v.Value, Bytes: v.Cost, Hits: max(v.Hits, 0), UpdatedAt: millis(v.LastUpdateTime), UsedAt: millis(v.LastAccessTime),
+		TimeToLive: millis(v.TTL), MaxIdle: millis(v.MaxIdle), ExpiresAt: millis(v.ExpirationTime),
+	}.Append(r.Data[:0])
+	return nil
+}

@@ -1,0 +1,50 @@
+package client
+
+import (
+	"github.com/cobnut-grid/cobnut/internal/fault"
+	"github.com/cobnut-grid/cobnut/internal/protocol"
+)
+
+// outcome is what an error says about its request.
+type outcome uint8
+
+const (
+	failed  outcome = iota // for good
+	refused                // it did not run, and may if it is sent again
+	unknown                // it may have run
+)
+
+// outcomeOf is stricter than the official clients, which repeat even a write
+// whose member left while it ran.
+func outcomeOf(code protocol.ErrorCode, aimedAtMember bool) outcome {
+	switch code {
+	case protocol.CodeRetryableHazelcast, protocol.CodeRetryableIO, protocol.CodePartitionMigrating,
+		protocol.CodeHazelcastInstanceNotActive, protocol.CodeCallerNotMember, protocol.CodeWrongTarget:
+		return refused
+	case protocol.CodeTargetNotMember:
+		if aimedAtMember {
+			return failed
+		}
+		return refused
+	case protocol.CodeMemberLeft, protocol.CodeTargetDisconnected, protocol.CodeIO:
+		return unknown
+	default:
+		return failed
+	}
+}
+
+// faultOf keeps the name of the Java exception only where no kind says as much.
+func faultOf(e *protocol.Error) error {
+	kind := fault.Kind(e.Code)
+	if e.Code == protocol.CodeOutOfMemory {
+		kind = fault.OutOfMemory
+	}
+	if unnamed := kind.Error() == fault.Internal.Error(); unnamed || e.Message == "" {
+		return kind.New(e.Error())
+	}
+	return kind.New(e.Message)
+}
+
+func indeterminate(cause error) error {
+	return fault.Indeterminate.Errorf("%v: %v", fault.Indeterminate, cause)
+}

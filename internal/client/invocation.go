@@ -1,0 +1,187 @@
+package client
+
+import (
+	"bytes"
+	"context"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/cobnut-grid/cobnut/internal/call"
+	"github.com/cobnut-grid/cobnut/internal/fault"
+	"github.com/cobnut-grid/cobnut/internal/local"
+	"github.com/cobnut-grid/cobnut/internal/protocol"
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+const noPartition = call.AllPartitions
+
+// request is any of the protocol's requests.
+type request interface {
+	Append(dst []byte, correlationID int64, partitionID int32) []byte
+}
+
+// effect says what it means that a request was sent and will not be answered.
+type effect uint8
+
+const (
+	repeatable effect = iota // nothing: it is sent again
+	writes                   // it is in doubt, unless the client redoes operations
+	runsTask                 // it is in doubt
+)
+
+// invocation is a request until it is answered. It has one owner at a time: its
+// starter, its lane or its connection.
+type invocation struct {
+	// It is either an operation, with a copy of its map's name...
+	call *call.Call
+	name []byte
+	// ...or any other request. done gets a view of the response, and must not block.
+	request request
+	done    func(protocol.Message, error)
+
+	id        int64 // rises in the order of starting, and is the correlation id of every try
+	partition partition.ID
+	member    uuid.UUID // whom it concerns, if anybody; any other passes it on
+	effect    effect
+	direct    bool // it belongs to one connection, goes through no lane, and is tried once
+	bytes     int64
+
+	turn     uint64 // the lane's, if the lane counts it as in flight
+	tries    int
+	deadline time.Time // set when it first waits
+	cause    error     // why it last waited
+	inDoubt  bool      // an earlier try may have had an effect
+}
+
+// requestBytes is about what an invocation takes besides its data.
+const requestBytes = 512
+
+func (c *Client) encode(dst []byte, v *invocation) []byte {
+	if v.call != nil {
+		return c.appendOp(dst, v)
+	}
+	return v.request.Append(dst, v.id, int32(v.partition))
+}
+
+// full reports whether a new call has to wait. Asynchronous calls stop at half of
+// this, so an unlock gets past any number of them that wait for its lock.
+func (c *Client) full() bool { return c.heldBytes.Load() >= 2*c.cfg.Limits.CallBytes }
+
+func (c *Client) awaitRoom(ctx context.Context) error {
+	if !c.full() {
+		return nil
+	}
+	return local.Poll(ctx, func() bool { return !c.full() })
+}
+
+// finish ends v, with its response or else with an error.
+func (c *Client) finish(t *call.Thread, v *invocation, response protocol.Message, err error) {
+	c.heldBytes.Add(-v.bytes)
+	op := v.call
+	if op == nil {
+		v.done(response, err)
+		return
+	}
+	if err == nil {
+		err = c.readResult(op, response)
+	}
+	op.Result.Err = err
+	*v = invocation{name: v.name[:0]}
+	c.free.Put(v)
+	op.Resume(t)
+}
+
+// post starts a request that is not an operation.
+func (c *Client) post(v *invocation) {
+	t := c.calls.NewThread()
+	v.bytes += requestBytes
+	if conn, _ := c.start(&t, v); conn != nil {
+		conn.flushSoon()
+	}
+}
+
+// ask sends a request, and waits for a copy of its response.
+func (c *Client) ask(ctx context.Context, v *invocation) (protocol.Message, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	if err := c.awaitRoom(ctx); err != nil {
+		return nil, err
+	}
+	wait := v.expect()
+	c.post(v)
+	return wait(ctx)
+}
+
+// expect makes v's response something to wait for.
+func (v *invocation) expect() (wait func(context.Context) (protocol.Message, error)) {
+	var response protocol.Message
+	var failure error
+	answered := make(chan struct{})
+	v.done = func(m protocol.Message, err error) {
+		response, failure = bytes.Clone(m), err
+		close(answered)
+	}
+	return func(ctx context.Context) (protocol.Message, error) {
+		select {
+		case <-answered:
+			return response, failure
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
+}
+
+// answered takes v's response, on its connection's read loop.
+func (c *Client) answered(from *conn, v *invocation, m protocol.Message) {
+	t := &from.thread
+	if m.Type() != protocol.ErrorType {
+		c.landed(v)
+		c.finish(t, v, m, nil)
+		return
+	}
+	remote, err := protocol.DecodeError(m)
+	if err != nil {
+		c.fail(t, v, err)
+		return
+	}
+	err = faultOf(remote)
+	if remote.Code == protocol.CodeHazelcastInstanceNotActive {
+		c.retire(from, err)
+	}
+	switch outcome := outcomeOf(remote.Code, v.member != uuid.Nil); {
+	case v.direct || outcome == failed:
+		c.fail(t, v, err)
+	case outcome == unknown:
+		c.lost(t, v, err)
+	default:
+		c.retry(t, v, err)
+	}
+}
+
+func (c *Client) fail(t *call.Thread, v *invocation, err error) {
+	c.landed(v)
+	c.finish(t, v, nil, err)
+}
+
+// lost takes an invocation that may have run, and will not be answered.
+func (c *Client) lost(t *call.Thread, v *invocation, cause error) {
+	switch {
+	case v.direct || v.effect == runsTask:
+		c.fail(t, v, fault.MemberLeft.Errorf("the member was lost before it answered: %v", cause))
+	case v.effect == writes && !c.cfg.Calls.Redo:
+		c.fail(t, v, indeterminate(cause))
+	default:
+		v.inDoubt = v.inDoubt || v.effect == writes || v.call != nil && v.call.Kind.Writes()
+		c.retry(t, v, cause)
+	}
+}
+
+// giveUp fails an invocation that has waited in its lane.
+func (c *Client) giveUp(t *call.Thread, v *invocation, err error) {
+	if v.inDoubt {
+		err = indeterminate(err)
+	}
+	c.finish(t, v, nil, err)
+}
