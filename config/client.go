@@ -19,7 +19,7 @@ import (
 type Client struct {
 	// ClusterName must be that of the members.
 	ClusterName string
-	// Username and Password are sent unless both are empty. Cobnut's members take none.
+	// Username and Password are sent unless both are empty.
 	Username, Password string
 
 	Network ClientNetwork
