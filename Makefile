@@ -7,7 +7,7 @@ TAGS = $(shell grep -rh --include='*.go' --exclude-dir='.?*' '^//go:build' . | c
 LINTER = $(shell for l in golangci-lint "$$(go env GOPATH)/bin/golangci-lint" "$(CURDIR)/.cache/bin/golangci-lint"; do \
 	if "$$l" version 2>/dev/null | grep -qE 'version v?$(LINT_VERSION) '; then echo "$$l"; break; fi; done)
 
-.PHONY: dist help run build test test-race lint linter bench compat chaos chaos-mutant
+.PHONY: bench-peers dist help run build test test-race lint linter bench compat chaos chaos-mutant
 
 help: ## List the targets
 	@awk -F':.*## ' '/^[a-z-]+:.*## / { printf "%-13s %s\n", $$1, $$2 }' Makefile
@@ -41,6 +41,9 @@ dist: ## Build archives and Debian packages for amd64 and arm64 into dist/
 
 bench: ## Run the benchmarks
 	go test -run '^$$' -bench . .
+
+bench-peers: ## Measure beside Hazelcast, Redis and memcached, into docs/performance.md (15 minutes; needs a JDK and Maven)
+	$(MAKE) -C bench peers
 
 compat: ## Test with the official clients (needs a JDK, Maven, Python and Node); PEER=hazelcast, RUN=scenario
 	$(MAKE) -C test compat

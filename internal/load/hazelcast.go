@@ -29,8 +29,9 @@ type Grid struct {
 }
 
 type gridMember struct {
-	addr string
-	owns []bool // by partition
+	addr  string
+	owns  []bool // by partition
+	share int
 }
 
 // Connect implements [Target].
@@ -45,8 +46,17 @@ func (g *Grid) Connect(ctx context.Context, n int) (*net.TCPConn, Session, error
 	return socket, &gridSession{name: []byte(g.Map), owns: member.owns, alone: len(g.members) == 1}, err
 }
 
+// Shares returns how many partitions each data member owns now.
+func (g *Grid) Shares(ctx context.Context) (shares []int, _ error) {
+	err := g.discover(ctx)
+	for _, m := range g.members {
+		shares = append(shares, m.share)
+	}
+	return shares, err
+}
+
 func (g *Grid) discover(ctx context.Context) error {
-	g.client = uuid.New()
+	g.client, g.members = uuid.New(), nil
 	var welcome *protocol.ClientAuthenticationResponse
 	// Hazelcast assigns its partitions only when it is first asked to.
 	for try := 0; try < 2 && (welcome == nil || len(welcome.Partitions) == 0); try++ {
@@ -65,7 +75,7 @@ func (g *Grid) discover(ctx context.Context) error {
 			return errors.New("the cluster is changing; try again when it is at rest")
 		}
 		address := welcome.MemberInfos[i].Address
-		member := gridMember{net.JoinHostPort(address.Host, strconv.Itoa(int(address.Port))), make([]bool, max(welcome.PartitionCount, 1))}
+		member := gridMember{net.JoinHostPort(address.Host, strconv.Itoa(int(address.Port))), make([]bool, max(welcome.PartitionCount, 1)), len(owner.Partitions)}
 		for _, p := range owner.Partitions {
 			if p >= 0 && int(p) < len(member.owns) {
 				member.owns[p] = true
