@@ -50,6 +50,7 @@ func served(t *testing.T, m wiretest.Member, name string) stringMap {
 func eachWayIn(t *testing.T, f func(t *testing.T, open opener)) {
 	t.Run("embedded", func(t *testing.T) { f(t, embedded) })
 	t.Run("served", func(t *testing.T) { f(t, served) })
+	t.Run("client", func(t *testing.T) { f(t, throughClient) })
 }
 
 // servedMap makes the requests that an official client would.

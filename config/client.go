@@ -91,8 +91,9 @@ type ClientLimits struct {
 	KeyBytes, ValueBytes int64
 	// MessageBytes bounds a response.
 	MessageBytes int64
-	// CallBytes bounds the asynchronous calls in flight, and twice as much all
-	// calls. Past it, a new one waits.
+	// CallBytes bounds the asynchronous calls in flight: past it, a new one waits.
+	// As much again bounds the tasks, and the calls that go on though their contexts
+	// have ended: past it, a new one fails.
 	CallBytes int64
 }
 

@@ -32,6 +32,8 @@ import (
 	"github.com/cobnut-grid/cobnut/netio"
 )
 
+const callBytesProperty = "cobnut.client.calls.max.bytes"
+
 var errShutdown = fault.Shutdown.New("the client is shut down")
 
 // Client is one client of one cluster.
@@ -52,14 +54,16 @@ type Client struct {
 	maps       *maps.Registry
 	lanes      []lane // one for each partition, and a last for calls that have none
 
-	calls     call.Pool
-	free      sync.Pool // of *invocation
-	cursors   cursors
-	objects   openObjects
-	routes    atomic.Pointer[routes]
-	lastID    atomic.Int64
-	heldBytes atomic.Int64 // of the invocations that have not finished
-	stopping  atomic.Bool
+	calls      call.Pool
+	free       sync.Pool // of *invocation
+	cursors    cursors
+	objects    openObjects
+	routes     atomic.Pointer[routes]
+	lastID     atomic.Int64
+	unfinished atomic.Int64 // invocations
+	// Local bounds the operations. These count the bytes of tasks, and of all other requests.
+	taskBytes, errandBytes atomic.Int64
+	stopping               atomic.Bool
 
 	life       context.Context // of the goroutines in running
 	endLife    context.CancelFunc
@@ -156,6 +160,7 @@ func (c *Client) partition(count int) {
 	c.Local.Config = local.Config{
 		NewStarter: func() local.Starter { return &starter{Thread: c.calls.NewThread(), client: c} },
 		Partitions: count, Self: func() uuid.UUID { return c.id }, BudgetBytes: limits.CallBytes,
+		AbandonedBytes: limits.CallBytes, AbandonedProperty: callBytesProperty,
 	}
 	if calls := c.cfg.Calls; calls.MaxConcurrent < math.MaxInt32 {
 		c.Local.Limiter = &local.Limiter{Most: int64(calls.MaxConcurrent), Patience: calls.BackoffTimeout, Property: "hazelcast.client.max.concurrent.invocations"}
@@ -194,7 +199,7 @@ func (c *Client) Stop(ctx context.Context) {
 		const longestDrain = 5 * time.Second
 		c.stopping.Store(true)
 		drain, cancel := context.WithTimeout(ctx, longestDrain)
-		_ = local.Poll(drain, func() bool { return c.heldBytes.Load() == 0 || len(c.routes.Load().conns) == 0 }) // the rest fail below
+		_ = local.Poll(drain, func() bool { return c.unfinished.Load() == 0 || len(c.routes.Load().conns) == 0 }) // the rest fail below
 		c.endLife()
 		c.running.Wait()
 		cancel()

@@ -3,13 +3,13 @@ package client
 import (
 	"bytes"
 	"context"
+	"sync/atomic"
 	"time"
 
 	"github.com/google/uuid"
 
 	"github.com/cobnut-grid/cobnut/internal/call"
 	"github.com/cobnut-grid/cobnut/internal/fault"
-	"github.com/cobnut-grid/cobnut/internal/local"
 	"github.com/cobnut-grid/cobnut/internal/protocol"
 	"github.com/cobnut-grid/cobnut/partition"
 )
@@ -44,8 +44,8 @@ type invocation struct {
 	partition partition.ID
 	member    uuid.UUID // whom it concerns, if anybody; any other passes it on
 	effect    effect
-	direct    bool // it belongs to one connection, goes through no lane, and is tried once
-	bytes     int64
+	direct    bool  // it belongs to one connection, goes through no lane, and is tried once
+	bytes     int64 // of a request that is not an operation
 
 	turn     uint64 // the lane's, if the lane counts it as in flight
 	tries    int
@@ -64,22 +64,29 @@ func (c *Client) encode(dst []byte, v *invocation) []byte {
 	return v.request.Append(dst, v.id, int32(v.partition))
 }
 
-// full reports whether a new call has to wait. Asynchronous calls stop at half of
-// this, so an unlock gets past any number of them that wait for its lock.
-func (c *Client) full() bool { return c.heldBytes.Load() >= 2*c.cfg.Limits.CallBytes }
-
-func (c *Client) awaitRoom(ctx context.Context) error {
-	if !c.full() {
-		return nil
+// checkRoom bounds the requests that are neither operations nor tasks.
+func (c *Client) checkRoom() error {
+	if limit := c.cfg.Limits.CallBytes; c.errandBytes.Load() >= limit {
+		return fault.Overload.Errorf("requests of %d bytes are in flight, the most that %s allows; this one did not run", limit, callBytesProperty)
 	}
-	return local.Poll(ctx, func() bool { return !c.full() })
+	return nil
+}
+
+func (c *Client) meterOf(v *invocation) *atomic.Int64 {
+	if v.effect == runsTask {
+		return &c.taskBytes
+	}
+	return &c.errandBytes
 }
 
 // finish ends v, with its response or else with an error.
 func (c *Client) finish(t *call.Thread, v *invocation, response protocol.Message, err error) {
-	c.heldBytes.Add(-v.bytes)
+	if !v.direct {
+		c.unfinished.Add(-1)
+	}
 	op := v.call
 	if op == nil {
+		c.meterOf(v).Add(-v.bytes)
 		v.done(response, err)
 		return
 	}
@@ -96,6 +103,7 @@ func (c *Client) finish(t *call.Thread, v *invocation, response protocol.Message
 func (c *Client) post(v *invocation) {
 	t := c.calls.NewThread()
 	v.bytes += requestBytes
+	c.meterOf(v).Add(v.bytes)
 	if conn, _ := c.start(&t, v); conn != nil {
 		conn.flushSoon()
 	}
@@ -106,7 +114,7 @@ func (c *Client) ask(ctx context.Context, v *invocation) (protocol.Message, erro
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	if err := c.awaitRoom(ctx); err != nil {
+	if err := c.checkRoom(); err != nil {
 		return nil, err
 	}
 	wait := v.expect()

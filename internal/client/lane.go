@@ -53,7 +53,7 @@ func (v *invocation) ordered() bool {
 // and whether v is all that is in flight there.
 func (c *Client) start(t *call.Thread, v *invocation) (_ *conn, alone bool) {
 	v.id = c.lastID.Add(1)
-	c.heldBytes.Add(v.bytes)
+	c.unfinished.Add(1)
 	if c.stopping.Load() {
 		c.finish(t, v, nil, errShutdown)
 		return nil, false

@@ -43,7 +43,7 @@ func (c *Client) Open(o grid.Object) (m *maps.Map, err error) {
 func (c *Client) create(o grid.Object) {
 	objects := &c.objects
 	objects.mu.Lock()
-	if _, known := objects.known[o]; known || c.full() {
+	if _, known := objects.known[o]; known || c.checkRoom() != nil {
 		objects.mu.Unlock()
 		return
 	}

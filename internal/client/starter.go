@@ -18,11 +18,7 @@ type starter struct {
 }
 
 // Start implements [local.Starter].
-func (s *starter) Start(ctx context.Context, c *call.Call) {
-	if err := s.client.awaitRoom(ctx); err != nil {
-		c.Fail(&s.Thread, err)
-		return
-	}
+func (s *starter) Start(_ context.Context, c *call.Call) {
 	c.Keep(false)
 	switch {
 	case !hasRequest(c.Kind):
@@ -51,7 +47,6 @@ func (s *starter) invoke(c *call.Call) (_ *conn, alone bool) {
 		v = new(invocation)
 	}
 	v.call, v.name, v.partition = c, append(v.name, c.Map.UserName()...), c.Partition
-	v.bytes = int64(requestBytes + len(v.name) + len(c.Key) + len(c.Value) + len(c.Expected) + len(c.Pairs))
 	if !c.Kind.Repeatable() {
 		v.effect = writes
 	}

@@ -25,8 +25,8 @@ func (c *Client) Submit(s grid.Submission, done func(result []byte, err error)) 
 	case int64(len(s.Task)) > limits.ValueBytes:
 		done(nil, fault.TooLarge.Errorf("a task of %d bytes is over the limit of %d (cobnut.value.max.bytes)", len(s.Task), limits.ValueBytes))
 		return
-	case c.heldBytes.Load() >= limits.CallBytes:
-		done(nil, fault.Rejected.Errorf("calls of %d bytes are in flight, the most that cobnut.client.calls.max.bytes allows", limits.CallBytes))
+	case c.taskBytes.Load() >= limits.CallBytes:
+		done(nil, fault.Rejected.Errorf("tasks of %d bytes are in flight, the most that %s allows", limits.CallBytes, callBytesProperty))
 		return
 	case limiter.Full():
 		done(nil, limiter.Overload())

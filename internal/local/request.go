@@ -12,6 +12,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/cobnut-grid/cobnut/internal/call"
+	"github.com/cobnut-grid/cobnut/internal/fault"
 	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/partition"
 )
@@ -34,13 +35,19 @@ type Config struct {
 	// BudgetBytes bounds the asynchronous calls in flight. The others have a goroutine each.
 	BudgetBytes int64
 	Limiter     *Limiter
+	// AbandonedBytes, unless it is 0, bounds the calls that go on though their
+	// goroutines have stopped waiting. Past it new calls fail, except for unlocks.
+	AbandonedBytes int64
+	// AbandonedProperty names that setting.
+	AbandonedProperty string
 }
 
 // Pool makes requests.
 type Pool struct {
 	Config
-	requests  sync.Pool
-	heldBytes atomic.Int64
+	requests       sync.Pool
+	heldBytes      atomic.Int64
+	abandonedBytes atomic.Int64
 }
 
 // Request is one call together with what starts it. Fill in Call, then use Do or Go.
@@ -52,6 +59,8 @@ type Request struct {
 	finished  chan struct{} // has room for the one signal
 	held      bool          // the call will finish later
 	abandoned bool          // it has yet to, and nobody waits
+	bytes     int64         // of a held call
+	parted    atomic.Bool   // set by the first of its finishing and its abandoning
 }
 
 // NewRequest returns an empty request, which the caller must Release.
@@ -94,6 +103,9 @@ func (r *Request) admit(ctx context.Context) error {
 	if err := c.Admit(); err != nil {
 		return err
 	}
+	if p := r.pool; p.AbandonedBytes > 0 && p.abandonedBytes.Load() >= p.AbandonedBytes && c.Kind != maps.Unlock {
+		return fault.Overload.Errorf("calls whose contexts have ended still hold the %d bytes that %s allows; this one did not run", p.AbandonedBytes, p.AbandonedProperty)
+	}
 	return r.pool.Limiter.Await(ctx)
 }
 
@@ -124,7 +136,9 @@ func (r *Request) run(ctx context.Context) error {
 		select {
 		case <-r.finished:
 		case <-ctx.Done():
-			r.abandoned = true
+			if r.abandoned = true; !r.parted.Swap(true) {
+				r.pool.abandonedBytes.Add(r.bytes)
+			}
 			return ctx.Err()
 		}
 	}
@@ -134,8 +148,9 @@ func (r *Request) run(ctx context.Context) error {
 // waiter is the origin of a call whose goroutine waits for it.
 type waiter Request
 
-func (w *waiter) Hold(*call.Call) {
-	w.held = true
+func (w *waiter) Hold(c *call.Call) {
+	w.held, w.bytes = true, int64(c.Bytes()+cap(c.Pairs))
+	w.parted.Store(false)
 	w.pool.Limiter.Add(1)
 }
 
@@ -146,6 +161,9 @@ func (w *waiter) Complete(_ *call.Thread, c *call.Call) {
 		w.Release(0)
 	}
 	if c.HeldBytes > 0 {
+		if w.parted.Swap(true) {
+			w.pool.abandonedBytes.Add(-w.bytes)
+		}
 		w.finished <- struct{}{}
 	}
 }
