@@ -118,6 +118,7 @@ func (m *Member) startPort(ctx context.Context) error {
 			gossip.Preamble:   {Open: rumours.Open},
 			"GET":             http,
 			"HEA":             http,
+			"POS":             http,
 		},
 		Also: func(addr netip.AddrPort) (err error) {
 			m.place.Gossip, err = gossip.Listen(addr, rumours, m.log)
