@@ -4,12 +4,16 @@ PEER ?= cobnut
 RUN ?= .
 DIR := $(abspath ../.cache/compat)
 
-.PHONY: compat install go-driver chaos chaos-mutant
+.PHONY: compat bench-invalidation install go-driver chaos chaos-mutant
 .DELETE_ON_ERROR:
 
 # All four clients run at once, so that the others finish while Python, the slowest, works.
 compat: install
 	go test -count=1 -parallel 4 -timeout 15m -v ./compat -run 'TestCompat/$(RUN)' -peer $(PEER)
+
+# How long a write takes to reach a Java client's near cache, on Cobnut and on Hazelcast.
+bench-invalidation: $(DIR)/java/built
+	go test ./compat -run '^$$' -bench Invalidation -benchtime 1x
 
 install: $(DIR)/java/built $(DIR)/python/checked $(DIR)/node/driver.js go-driver
 

@@ -29,8 +29,8 @@ func TestCompat(t *testing.T) {
 	for _, language := range driver.Languages() {
 		s.drivers = append(s.drivers, driver.Start(t, language))
 	}
-	s.member = s.program.Start(t)
-	s.three = sync.OnceValue(func() []*server.Server { return s.program.StartCluster(t, 3) })
+	s.member = s.program.Start(t, sharedProperties()...)
+	s.three = sync.OnceValue(func() []*server.Server { return s.program.StartCluster(t, 3, sharedProperties()...) })
 
 	t.Run("Map", s.mapOperations)
 	t.Run("CrossLanguage", s.crossLanguage)
@@ -58,6 +58,11 @@ func TestCompat(t *testing.T) {
 	t.Run("Locks", s.features(lockFeatures))
 	t.Run("Events", s.features(eventFeatures))
 	t.Run("Tasks", s.features(taskFeatures))
+	t.Run("MapSettings", s.features(settingFeatures))
+	t.Run("NearCache", s.nearCache)
+	t.Run("InvalidationOnJoin", s.invalidationOnJoin)
+	t.Run("GoHandlers", s.goHandlers)
+	t.Run("WaiterOrder", s.waiterOrder)
 	t.Run("LockedIncrements", s.lockedIncrements)
 	t.Run("Differential", s.differential)
 	t.Run("Pipelined", s.pipelined)
@@ -76,6 +81,8 @@ func program(t *testing.T) server.Program {
 	t.Fatalf("unknown peer %q: use cobnut or hazelcast", *peer)
 	return server.Program{}
 }
+
+func sharedProperties() []string { return slices.Concat(mapSettings, promptInvalidations()) }
 
 func onCobnut() bool { return *peer == "cobnut" }
 

@@ -75,7 +75,7 @@ func newSide(t *testing.T, d *driver.Driver, role string, first, second command.
 }
 
 // outcome runs op, and leaves out of its result what may differ: order, the
-// time of a deadline, and an error's words.
+// time of a deadline, an entry's version (Cobnut keeps none), and an error's words.
 func (s side) outcome(t *testing.T, owner int, op string, args []value) value {
 	t.Helper()
 	result, err := s.owners[owner].Try(op, args...)
@@ -90,7 +90,7 @@ func (s side) outcome(t *testing.T, owner int, op string, args []value) value {
 		result.Items = slices.Concat(sortedEntries(result.Items)...)
 	case "map.entryView":
 		if len(result.Items) > 0 {
-			result.Items[4] = command.Bool(result.Items[4].Equal(forever))
+			result.Items[1], result.Items[4] = null, command.Bool(result.Items[4].Equal(forever))
 		}
 	}
 	return result

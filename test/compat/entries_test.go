@@ -35,6 +35,9 @@ var entryFeatures = []feature{
 	}},
 	{"entry view", func(s stage) {
 		view := func(v value, version int64) value {
+			if onCobnut() { // deliberate difference: entries have no version
+				version = -1
+			}
 			return command.List(v, command.Int64(version), forever, forever, forever)
 		}
 		s.m.Expect(null, "map.entryView", key)

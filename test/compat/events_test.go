@@ -78,6 +78,26 @@ var eventFeatures = []feature{
 		kept.ExpectEvents(event("added", key, v1, null), event("updated", key, v2, v1))
 		removed.ExpectEvents()
 	}},
+	{"a listener survives destroy", func(s stage) {
+		if !onCobnut() {
+			s.Skip("deliberate difference: Hazelcast drops a destroyed map's listeners")
+		}
+		log := s.listen("all", "map.listen", yes)
+		s.m.Do("map.set", key, v1)
+		s.m.Do("map.destroy")
+		s.m.Do("map.set", key, v2)
+		log.ExpectEvents(event("added", key, v1, null), event("added", key, v2, null))
+	}},
+	{"every overwrite is an update", func(s stage) {
+		if !onCobnut() {
+			s.Skip("deliberate difference: Hazelcast reports tryPut, and some clients' putAll, as an addition")
+		}
+		s.m.Do("map.set", key, v1)
+		log := s.listen("all", "map.listen", yes)
+		s.m.Do("map.tryPut", key, v2, zero)
+		s.m.Do("map.putAll", key, v3)
+		log.ExpectEvents(event("updated", key, v2, v1), event("updated", key, v3, v2))
+	}},
 	{"topic", func(s stage) {
 		if !s.language.HasTopics() {
 			s.Skip("this client has no plain topics")

@@ -48,6 +48,18 @@ var expiryFeatures = []feature{
 		s.m.Expect(yes, "map.setTtl", key, brief)
 		await(s.T, s.m, null, "map.get", key)
 	}},
+	{"times are exact", func(s stage) {
+		if !onCobnut() {
+			s.Skip("deliberate difference: Hazelcast rounds down to seconds")
+		}
+		const ttl = time.Hour + 500*time.Millisecond
+		before := time.Now().Truncate(time.Millisecond)
+		s.m.Do("map.set", key, v1, command.Millis(ttl))
+		after := time.Now()
+		expectLimits(s.T, s.m, key, ttl, 0)
+		const clockTick = 10 * time.Millisecond
+		require.WithinRange(s, deadline(s.T, s.m, key), before.Add(ttl-clockTick), after.Add(ttl+clockTick))
+	}},
 	{"an expired entry is absent", func(s stage) {
 		for i := range 6 {
 			s.m.Do("map.set", numbered("key-", i), v1, brief)

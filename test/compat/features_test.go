@@ -27,6 +27,9 @@ var (
 type stage struct {
 	*testing.T
 	language            driver.Language
+	driver              *driver.Driver
+	options             command.Options // of the other client
+	members             int
 	m, other            driver.Object
 	client, otherClient *driver.Client
 }
@@ -43,22 +46,25 @@ func (s *suite) features(list []feature) func(*testing.T) {
 		run := func(name string, at routing, members func() []*server.Server) {
 			t.Run(name, func(t *testing.T) {
 				all := members()
-				first, second := at(all[0]), at(all[len(all)-1])
-				first.Compact, second.Compact = true, true
-				s.eachLanguage(t, func(t *testing.T, d *driver.Driver) {
-					a, b := d.Connect(t, first), d.Connect(t, second)
-					for _, f := range list {
-						t.Run(f.name, func(t *testing.T) {
-							a, b := a.In(t), b.In(t)
-							f.run(stage{t, d.Language, a.Object(t.Name()), b.Object(t.Name()), a, b})
-						})
-					}
-				})
+				s.eachLanguage(t, func(t *testing.T, d *driver.Driver) { play(t, d, list, at, all) })
 			})
 		}
 		run("one", at, func() []*server.Server { return []*server.Server{s.member} })
 		run("three smart", at, s.three)
 		run("three single", onlyAt, s.three)
+	}
+}
+
+// play runs each feature on a stage of its own.
+func play(t *testing.T, d *driver.Driver, list []feature, at routing, members []*server.Server) {
+	first, second := at(members[0]), at(members[len(members)-1])
+	first.Compact, second.Compact = true, true
+	a, b := d.Connect(t, first), d.Connect(t, second)
+	for _, f := range list {
+		t.Run(f.name, func(t *testing.T) {
+			a, b := a.In(t), b.In(t)
+			f.run(stage{t, d.Language, d, second, len(members), a.Object(t.Name()), b.Object(t.Name()), a, b})
+		})
 	}
 }
 

@@ -63,6 +63,22 @@ var lockFeatures = []feature{
 		s.other.ExpectEvents(event("done", v1))
 		s.m.Expect(v2, "map.get", key)
 	}},
+	{"waiting writes keep their order", func(s stage) {
+		if !s.language.HasAsync() {
+			s.Skip("this client has no asynchronous calls")
+		}
+		values := []value{v1}
+		for i := range 50 {
+			values = append(values, numbered("value-", i))
+		}
+		s.m.Do("map.lock", key)
+		s.m.Do("map.set", key, v1)
+		s.other.Begin("map.putEachAsync", append([]value{key}, values[1:]...)...)
+		s.other.Expect(no, "map.tryLock", key, brief) // the writes arrive meanwhile
+		s.m.Expect(v1, "map.get", key)
+		s.m.Do("map.unlock", key)
+		s.other.ExpectEvents(event("done", command.List(values[:len(values)-1]...)))
+	}},
 	{"clear and evictAll leave locked keys, and putAll writes them", func(s stage) {
 		s.m.Do("map.lock", key)
 		for _, op := range []string{"map.clear", "map.evictAll"} {
@@ -89,6 +105,29 @@ var lockFeatures = []feature{
 	}},
 }
 
+// waiterOrder queues a client of each language for one lock. A waiter cannot
+// be seen, so each is given the time of a failed tryLock on its connection to arrive.
+func (s *suite) waiterOrder(t *testing.T) {
+	members := s.three()
+	holder := s.driverOf(driver.Go).Connect(t, at(members[0])).Object(t.Name())
+	holder.Do("map.lock", key)
+	var waiters []driver.Object
+	for i, d := range s.drivers {
+		waiter := d.Connect(t, onlyAt(members[i%len(members)])).Object(t.Name())
+		waiter.Expect(no, "map.tryLock", key, zero)
+		waiter.Begin("map.lock", key)
+		waiter.Expect(no, "map.tryLock", key, command.Millis(500*time.Millisecond))
+		waiters = append(waiters, waiter)
+	}
+	for i, waiter := range waiters {
+		holder.Do("map.forceUnlock", key)
+		waiter.ExpectEvents(event("done", null))
+		for _, later := range waiters[i+1:] {
+			later.ExpectEvents()
+		}
+	}
+}
+
 // lockedIncrements has ten workers, of all languages, add 1,000 each to one key.
 func (s *suite) lockedIncrements(t *testing.T) {
 	const rounds, perRound = 20, 50 // no one command may outlast the wait for a driver
@@ -101,6 +140,7 @@ func (s *suite) lockedIncrements(t *testing.T) {
 	for language, client := range clients {
 		m := client.Object(t.Name())
 		all.Go(func() (err error) {
+			defer func(start time.Time) { t.Logf("%s took %v", language, time.Since(start)) }(time.Now())
 			for round := 0; round < rounds && err == nil; round++ {
 				_, err = m.Try("map.increment", key, command.Int64(workers[language]), command.Int64(perRound))
 			}

@@ -43,7 +43,7 @@ func expectRefused(s stage, op string) {
 	if onCobnut() { // deliberate difference: only Cobnut promises to explain
 		assert.Contains(s, []string{"HazelcastSerialization", "UnsupportedOperation"}, thrown.Kind)
 		assert.Regexp(s, identity, thrown.Message, "the error says what arrived")
-		assert.Regexp(s, "(?i)regist", thrown.Message, "the error says what to do")
+		assert.Regexp(s, `cobnut\.New(Processor|Task).*cobnut\.Start`, thrown.Message, "the error says what to do")
 	}
 	assert.Zero(s, s.client.Disconnects())
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/hazelcast/hazelcast-go-client"
 	"github.com/hazelcast/hazelcast-go-client/hzerrors"
 	"github.com/hazelcast/hazelcast-go-client/logger"
+	"github.com/hazelcast/hazelcast-go-client/nearcache"
 	"github.com/hazelcast/hazelcast-go-client/types"
 
 	"github.com/cobnut-grid/cobnut/test/internal/command"
@@ -89,6 +90,9 @@ func connect(ctx context.Context, o *command.Options) (*client, error) {
 	config.Cluster.HeartbeatTimeout = millis(o.HeartbeatTimeoutMillis)
 	if o.Compact {
 		config.Serialization.Compact.SetSerializers(personSerializer{})
+	}
+	if o.NearCache != "" {
+		config.AddNearCache(nearcache.Config{Name: o.NearCache})
 	}
 	config.AddLifecycleListener(func(event hazelcast.LifecycleStateChanged) {
 		if event.State == hazelcast.LifecycleStateDisconnected {

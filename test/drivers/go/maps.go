@@ -85,6 +85,8 @@ func runOnMap(ctx context.Context, m *hazelcast.Map, op string, a []object) (obj
 		return m.IsLocked(ctx, a[0])
 	case "map.increment":
 		return nil, increment(ctx, m, a[0], a[1].(int64), a[2].(int64))
+	case "map.nearCacheHits":
+		return int32(m.LocalMapStats().NearCacheStats.Hits), nil
 	case "map.executeOnKey":
 		return m.ExecuteOnKey(ctx, a[1], a[0])
 	case "range.putAll":

@@ -2,6 +2,7 @@ import com.hazelcast.client.HazelcastClient;
 import com.hazelcast.client.config.ClientConfig;
 import com.hazelcast.client.config.RoutingMode;
 import com.hazelcast.config.ListenerConfig;
+import com.hazelcast.config.NearCacheConfig;
 import com.hazelcast.core.HazelcastInstance;
 import com.hazelcast.core.LifecycleEvent.LifecycleState;
 import com.hazelcast.core.LifecycleListener;
@@ -23,10 +24,13 @@ final class Client {
             boolean singleConnection,
             int connectTimeoutMillis,
             int heartbeatIntervalMillis,
-            int heartbeatTimeoutMillis) {}
+            int heartbeatTimeoutMillis,
+            boolean compact,
+            String nearCache) {}
 
     final Events events = new Events();
     private final Map<String, Runnable> removers = new HashMap<>(); // by log
+    private final Tasks tasks = new Tasks();
     private final AtomicInteger disconnects = new AtomicInteger();
     private final HazelcastInstance hazelcast;
 
@@ -41,6 +45,12 @@ final class Client {
         config.setProperty("hazelcast.client.heartbeat.interval", String.valueOf(options.heartbeatIntervalMillis()));
         config.setProperty("hazelcast.client.heartbeat.timeout", String.valueOf(options.heartbeatTimeoutMillis()));
         config.getSerializationConfig().addDataSerializableFactory(AwareKey.FACTORY_ID, classId -> new AwareKey(null, null));
+        if (options.compact()) {
+            config.getSerializationConfig().getCompactSerializationConfig().addClass(Suffix.class);
+        }
+        if (!options.nearCache().isEmpty()) {
+            config.addNearCacheConfig(new NearCacheConfig(options.nearCache()));
+        }
         config.addListenerConfig(new ListenerConfig((LifecycleListener) event -> {
             if (event.getState() == LifecycleState.CLIENT_DISCONNECTED) {
                 disconnects.incrementAndGet();
@@ -74,14 +84,13 @@ final class Client {
             case "topic.publish" -> nothing(() -> hazelcast.getTopic(name).publish(a.get(0)));
             case "topic.publishAll" -> hazelcast.getTopic(name).publishAllAsync(a).toCompletableFuture().get();
             case "topic.destroy" -> nothing(hazelcast.getTopic(name)::destroy);
-            case "executor.submit" -> hazelcast.getExecutorService(name).submitToKeyOwner((JvmTask) a.get(1), a.get(0)).get();
-            case "executor.shutdown" -> nothing(hazelcast.getExecutorService(name)::shutdown);
-            case "executor.isShutdown" -> hazelcast.getExecutorService(name).isShutdown();
             case "partitionOf" -> hazelcast.getPartitionService().getPartition(a.get(0)).getPartitionId();
             case "ownerOf" -> ClusterListener.address(hazelcast.getPartitionService().getPartition(a.get(0)).getOwner());
             case "queue.offer" -> hazelcast.getQueue(name).offer(a.get(0));
             case "sql.execute" -> nothing(() -> hazelcast.getSql().execute((String) a.get(0)).close());
-            default -> Maps.run(op, hazelcast.getMap(name), a);
+            default -> op.startsWith("executor.")
+                    ? tasks.run(op, hazelcast.getExecutorService(name), a)
+                    : Maps.run(op, hazelcast.getMap(name), a);
         };
     }
 

@@ -73,7 +73,11 @@ final class Maps {
             case "map.forceUnlock" -> nothing(() -> m.forceUnlock(a.get(0)));
             case "map.isLocked" -> m.isLocked(a.get(0));
             case "map.increment" -> nothing(() -> increment(m, a.get(0), (Long) a.get(1), (Long) a.get(2)));
-            case "map.executeOnKey" -> m.executeOnKey(a.get(0), (JvmTask) a.get(1));
+            case "map.executeOnKey" -> m.executeOnKey(a.get(0), (Remote) a.get(1));
+            case "map.executeOnKeys" ->
+                    flatten(m.executeOnKeys(new HashSet<>(a.subList(1, a.size())), (Remote) a.get(0)).entrySet().iterator());
+            case "map.executeOnAll" -> flatten(m.executeOnEntries((Remote) a.get(0)).entrySet().iterator());
+            case "map.nearCacheHits" -> (int) m.getLocalMapStats().getNearCacheStats().getHits();
             case "map.putEachAsync" -> pipeline(a.subList(1, a.size()), value -> m.putAsync(a.get(0), value));
             case "range.putAll" -> nothing(() -> m.putAll(range(a)));
             case "range.getAll" -> checkAll(m, range(a));

@@ -27,6 +27,8 @@ record Value(String type, String text, List<Value> items) {
             case "aware" -> new AwareKey(text, items.get(0).decode());
             case "person" -> new Person(text, Integer.parseInt(items.get(0).text()));
             case "jvm" -> new JvmTask();
+            case "call" -> new Call(Integer.parseInt(items.get(0).text()), text);
+            case "suffix" -> new Suffix(text);
             case "millis" -> Duration.ofMillis(Long.parseLong(text));
             default -> throw new IllegalArgumentException("this client cannot write " + type);
         };

@@ -14,6 +14,7 @@ interface Options {
     heartbeatIntervalMillis: number;
     heartbeatTimeoutMillis: number;
     compact: boolean;
+    nearCache: string;
     numbers: string;
 }
 
@@ -37,6 +38,14 @@ interface Client {
 
 function kind(error: Error): string {
     return error.constructor.name.replace(/(Exception|Error)$/, '');
+}
+
+/** The client has no public way to ask. */
+function nearCacheHits(hazelcast: Hazelcast): number {
+    interface Internals {
+        nearCacheManager: { listAllNearCaches(): { getStatistics(): { hitCount: number } }[] };
+    }
+    return (hazelcast as unknown as Internals).nearCacheManager.listAllNearCaches()[0].getStatistics().hitCount;
 }
 
 function mapLogger(events: Events, log: string): MapListener<unknown, unknown> {
@@ -71,6 +80,7 @@ async function runOnClient(op: string, client: Client, name: string, a: unknown[
             (e) => events.add(name, e.eventType.toLowerCase(), e.serviceName, e.objectName)));
         case 'map.listen': return listen(mapLogger(events, String(a[0])), Boolean(a[1]), a[2]);
         case 'map.listenForRemovals': return listen({ removed: mapLogger(events, String(a[0])).removed }, true);
+        case 'map.nearCacheHits': return hazelcast.getMap(name).then(() => new Count(nearCacheHits(hazelcast)));
         case 'unlisten': return discard(removers.get(name)!());
         case 'objects': return (await hazelcast.getDistributedObjects()).map((o) => [o.getServiceName(), o.getName()]);
         case 'queue.offer': return (await hazelcast.getQueue(name)).offer(a[0]);
@@ -92,6 +102,7 @@ async function connect(options: Options): Promise<Client> {
             dataSerializableFactories: { [FACTORY_ID]: () => new AwareKey() },
             compact: { serializers: options.compact ? [personSerializer] : [] },
         },
+        nearCaches: options.nearCache ? { [options.nearCache]: {} } : {},
         lifecycleListeners: [(state) => lifecycle.push(state)],
         properties: {
             'hazelcast.logging.level': 'WARN',

@@ -18,7 +18,7 @@ from hazelcast.proxy.topic import Topic
 
 from events import Events
 from maps import MAP_OPERATIONS, RANGE_OPERATIONS, ObjectMap, entries_between, increment
-from values import CLASS_ID, FACTORY_ID, AwareKey, Count, PersonSerializer, Value, decode, encode
+from values import CLASS_ID, FACTORY_ID, AwareKey, Count, PersonSerializer, SuffixSerializer, Value, decode, encode
 
 
 class Options(TypedDict):
@@ -29,6 +29,7 @@ class Options(TypedDict):
     heartbeatIntervalMillis: int
     heartbeatTimeoutMillis: int
     compact: bool
+    nearCache: str
     numbers: str
 
 
@@ -57,6 +58,7 @@ class Client:
         self.disconnects = 0
         self.events = Events()
         self.removers: dict[str, Callable[[], Future[bool]]] = {}  # by log
+        self.started: dict[object, Future[object]] = {}
         self.hazelcast = HazelcastClient(
             cluster_members=options["addresses"],
             cluster_name=options["clusterName"],
@@ -66,7 +68,8 @@ class Client:
             heartbeat_timeout=options["heartbeatTimeoutMillis"] / 1000,
             default_int_type=IntType.LONG if self.int_type == "int64" else IntType.INT,
             data_serializable_factories={FACTORY_ID: {CLASS_ID: AwareKey}},
-            compact_serializers=[PersonSerializer()] if options["compact"] else [],
+            compact_serializers=[PersonSerializer(), SuffixSerializer()] if options["compact"] else [],
+            near_caches={options["nearCache"]: {}} if options["nearCache"] else {},
             lifecycle_listeners=[self.on_lifecycle],
         )
 
@@ -110,6 +113,9 @@ class Client:
                 registration = m.add_entry_listener(True, removed_func=self.entry_logger(str(a[0]), "removed")).result()
                 self.removers[str(a[0])] = lambda: m.remove_entry_listener(registration)
                 return None
+            case "map.nearCacheHits":  # the client has no public way to ask
+                self.hazelcast.get_map(name)
+                return Count(self.hazelcast._near_cache_manager.list_near_caches()[0].get_statistics()["hits"])
             case "unlisten":
                 self.removers.pop(name)().result()
                 return None
@@ -117,6 +123,13 @@ class Client:
                 return [[o.service_name, o.name] for o in self.hazelcast.get_distributed_objects()]
             case "executor.submit":
                 return self.hazelcast.get_executor(name).execute_on_key_owner(a[0], a[1]).result()
+            case "executor.submitToAll":
+                return self.hazelcast.get_executor(name).execute_on_all_members(a[0]).result()
+            case "executor.start":
+                self.started[a[0]] = self.hazelcast.get_executor(name).execute_on_key_owner(a[1], a[2])
+                return None
+            case "executor.result":
+                return self.started[a[0]].result()
             case "executor.shutdown":
                 self.hazelcast.get_executor(name).shutdown().result()
                 return None

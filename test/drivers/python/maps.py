@@ -98,6 +98,8 @@ MAP_OPERATIONS: dict[str, Callable[[ObjectMap, list[object]], object]] = {
     "map.forceUnlock": lambda m, a: discard(m.force_unlock(a[0]).result()),
     "map.isLocked": lambda m, a: m.is_locked(a[0]).result(),
     "map.executeOnKey": lambda m, a: m.execute_on_key(a[0], a[1]).result(),
+    "map.executeOnKeys": lambda m, a: [item for entry in m.execute_on_keys(a[1:], a[0]).result() for item in entry],
+    "map.executeOnAll": lambda m, a: [item for entry in m.execute_on_entries(a[0]).result() for item in entry],
     "map.putEachAsync": lambda m, a: pipeline(m.put(a[0], value) for value in a[1:]),
 }
 

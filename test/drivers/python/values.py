@@ -18,6 +18,7 @@ from hazelcast.serialization.api import (
 
 FACTORY_ID = 1
 CLASS_ID = 1
+CALL_FACTORY_ID = 2
 
 
 class Value(TypedDict):
@@ -59,6 +60,44 @@ class PersonSerializer(CompactSerializer[Person]):
     def write(self, writer: CompactWriter, obj: Person) -> None:
         writer.write_string("name", obj.name)
         writer.write_int32("age", obj.age)
+
+
+@dataclass(frozen=True)
+class Suffix:
+    """Names a Go function by its Compact type."""
+
+    text: str
+
+
+class SuffixSerializer(CompactSerializer[Suffix]):
+    def get_class(self) -> type[Suffix]:
+        return Suffix
+
+    def get_type_name(self) -> str:
+        return "Suffix"
+
+    def read(self, reader: CompactReader) -> Suffix:
+        return Suffix(reader.read_string("text") or "")
+
+    def write(self, writer: CompactWriter, obj: Suffix) -> None:
+        writer.write_string("text", obj.text)
+
+
+@dataclass
+class Call(IdentifiedDataSerializable):
+    """Names a Go function by its factory and class ids."""
+
+    class_id: int
+    argument: str
+
+    def get_factory_id(self) -> int:
+        return CALL_FACTORY_ID
+
+    def get_class_id(self) -> int:
+        return self.class_id
+
+    def write_data(self, object_data_output: ObjectDataOutput) -> None:
+        object_data_output.write_string(self.argument)
 
 
 class AwareKey(IdentifiedDataSerializable):
@@ -103,6 +142,10 @@ def decode(value: Value, int_type: str) -> object:
             return AwareKey(text, decode(value["items"][0], int_type))
         case "person":
             return Person(text, int(value["items"][0]["text"]))
+        case "call":
+            return Call(int(value["items"][0]["text"]), text)
+        case "suffix":
+            return Suffix(text)
         case "millis":
             return timedelta(milliseconds=int(text))
     raise ValueError(f"this client cannot write {value['type']}")

@@ -18,6 +18,8 @@
 //	map.increment k w n      each of w workers, n times, locks k and adds one to
 //	                         its value, a decimal string
 //	map.executeOnKey k p     runs the entry processor p
+//	map.executeOnKeys p k... keys and results in turn; so too map.executeOnAll p
+//	map.nearCacheHits        how many reads the map's near cache has answered
 //	map.putEachAsync k v...  puts each v without waiting; returns the old values
 //	range.putAll from to     one putAll of "key-i" -> "value-i", from <= i < to
 //	range.getAll from to     one getAll of those keys; counts the right values
@@ -27,6 +29,9 @@
 //	topic.publish v          and topic.publishAll v..., topic.destroy
 //	executor.submit k task   runs task on k's owner; and executor.shutdown,
 //	                         executor.isShutdown
+//	executor.submitToAll t   each member's result
+//	executor.start id k task submits without waiting; executor.result id waits,
+//	                         and executor.cancel id interrupts
 //	queue.offer v            the IQueue method
 //	sql.execute text         runs a query and discards its rows
 //
@@ -74,8 +79,11 @@ type Options struct {
 	HeartbeatIntervalMillis int      `json:"heartbeatIntervalMillis"`
 	HeartbeatTimeoutMillis  int      `json:"heartbeatTimeoutMillis"`
 
-	// Compact registers a serializer for Person. Java needs none.
+	// Compact registers a serializer for Person, which Java does not need, and for Suffix.
 	Compact bool `json:"compact"`
+
+	// NearCache names the one map, if any, that has a near cache.
+	NearCache string `json:"nearCache"`
 
 	// Numbers is a numeric type that this client must be able to write and
 	// name. Python serializes every int as one type (int32, unless this is

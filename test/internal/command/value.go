@@ -25,6 +25,8 @@ const (
 	TypeAware  Type = "aware"  // see AwareKey
 	TypePerson Type = "person" // see Person
 	TypeJVM    Type = "jvm"    // see JVMTask
+	TypeCall   Type = "call"   // see Call
+	TypeSuffix Type = "suffix" // see Suffix
 	TypeMillis Type = "millis" // decimal; a duration, never stored
 	TypeList   Type = "list"   // several results; never sent to a server
 )
@@ -78,6 +80,29 @@ func Person(name string, age int32) Value {
 // JVMTask returns a Serializable task and entry processor of the class JvmTask,
 // which no member has. Only Java can write it.
 func JVMTask() Value { return Value{Type: TypeJVM} }
+
+// CallFactory is the factory id of a Call.
+const CallFactory = 2
+
+// The class ids of a Call, which the member in internal/custom binds.
+const (
+	ClassAppend int32 = iota + 1 // a processor: appends the argument, and returns the new value
+	ClassTake                    // a processor: removes the entry, and returns its value
+	ClassFail                    // a processor: writes, and then fails with the argument
+	ClassWhere                   // a task: returns its member's address
+	ClassHold                    // a task: runs until the map that the argument names has the key "release"
+	ClassPanic                   // a task: panics with the argument
+)
+
+// Call returns a task or an entry processor: an IdentifiedDataSerializable whose
+// only field is argument. Java and Python can write it.
+func Call(class int32, argument string) Value {
+	return Value{Type: TypeCall, Text: argument, Items: []Value{Int32(class)}}
+}
+
+// Suffix returns a Compact entry processor of the type "Suffix", whose only field
+// is text. Java and Python can write it.
+func Suffix(text string) Value { return Value{Type: TypeSuffix, Text: text} }
 
 // Millis returns a TTL, a lease or a timeout.
 func Millis(d time.Duration) Value {

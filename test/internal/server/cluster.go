@@ -12,9 +12,9 @@ import (
 
 // StartCluster starts members one by one, and waits until they have settled.
 // The oldest comes first.
-func (p Program) StartCluster(t testing.TB, size int) []*Server {
+func (p Program) StartCluster(t testing.TB, size int, properties ...string) []*Server {
 	t.Helper()
-	members := []*Server{p.Start(t)}
+	members := []*Server{p.Start(t, properties...)}
 	for len(members) < size {
 		members = append(members, members[0].StartPeer(t))
 	}

@@ -24,11 +24,22 @@ type Program struct {
 // Cobnut builds cmd/member. The binary lasts until t ends.
 func Cobnut(t testing.TB) Program {
 	t.Helper()
+	return built(t, "cmd/member")
+}
+
+// Custom is Cobnut with the processors and tasks of test/internal/custom.
+func Custom(t testing.TB) Program {
+	t.Helper()
+	return built(t, "test/internal/custom")
+}
+
+func built(t testing.TB, dir string) Program {
+	t.Helper()
 	binary := filepath.Join(t.TempDir(), "member")
-	build := exec.Command("go", "build", "-o", binary, "./cmd/member")
-	build.Dir = repo.Root(t)
+	build := exec.Command("go", "build", "-o", binary, ".")
+	build.Dir = filepath.Join(repo.Root(t), dir)
 	output, err := build.CombinedOutput()
-	require.NoError(t, err, "building cmd/member:\n%s", output)
+	require.NoError(t, err, "building %s:\n%s", dir, output)
 
 	return Program{
 		name: "Cobnut",
