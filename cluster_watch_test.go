@@ -95,7 +95,7 @@ func TestMigrationListenersCanFollowTheTable(t *testing.T) {
 	table := tableOf(t, watcher, 23)
 	c.Add()
 
-	const started, finished = -1, -2
+	const started, finished = 0, 1
 	var run protocol.MigrationEvent
 	require.Equal(t, cobnut.MigrationStarted, receive(t, events).Phase)
 	require.NoError(t, run.Decode(client.AwaitEvent()))

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -108,7 +109,10 @@ func (t *Task[A, R]) Submit(ctx context.Context, e *Executor, to Target, argumen
 		(*receiver[R])(f).Receive(maps.Result{Data: bytes.Clone(result), Err: err})
 	}
 	object, err := t.object(argument)
-	if err = cmp.Or(e.err, to.err, err, ctx.Err()); err != nil {
+	if err == nil && ctx.Err() != nil {
+		err = fmt.Errorf("%w: %w", ErrCancelled, ctx.Err())
+	}
+	if err = cmp.Or(e.err, to.err, err); err != nil {
 		settle(nil, err)
 		return f
 	}
@@ -126,9 +130,9 @@ func (t *Task[A, R]) Submit(ctx context.Context, e *Executor, to Target, argumen
 	return f
 }
 
-// cancelUntilDone repeats itself, because the task may still be on its way.
+// cancelUntilDone repeats itself, because the task may still be on its way, or its member too busy to ask.
 func cancelUntilDone(b backend, s grid.Submission, done <-chan struct{}) {
-	for pause := 10 * time.Millisecond; b.cancelTask(context.Background(), s) == nil; pause = min(2*pause, time.Second) {
+	for pause := 10 * time.Millisecond; !errors.Is(b.cancelTask(context.Background(), s), ErrShutdown); pause = min(2*pause, time.Second) {
 		select {
 		case <-done:
 			return

@@ -64,7 +64,7 @@ func (f *function[A, R]) Name() string { return f.name }
 
 func (f *function[A, R]) bind(m *Member) handler.Binding {
 	return f.as(handler.Class{Name: f.name}, func(in handler.Input) (argument A, _ error) {
-		if in.Argument == nil {
+		if len(in.Argument) == 0 {
 			return argument, nil
 		}
 		return f.arguments.Decode(in.Argument)

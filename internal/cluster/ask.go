@@ -60,6 +60,10 @@ func (a *asks) close() {
 // Send sends a request, which it keeps, to a member of view, which may be this one.
 // It never blocks. After [fault.MemberLeft] the request may or may not have been served.
 func (c *Cluster) Send(view *replica.View, to partition.Member, s Service, request []byte, done Reply) {
+	if c.ctx.Err() != nil {
+		done(nil, errStopped)
+		return
+	}
 	if to == view.Self {
 		c.services[s](to, request, done)
 		return
@@ -68,7 +72,7 @@ func (c *Cluster) Send(view *replica.View, to partition.Member, s Service, reque
 		out.ask(s, request, done)
 		return
 	}
-	waiting := c.slow.TryGo(func() {
+	waiting := c.unlinked.TryGo(func() {
 		if out, err := c.awaitLink(c.ctx, view, to); err == nil {
 			out.ask(s, request, done)
 		} else {
@@ -147,6 +151,13 @@ func (c *Cluster) readyLink(view *replica.View, to partition.Member) *dataLink {
 		return out
 	}
 	return nil
+}
+
+// AwaitLink returns once notices can be sent to a member, or it has left.
+func (c *Cluster) AwaitLink(to partition.Member) {
+	if view := c.cfg.Engine.View(); view != nil && to != view.Self {
+		_ = c.poll(c.ctx, func() bool { return c.hasLeft(view, to) || view.Peers.Link(to) != nil }) // or this one has stopped
+	}
 }
 
 func (c *Cluster) awaitLink(ctx context.Context, view *replica.View, to partition.Member) (out *dataLink, _ error) {

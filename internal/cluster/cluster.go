@@ -28,6 +28,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/link"
 	"github.com/cobnut-grid/cobnut/internal/replica"
 	"github.com/cobnut-grid/cobnut/netio"
+	"github.com/cobnut-grid/cobnut/partition"
 )
 
 // Config describes a Cluster.
@@ -60,7 +61,8 @@ type Cluster struct {
 	loops    []*loop // by read loop
 	services [serviceCount]Handler
 	onNotice func(*call.Thread, []byte) error
-	slow     *crew.Crew
+	// slow serves requests, and unlinked sends those that wait for a link.
+	slow, unlinked *crew.Crew
 
 	// Set by Join, before node.
 	place   Place
@@ -80,8 +82,9 @@ type Cluster struct {
 
 // New returns a cluster that refuses other members until Join.
 func New(cfg Config) *Cluster {
-	c := &Cluster{cfg: cfg, log: cfg.Logger, slow: crew.New(maxSlowRequests)}
+	c := &Cluster{cfg: cfg, log: cfg.Logger, slow: crew.New(maxSlowRequests), unlinked: crew.New(maxSlowRequests)}
 	c.Handle(UsageService, c.Slow(c.serveUsage))
+	c.Handle(receiptService, func(_ partition.Member, _ []byte, reply Reply) { reply(nil, nil) })
 	c.cfg.Links.Accept, c.cfg.Links.OnMismatch = c.accept, newRefusals(c.log).note
 	c.ctx, c.cancel = context.WithCancel(context.Background())
 	c.control = newControl(c)
@@ -164,6 +167,7 @@ func (c *Cluster) Stop() {
 	c.cancel()
 	c.control.stop()
 	c.slow.Stop()
+	c.unlinked.Stop()
 	c.running.Wait()
 }
 
@@ -175,6 +179,9 @@ func (c *Cluster) Safe() bool {
 
 // View returns the present view. During a merge it waits for the next.
 func (c *Cluster) View(ctx context.Context) (view *replica.View, _ error) {
+	if c.ctx.Err() != nil {
+		return nil, errStopped
+	}
 	err := c.await(ctx, func(v *replica.View) bool {
 		view = v
 		return true

@@ -22,11 +22,12 @@ func newLoop(engine *invoke.Engine) *loop {
 
 // dataLink is one data connection, whichever member dialled it.
 type dataLink struct {
-	cluster *Cluster
-	conn    *link.Conn
-	link    replica.Link
-	asks    asks
-	ended   chan struct{}
+	cluster  *Cluster
+	conn     *link.Conn
+	link     replica.Link
+	asks     asks
+	receipts receipts
+	ended    chan struct{}
 }
 
 func newDataLink(c *Cluster, conn *link.Conn, peer partition.Member) *dataLink {

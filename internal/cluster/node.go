@@ -175,8 +175,15 @@ func (n *node) stop() *replica.View {
 	return n.view
 }
 
-// Report implements [replica.Peers].
-func (n *node) Report(r coordinator.Report) { n.post(r) }
+// Report implements [replica.Peers]. A partition changes owners only once its events
+// have arrived, or the next owner's, on another link, could overtake them.
+func (n *node) Report(r coordinator.Report) {
+	if view := n.cluster.cfg.Engine.View(); r.Ready && view != nil && view.Rows[r.Partition].Target.Owner() != view.Self {
+		n.afterReceipts(func() { n.post(r) })
+	} else {
+		n.post(r)
+	}
+}
 
 // Covered implements [replica.Peers].
 func (n *node) Covered(quorum int, failedAt partition.Version) bool {

@@ -41,7 +41,7 @@ type peer struct {
 	out     atomic.Pointer[dataLink] // nil while there is none
 
 	mu     sync.Mutex
-	in     *link.Conn
+	in     *dataLink
 	closed bool
 }
 
@@ -78,7 +78,7 @@ func (p *peer) refuseInbound() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.closed = true; p.in != nil {
-		p.in.Close(errRemoved)
+		p.in.conn.Close(errRemoved)
 	}
 }
 
@@ -147,20 +147,28 @@ func (n *node) introduce(ctx context.Context, p *peer) {
 
 func (n *node) acceptData(conn *link.Conn, to uuid.UUID) (link.Handler, error) {
 	for _, p := range *n.peers.Load() {
-		if p.UUID == conn.Peer && to == n.self && p.setInbound(conn) {
-			return newDataLink(n.cluster, conn, p.ordinal), nil
+		if p.UUID == conn.Peer && to == n.self {
+			if in := newDataLink(n.cluster, conn, p.ordinal); p.setInbound(in) {
+				return in, nil
+			}
 		}
 	}
 	return nil, errNotOnRoster
 }
 
-func (p *peer) setInbound(conn *link.Conn) bool {
+func (p *peer) inbound() *dataLink {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.in
+}
+
+func (p *peer) setInbound(in *dataLink) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.in != nil {
-		p.in.Close(errReplaced)
+		p.in.conn.Close(errReplaced)
 	}
-	p.in = conn
+	p.in = in
 	return !p.closed
 }
 

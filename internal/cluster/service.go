@@ -21,6 +21,8 @@ const (
 	ExecutorService
 	ClientService
 	SequenceService
+	receiptService
+	StatusService
 	serviceCount
 )
 
@@ -64,13 +66,15 @@ const (
 // runs on a read loop, and must not block. It must come before Join.
 func (c *Cluster) OnNotice(take func(t *call.Thread, notice []byte) error) { c.onNotice = take }
 
-// Notify queues a frame that gets no reply, unless the member is too far behind or has no link.
+// Notify queues a frame that gets no reply, unless the member is too far behind or has
+// no link, or the frame is too large.
 func (c *Cluster) Notify(t *call.Thread, to partition.Member, head, body []byte) (sent bool) {
 	out := c.node.Load().outbound(to)
-	if out == nil || out.conn.QueuedBytes() > 2*c.cfg.Links.CongestedBytes {
+	if out == nil || out.conn.QueuedBytes() > 2*c.cfg.Links.CongestedBytes || len(head)+len(body) > c.cfg.Links.FrameBytes {
 		return false
 	}
 	out.conn.Send(t, head, body)
+	out.receipts.sent.Add(1)
 	return true
 }
 
@@ -90,6 +94,9 @@ func (d *dataLink) onServiceFrame(frame []byte) error {
 	case kind == requestFrame:
 		d.cluster.services[s](d.link.Peer, r.Rest(), func(result []byte, err error) {
 			d.conn.Write(fault.Append(serviceHead(replyFrame, s, id), err), result)
+			if s == ExecutorService { // the others' requests can be repeated
+				d.receipts.sent.Add(1)
+			}
 		})
 	case kind == replyFrame:
 		if err, done := fault.Read(&r), d.asks.take(id); done != nil {

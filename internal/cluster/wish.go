@@ -35,6 +35,15 @@ func (c *Cluster) Promote(ctx context.Context) error {
 // Warm says that the member, under its identity in view, may be given partitions.
 func (*Cluster) Warm(view *replica.View) { view.Peers.(*node).post(coordinator.Warm) }
 
+// AwaitWarm returns once no member that is to hold data is warming.
+func (c *Cluster) AwaitWarm(ctx context.Context) error {
+	return c.await(ctx, func(v *replica.View) bool {
+		return !slices.ContainsFunc(v.Roster.Members, func(m coordinator.Member) bool {
+			return m.Warming && m.HoldsData() && m.Ordinal != v.Self
+		})
+	})
+}
+
 // HandOver returns once the member holds nothing that another could take.
 // It goes on serving, by forwarding.
 func (c *Cluster) HandOver(ctx context.Context) error {
@@ -57,7 +66,8 @@ func (c *Cluster) Drain(ctx context.Context) error {
 
 // Leave returns once the member is off the roster.
 func (c *Cluster) Leave(ctx context.Context) error {
-	c.ask(coordinator.Depart)
+	// The others close their links to a member that has left, whatever is still unread.
+	c.node.Load().afterReceipts(func() { c.ask(coordinator.Depart) })
 	if err := c.poll(ctx, func() bool { return c.node.Load().left.Load() }); err != nil {
 		return err
 	}

@@ -27,10 +27,12 @@ import (
 )
 
 const (
-	// maxBytes bounds what one member adds. It takes all that others send.
+	// maxBytes bounds the keys that are present, as a member adds one. It takes all that others send.
 	maxBytes = 32 << 20
 	// A removal is remembered for tombstoneLife, to outrank older news of its key.
-	tombstoneLife maps.Millis = 60 * 60 * 1000
+	// Past maxTombstoneBytes the older half are forgotten early.
+	tombstoneLife     maps.Millis = 60 * 60 * 1000
+	maxTombstoneBytes             = 8 << 20
 )
 
 // Kind is a kind of entry.
@@ -78,8 +80,9 @@ type Directory struct {
 
 	mu      sync.RWMutex
 	entries map[Key]Entry
-	bytes   int
-	unsent  map[Key]struct{}
+	// bytes counts the entries that are present, and tombstoneBytes the others.
+	bytes, tombstoneBytes int
+	unsent                map[Key]struct{}
 	// pushing is held while unsent changes are on their way.
 	pushing chan struct{}
 }
@@ -112,7 +115,8 @@ func (d *Directory) Names(kind Kind) (names []string) {
 	return names
 }
 
-// Add adds a key here, unless it is present. Others learn of it at the next Push.
+// Add adds a key here, unless it is present. The next Push tells the others even if
+// it was, since whoever told this member may not have reached them all.
 func (d *Directory) Add(key Key, value []byte, source uuid.UUID) error {
 	return d.change(Entry{Key: key, Present: true, Value: value, Source: source})
 }
@@ -127,6 +131,9 @@ func (d *Directory) change(e Entry) error {
 	defer d.mu.Unlock()
 	old := d.entries[e.Key]
 	if old.Present == e.Present {
+		if e.Present {
+			d.unsent[e.Key] = struct{}{}
+		}
 		return nil
 	}
 	if e.Present && d.bytes+e.bytes() > maxBytes {
@@ -145,13 +152,36 @@ func (d *Directory) store(e Entry) {
 		return
 	}
 	if known {
-		d.bytes -= old.bytes()
+		d.count(&old, -1)
 	}
 	d.entries[e.Key] = e
-	d.bytes += e.bytes()
+	d.count(&e, +1)
 	if e.Present != old.Present {
 		d.Changes.Publish(e)
 	}
+	if d.tombstoneBytes > maxTombstoneBytes {
+		tombstones := slices.DeleteFunc(slices.Collect(stdmaps.Values(d.entries)), func(e Entry) bool { return e.Present })
+		slices.SortFunc(tombstones, func(a, b Entry) int { return cmp.Compare(a.stamp, b.stamp) })
+		for _, old := range tombstones[:len(tombstones)/2] {
+			d.forget(&old)
+		}
+	}
+}
+
+// count needs mu.
+func (d *Directory) count(e *Entry, sign int) {
+	if e.Present {
+		d.bytes += sign * e.bytes()
+	} else {
+		d.tombstoneBytes += sign * e.bytes()
+	}
+}
+
+// forget needs mu.
+func (d *Directory) forget(e *Entry) {
+	d.count(e, -1)
+	delete(d.entries, e.Key)
+	delete(d.unsent, e.Key)
 }
 
 // Push returns once every member has all the changes that were made here.
@@ -205,11 +235,9 @@ func (d *Directory) Prune() {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	oldest := d.clock() - tombstoneLife
-	for key, e := range d.entries {
+	for _, e := range d.entries {
 		if !e.Present && e.stamp < oldest {
-			d.bytes -= e.bytes()
-			delete(d.entries, key)
-			delete(d.unsent, key)
+			d.forget(&e)
 		}
 	}
 }

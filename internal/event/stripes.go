@@ -117,7 +117,8 @@ func (s *Stripes) Drop() {
 	const quietSeconds = 10
 	total, now := s.dropped.Add(1), time.Now().Unix()
 	if last := s.loggedAt.Load(); now-last >= quietSeconds && s.loggedAt.CompareAndSwap(last, now) {
-		s.cfg.Logger.Warn("dropping events, because listeners do not keep up (hazelcast.event.queue.capacity)", "dropped_so_far", total)
+		s.cfg.Logger.Warn("dropping events, because listeners do not keep up (hazelcast.event.queue.capacity) "+
+			"or their member does not (cobnut.connection.max.bytes)", "dropped_so_far", total)
 	}
 }
 

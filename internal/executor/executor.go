@@ -5,6 +5,7 @@
 package executor
 
 import (
+	"container/list"
 	"context"
 	"runtime/debug"
 	"sync"
@@ -13,7 +14,6 @@ import (
 
 	"github.com/cobnut-grid/cobnut/config"
 	"github.com/cobnut-grid/cobnut/internal/fault"
-	"github.com/cobnut-grid/cobnut/internal/fifo"
 	"github.com/cobnut-grid/cobnut/internal/serial"
 )
 
@@ -43,7 +43,7 @@ type pool struct {
 	config.Executor
 	name    string
 	workers int
-	queue   fifo.Queue[*job]
+	queue   list.List // of *job, any of which may be cancelled
 	bytes   int64
 }
 
@@ -53,6 +53,7 @@ type job struct {
 	task  Task
 	bytes int64
 	done  Done
+	place *list.Element // in the queue
 	// interrupt is nil while the job is queued.
 	interrupt context.CancelFunc
 }
@@ -88,7 +89,7 @@ func (s *Service) Submit(name string, id uuid.UUID, task Task, bytes int, done D
 	case p.queue.Len() > 0 && p.bytes+j.bytes > p.QueueBytes:
 		return fault.Rejected.Errorf("executor %q is overloaded: %d bytes of tasks wait (queue-max-bytes)", name, p.bytes)
 	default:
-		p.queue.Push(j)
+		j.place = p.queue.PushBack(j)
 		p.bytes += j.bytes
 	}
 	s.jobs[id] = j
@@ -135,7 +136,7 @@ func (s *Service) finish(j *job) (unanswered bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if p := j.pool; p.queue.Len() > 0 {
-		next := p.queue.Pop()
+		next := p.queue.Remove(p.queue.Front()).(*job)
 		p.bytes -= next.bytes
 		s.start(next)
 	} else if p.workers--; p.workers == 0 {
@@ -158,7 +159,7 @@ func (s *Service) Cancel(id uuid.UUID, interrupt bool) bool {
 	}
 	delete(s.jobs, id)
 	if j.interrupt == nil {
-		j.pool.queue.Filter(func(queued **job) bool { return *queued != j })
+		j.pool.queue.Remove(j.place)
 		j.pool.bytes -= j.bytes
 	} else if interrupt {
 		j.interrupt()
@@ -169,11 +170,16 @@ func (s *Service) Cancel(id uuid.UUID, interrupt bool) bool {
 }
 
 // Stop refuses new tasks, and lets the others run until ctx ends. Then it answers
-// them and cancels their contexts. It does not wait for one that ignores that.
+// them and cancels their contexts. It does not wait for one that ignores that,
+// nor does a later call.
 func (s *Service) Stop(ctx context.Context) {
 	s.mu.Lock()
+	again := s.stopped
 	s.stopped = true
 	s.mu.Unlock()
+	if again {
+		return
+	}
 	defer s.cancel()
 	idle := make(chan struct{})
 	go func() {
@@ -189,7 +195,7 @@ func (s *Service) Stop(ctx context.Context) {
 	jobs := s.jobs
 	s.jobs = map[uuid.UUID]*job{}
 	for _, p := range s.pools {
-		p.queue = fifo.Queue[*job]{}
+		p.queue.Init()
 	}
 	s.mu.Unlock()
 	for _, j := range jobs {

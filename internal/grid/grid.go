@@ -6,9 +6,11 @@
 package grid
 
 import (
+	"cmp"
 	"context"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/google/uuid"
@@ -18,12 +20,14 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/directory"
 	"github.com/cobnut-grid/cobnut/internal/event"
 	"github.com/cobnut-grid/cobnut/internal/executor"
+	"github.com/cobnut-grid/cobnut/internal/fault"
 	"github.com/cobnut-grid/cobnut/internal/handler"
 	"github.com/cobnut-grid/cobnut/internal/invoke"
 	"github.com/cobnut-grid/cobnut/internal/listen"
 	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/news"
 	"github.com/cobnut-grid/cobnut/internal/replica"
+	"github.com/cobnut-grid/cobnut/partition"
 )
 
 // Config describes a Grid.
@@ -51,6 +55,8 @@ type Grid struct {
 	directory *directory.Directory
 	schemas   schemaCache
 	executors *executor.Service
+	// caughtUp is a view under which the member has fetched the others' directories.
+	caughtUp atomic.Pointer[replica.View]
 
 	// Each signal starts a round of one of the goroutines.
 	changed, rosterChanged signal
@@ -111,6 +117,7 @@ func (g *Grid) Stop(ctx context.Context) {
 func (g *Grid) keepOthersTold() {
 	const retryInterval = time.Second
 	var warmed replica.Peers
+	var mended partition.Version
 	for {
 		select {
 		case <-g.changed:
@@ -121,6 +128,12 @@ func (g *Grid) keepOthersTold() {
 		if err == nil && view.Peers != warmed {
 			if err = g.warmUp(view); err == nil {
 				warmed = view.Peers
+			}
+		}
+		if err == nil && view.FailedAt != mended && view.Roster.Members[0].Ordinal == view.Self {
+			// A member that failed may have told only some. One exchange collects, and the next spreads.
+			if err = cmp.Or(g.directory.Exchange(g.ctx), g.directory.Exchange(g.ctx)); err == nil {
+				mended = view.FailedAt
 			}
 		}
 		if err == nil {
@@ -135,6 +148,9 @@ func (g *Grid) keepOthersTold() {
 
 // Flush returns once every member knows of the subscriptions, objects and schemas that were added here.
 func (g *Grid) Flush(ctx context.Context) error {
+	if g.ctx.Err() != nil {
+		return fault.Shutdown
+	}
 	if err := g.directory.Push(ctx); err != nil {
 		return err
 	}
@@ -146,7 +162,7 @@ func (g *Grid) Flush(ctx context.Context) error {
 // hear of it, so it waits a while for them too.
 func (g *Grid) warmUp(view *replica.View) error {
 	const patience, pollInterval = 5 * time.Second, 50 * time.Millisecond
-	if err := g.directory.Exchange(g.ctx); err != nil {
+	if err := g.catchUp(g.ctx); err != nil {
 		return err
 	}
 	self := view.Roster.Member(view.Self)

@@ -10,6 +10,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/directory"
 	"github.com/cobnut-grid/cobnut/internal/fault"
 	"github.com/cobnut-grid/cobnut/internal/maps"
+	"github.com/cobnut-grid/cobnut/internal/replica"
 )
 
 // The services, by their names in the client protocol.
@@ -95,8 +96,15 @@ func (g *Grid) Objects(ctx context.Context) (objects []Object, _ error) {
 // catchUp makes sure that a member which has only just joined has the directory.
 func (g *Grid) catchUp(ctx context.Context) error {
 	view, err := g.cfg.Cluster.View(ctx)
-	if err == nil && view.Roster.Member(view.Self).Warming {
-		err = g.directory.Exchange(ctx)
+	if err == nil && g.isBehind(view) {
+		if err = g.directory.Exchange(ctx); err == nil {
+			g.caughtUp.Store(view)
+		}
 	}
 	return err
+}
+
+func (g *Grid) isBehind(view *replica.View) bool {
+	caughtUp := g.caughtUp.Load()
+	return view.Roster.Member(view.Self).Warming && (caughtUp == nil || caughtUp.Peers != view.Peers)
 }

@@ -113,7 +113,24 @@ func (g *Grid) IsShutdown(ctx context.Context, name string) (bool, error) {
 	return stopped, err
 }
 
-func (g *Grid) serveExecutor(_ partition.Member, request []byte, reply cluster.Reply) {
+func (g *Grid) serveExecutor(from partition.Member, request []byte, reply cluster.Reply) {
+	if view := g.cfg.Engine.View(); view == nil || !g.isBehind(view) {
+		g.serveTask(request, reply)
+		return
+	}
+	// A newcomer has yet to learn the schemas, and which executors are shut down.
+	request = bytes.Clone(request)
+	catchUp := g.cfg.Cluster.Slow(func(partition.Member, []byte) ([]byte, error) { return nil, g.catchUp(g.ctx) })
+	catchUp(from, nil, func(_ []byte, err error) {
+		if err != nil {
+			reply(nil, fault.Shutdown.Errorf("the member has yet to finish joining: %v", err))
+		} else {
+			g.serveTask(request, reply)
+		}
+	})
+}
+
+func (g *Grid) serveTask(request []byte, reply cluster.Reply) {
 	r := wire.NewReader(request)
 	if kind, id := r.Byte(), r.UUID(); kind != submitRequest {
 		reply(wire.AppendBool(nil, g.executors.Cancel(id, kind == interruptRequest)), nil)

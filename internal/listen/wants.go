@@ -68,6 +68,7 @@ func (h *Hub) serveWants(from partition.Member, request []byte) ([]byte, error) 
 	if _, err := h.takeWants(from, request); err != nil {
 		return nil, err
 	}
+	h.cluster.AwaitLink(from) // a newcomer's link to this member may come before the one back
 	reply, _ := h.encodeWants()
 	return reply, nil
 }

@@ -19,6 +19,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/handler"
 	"github.com/cobnut-grid/cobnut/internal/health"
 	"github.com/cobnut-grid/cobnut/internal/invoke"
+	"github.com/cobnut-grid/cobnut/internal/nearcache"
 	"github.com/cobnut-grid/cobnut/internal/news"
 	"github.com/cobnut-grid/cobnut/internal/server"
 	"github.com/cobnut-grid/cobnut/nativemem"
@@ -27,11 +28,12 @@ import (
 
 // Member is a running member. Its methods may be called from any goroutine.
 type Member struct {
-	Engine  *invoke.Engine
-	Cluster *cluster.Cluster
-	Grid    *grid.Grid
-	News    news.Desk
-	Events  *event.Stripes
+	Engine     *invoke.Engine
+	Cluster    *cluster.Cluster
+	Grid       *grid.Grid
+	News       news.Desk
+	Events     *event.Stripes
+	NearCaches *nearcache.Set
 	// Addr is the host:port at which others reach the member.
 	Addr string
 
@@ -61,6 +63,7 @@ func (m *Member) Start(ctx context.Context, cfg config.Config, handlers []handle
 	}
 	m.cfg, m.handlers, m.log = cfg.Clone(), handlers, cmp.Or(cfg.Logger, slog.Default())
 	m.patience, m.hurry = context.WithCancelCause(context.Background())
+	m.NearCaches = nearcache.NewSet(m.cfg.NearCacheUpkeep, m.log)
 	// Stopping runs backwards: the links and the port close, the threads finish the
 	// calls that they have, the loops send the replies, and only then does memory go.
 	for _, start := range []func(context.Context) error{m.startEvents, m.startMemory, m.startNetwork, m.startEngine, m.startServices, m.startPort, m.join} {
@@ -89,6 +92,7 @@ func (m *Member) Stop(ctx context.Context) error {
 	m.stopOnce.Do(func() {
 		ctx := m.patience
 		m.stopping.Store(true)
+		m.NearCaches.Close()
 		if m.started.Load() {
 			defer m.log.Info("the member has stopped", "address", m.Addr)
 			if ctx.Err() == nil {
@@ -102,16 +106,22 @@ func (m *Member) Stop(ctx context.Context) error {
 	return m.stopErr
 }
 
+// MapConfig returns the settings of the map of that name.
+func (m *Member) MapConfig(name string) (config.Map, error) { return m.cfg.MapConfig(name) }
+
 // leave takes the member out of its cluster, so that nothing is lost and no call is left in doubt.
 func (m *Member) leave(ctx context.Context) error {
 	if view := m.Engine.View(); view != nil && len(view.Roster.Members) == 1 {
 		return nil
 	}
+	// A newcomer that had to take partitions before it was warm would have no listeners for them.
+	_ = within(ctx, min(longestDrain, m.cfg.Cluster.ShutdownWait), m.Cluster.AwaitWarm)
 	if err := within(ctx, m.cfg.Cluster.ShutdownWait, m.Cluster.HandOver); err != nil {
 		return fmt.Errorf("the member stopped before it had handed over every partition (hazelcast.graceful.shutdown.max.wait): %w", cmp.Or(context.Cause(ctx), err))
 	}
 	// Nothing is lost if these run out of time. The others see a crash of a member that holds nothing.
 	draining(m.Grid.StopTasks)(ctx)
+	_ = within(ctx, longestDrain, m.Grid.Flush)
 	_ = within(ctx, longestDrain, func(ctx context.Context) error { return m.clients.Farewell(ctx, m.Cluster.Drain) })
 	_ = within(ctx, longestDrain, m.Cluster.Leave)
 	return nil

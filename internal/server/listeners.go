@@ -15,12 +15,23 @@ import (
 func (s *session) subscribe(reply []byte, m protocol.Message, target *maps.Map, sub listen.Subscription) ([]byte, error) {
 	g := s.server.cfg.Grid
 	sub.Everywhere = sub.Local
-	reply, err := s.register(reply, m, func() func() { return g.Subscribe(target, sub) })
+	var cancel func()
+	reply, err := s.register(reply, m, func() func() {
+		cancel = g.Subscribe(target, sub)
+		return cancel
+	})
 	if err != nil || sub.Local {
 		return reply, err
 	}
 	reply = slices.Clone(reply)
-	return nil, s.later(m, func(ctx context.Context) ([]byte, error) { return reply, g.Flush(ctx) })
+	// A client that gets an error has no id to remove the listener by.
+	cancelOn := func(err error) error {
+		if err != nil {
+			cancel()
+		}
+		return err
+	}
+	return nil, cancelOn(s.later(m, func(ctx context.Context) ([]byte, error) { return reply, cancelOn(g.Flush(ctx)) }))
 }
 
 // sendEvent queues an event that was appended to t's scratch.

@@ -231,9 +231,12 @@ func (s *session) OnClose(_ *netio.Conn, cause error) {
 	for _, cancel := range s.registrations {
 		cancel()
 	}
-	if errors.Is(cause, io.EOF) || errors.Is(cause, netio.ErrStopped) {
+	switch {
+	case errors.Is(cause, io.EOF) || errors.Is(cause, netio.ErrStopped):
 		s.logger().Debug("a client disconnected")
-	} else {
+	case errors.Is(cause, errEventsUnread):
+		s.logger().Warn("closed a client connection", "cause", cause)
+	default:
 		s.logger().Info("a client connection ended", "cause", cause)
 	}
 }
