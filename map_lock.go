@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"math/rand/v2"
 	"time"
 
@@ -67,11 +68,11 @@ func (m *Map[K, V]) lock(ctx context.Context, key K, patience maps.Millis, optio
 		return held, true, nil
 	}
 	// The call may go on without its caller, and be granted a lock that nobody knows of.
-	granted.OnComplete(func(ok bool, _ error) {
-		if ok {
+	granted.OnComplete(func(ok bool, err error) {
+		if isNewOwner := lockOwnerOf(ctx) == 0; ok || isNewOwner && errors.Is(err, ErrIndeterminate) {
 			r := m.request(maps.Unlock)
-			r.Call.Key = encoded
-			_ = m.unlock(held, r) // if this fails too, the member or the lease is ending
+			r.Call.Key, r.Call.Reference = encoded, freshID()
+			start(context.WithoutCancel(held), r, decodeOK) // which fails if it was not granted after all
 		}
 	})
 	return ctx, false, err
@@ -80,10 +81,7 @@ func (m *Map[K, V]) lock(ctx context.Context, key K, patience maps.Millis, optio
 // Unlock undoes one Lock, even if held has been cancelled. It fails with
 // [ErrNotLockOwner] unless held owns the lock.
 func (m *Map[K, V]) Unlock(held context.Context, key K) error {
-	return m.unlock(held, m.request(maps.Unlock).key(key))
-}
-
-func (m *Map[K, V]) unlock(held context.Context, r request[K, V]) error {
+	r := m.request(maps.Unlock).key(key)
 	r.Call.Reference = freshID()
 	_, err := m.doForOK(context.WithoutCancel(held), r)
 	return err

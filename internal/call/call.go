@@ -8,6 +8,7 @@ package call
 import (
 	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/serial"
+	"github.com/cobnut-grid/cobnut/internal/stats"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -40,6 +41,9 @@ type Call struct {
 	// Epoch is set on a call that another member forwarded: the owner's, as that
 	// member knew it.
 	Epoch partition.Version
+
+	// Sample times the call, if it is one of the few.
+	Sample stats.Sample
 
 	// HeldBytes is 0 until Keep.
 	HeldBytes int
@@ -84,9 +88,19 @@ func (c *Call) hold(resultBytes int) {
 // Bytes is about the memory that a kept call takes.
 func (c *Call) Bytes() int { return overheadBytes + cap(c.Args) }
 
+// TrimmedBytes is Bytes after Uncharge.
+func (c *Call) TrimmedBytes() int { return overheadBytes + c.argBytes() }
+
+func (c *Call) argBytes() int { return len(c.Key) + len(c.Value) + len(c.Expected) + len(c.Pairs) }
+
 // Uncharge takes a kept call off its origin's budget, because it waits for a lock:
-// the unlock may be behind it on the same connection. The lock's owner bounds it.
+// the unlock may be behind it on the same connection. The lock's owner bounds it,
+// so it gives up the spare room of its buffers.
 func (c *Call) Uncharge() {
+	if c.Result.Data = nil; cap(c.Args) > c.argBytes()+overheadBytes {
+		c.Args = nil
+		c.copyArgs()
+	}
 	if origin, ok := c.Origin.(Releaser); ok && c.Charged() {
 		origin.Release(c.HeldBytes)
 		c.uncharged = true
@@ -97,7 +111,7 @@ func (c *Call) Uncharge() {
 func (c *Call) Charged() bool { return c.HeldBytes > 0 && !c.uncharged }
 
 func (c *Call) copyArgs() {
-	if n := len(c.Key) + len(c.Value) + len(c.Expected) + len(c.Pairs); cap(c.Args) < n {
+	if n := c.argBytes(); cap(c.Args) < n {
 		c.Args = make([]byte, 0, n)
 	}
 	c.Args, c.OwnsArgs = c.Args[:0], true
@@ -115,7 +129,10 @@ func (c *Call) own(d serial.Data) serial.Data {
 }
 
 // Finish gives c back to its origin. The caller must not touch c again.
-func (c *Call) Finish(t *Thread) { c.Origin.Complete(t, c) }
+func (c *Call) Finish(t *Thread) {
+	c.Sample.End()
+	c.Origin.Complete(t, c)
+}
 
 // Resume is Finish for a call that has waited for another member. A partition
 // thread leaves that to a response thread.

@@ -6,17 +6,9 @@ import (
 
 	"github.com/cobnut-grid/cobnut/config"
 	"github.com/cobnut-grid/cobnut/internal/fault"
-	"github.com/cobnut-grid/cobnut/partition"
 )
 
-const (
-	evictionSamples = 16
-	// mostEvictions bounds what one sweep evicts.
-	mostEvictions = 64
-	// A map that evicts keeps this share of the memory limit free, for the backups
-	// and the writes that arrive while other partitions are making room.
-	headroomPercent = 10
-)
+const evictionSamples = 16
 
 func (p *Policy) evicts() bool { return p.Eviction.Policy != config.EvictNone }
 
@@ -25,20 +17,22 @@ func (f *fragment) account() {
 	if !f.owner.evicts() {
 		return
 	}
-	usage := Usage{Bytes: f.table.Bytes()}
+	usage, offer := Usage{Bytes: f.table.Bytes()}, backupToGive
 	if f.store.owning {
-		usage.Entries = f.len()
+		usage.Entries, offer = f.len(), entriesToGive
 	}
-	f.count(usage)
+	if f.count(usage); f.len() <= int64(len(f.locks)) {
+		offer = nothingToGive
+	}
+	if f.offer.Load() != offer {
+		f.offer.Store(offer)
+	}
 }
 
 func (f *fragment) count(usage Usage) {
 	was := &f.extend().counted
 	if usage.Entries != was.Entries {
 		f.owner.ownedEntries.Add(usage.Entries - was.Entries)
-	}
-	if evictable := usage.Entries > int64(len(f.locks)); evictable != f.evictable.Load() {
-		f.evictable.Store(evictable)
 	}
 	if usage.Bytes != was.Bytes {
 		f.owner.heldBytes.Add(usage.Bytes - was.Bytes)
@@ -49,30 +43,46 @@ func (f *fragment) count(usage Usage) {
 // overSize reports whether the map is past a size that each eviction counts against.
 func (f *fragment) overSize() bool {
 	m := f.owner
-	size := int64(m.Eviction.Size)
-	switch policy := m.Eviction.SizePolicy; {
+	switch size := int64(m.Eviction.Size); {
 	case size == 0:
 		return false
-	case policy == config.EntriesPerMember:
+	case m.Eviction.SizePolicy == config.EntriesPerMember:
 		return m.ownedEntries.Load() > size
-	case policy == config.EntriesPerPartition:
+	case m.Eviction.SizePolicy == config.EntriesPerPartition:
 		return f.len() > size
-	case policy == config.UsedMegabytes:
-		return m.heldBytes.Load() > size<<20
 	default:
-		return policy == config.UsedPercent && m.heldBytes.Load() > f.store.pool.LimitBytes()/100*size
+		return f.overBytes()
 	}
 }
 
-// shortOfMemory is answered in pages, which come free some time after the evictions that empty them.
+// overBytes is overSize for the sizes that count backups. It is for any thread.
+func (f *fragment) overBytes() bool {
+	e := &f.owner.Eviction
+	allowed := int64(e.Size) << 20
+	if e.SizePolicy == config.UsedPercent {
+		allowed = f.store.pool.LimitBytes() * int64(e.Size) / 100
+	} else if e.SizePolicy != config.UsedMegabytes {
+		return false
+	}
+	return allowed > 0 && f.owner.heldBytes.Load() > allowed
+}
+
+// headroomBytes is what a map that evicts keeps free, for the backups and the
+// writes that arrive while other partitions are making room.
+func (f *fragment) headroomBytes() int64 {
+	limit := f.store.pool.LimitBytes()
+	return min(max(2*f.owner.largestValueBytes.Load(), limit/10), limit/4)
+}
+
+// shortOfMemory is answered in pages, which come free some time after the evictions
+// that empty them. It is for any thread.
 func (f *fragment) shortOfMemory() bool {
-	pool, e := f.store.pool, &f.owner.Eviction
-	wanted := pool.LimitBytes() / 100 * headroomPercent
+	pool, e, wanted := f.store.pool, &f.owner.Eviction, f.headroomBytes()
 	switch e.SizePolicy {
 	case config.FreeMegabytes:
 		wanted = max(wanted, int64(e.Size)<<20)
 	case config.FreePercent:
-		wanted = max(wanted, pool.LimitBytes()/100*int64(e.Size))
+		wanted = max(wanted, pool.LimitBytes()*int64(e.Size)/100)
 	}
 	return pool.FreeBytes() < wanted
 }
@@ -90,13 +100,6 @@ func (x *execution) evictAfter(f *fragment, written record) {
 	}
 	if f.shortOfMemory() && x.evictBytes(f, written.key, owed) <= owed || f.overSize() && x.m.Eviction.SizePolicy != config.EntriesPerPartition {
 		f.seekRoom()
-	}
-}
-
-// seekRoom has another partition evict or, if none can, f's own at its next turn.
-func (f *fragment) seekRoom() {
-	if !f.owner.press(f.store.id) {
-		f.press()
 	}
 }
 
@@ -120,55 +123,7 @@ func (x *execution) evictBytes(f *fragment, spare []byte, wanted int) (freed int
 // starve has another partition evict for a write that failed, if that can help.
 func (x *execution) starve() {
 	x.m.starving.Store(true)
-	x.result.Starved = x.m.press(x.id)
-}
-
-// EvictForBackup has a little of m evicted, if it may be, because a backup of the
-// partition is out of memory.
-func (s *Store) EvictForBackup(m *Map) {
-	if f := s.find(m); f != nil && m.evicts() {
-		m.starving.Store(true)
-		f.press()
-	}
-}
-
-// evictForOthers gives up a small share of f, and passes the request on while it is needed.
-func (x *execution) evictForOthers(f *fragment) {
-	const share = 64
-	starving := x.m.starving.Swap(false)
-	for n := min(1+f.len()/share, mostEvictions); n > 0 && (starving || f.overSize() || f.shortOfMemory()); n-- {
-		if x.evictOne(f, nil) == 0 {
-			break
-		}
-	}
-	if f.shortOfMemory() || f.overSize() {
-		f.seekRoom()
-	}
-}
-
-// press asks the next partition that owns entries of m to evict, and reports
-// whether there is one. It is for any thread.
-func (m *Map) press(asker partition.ID) bool {
-	count, last := uint32(len(m.fragments)), m.lastPressed.Load()
-	for i := range count {
-		p := (last + 1 + i) % count
-		if f := m.fragments[p].Load(); f != nil && partition.ID(p) != asker && f.press() {
-			m.lastPressed.Store(p)
-			return true
-		}
-	}
-	return false
-}
-
-// press asks f to evict, and reports whether it can. It is for any thread.
-func (f *fragment) press() bool {
-	if !f.evictable.Load() {
-		return false
-	}
-	f.pressed.Store(true)
-	f.store.pressed.Store(true)
-	f.store.host.SweepSoon()
-	return true
+	x.result.Starved = x.m.press(entriesToGive, x.id) || x.m.press(backupToGive, x.id)
 }
 
 // evictOne evicts the worst of a sample, other than spare and the locked keys.

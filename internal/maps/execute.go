@@ -172,6 +172,8 @@ func (x *execution) onPartition() error {
 		return x.merge()
 	case Announce:
 		x.announce()
+	case MakeRoom:
+		x.makeRoom()
 	case Sweep:
 		x.sweep()
 	case ReleaseLocks:

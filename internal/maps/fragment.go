@@ -22,9 +22,9 @@ type fragment struct {
 	owner *Map
 	store *Store
 	table *nativemem.Table
-	// evictable means that the member owns it, and it has more entries than locks.
-	// pressed means that it has been asked to evict.
-	evictable, pressed atomic.Bool
+	offer atomic.Uint32
+	// pressed means that it has been asked to evict, and asking that it has asked its owner to.
+	pressed, asking atomic.Bool
 
 	position int32 // in Store.fragments
 	// copies is the map's backups as configured on the member that wrote last,

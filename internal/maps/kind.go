@@ -52,6 +52,7 @@ const (
 	Announce     // tells listeners that the Kind in Reference has removed Count entries
 	Sweep        // expires and evicts
 	ReleaseLocks // of Caller
+	MakeRoom     // evicts a little, for a backup. Count: the entries
 	kindCount
 )
 
@@ -127,6 +128,7 @@ var traits = [kindCount]trait{
 	Announce:     writes | repeatable,
 	Sweep:        writes | long,
 	ReleaseLocks: writes | long | repeatable,
+	MakeRoom:     writes | long | repeatable,
 }
 
 func (k Kind) has(t trait) bool { return traits[k]&t != 0 }

@@ -67,13 +67,18 @@ func (m *Map) PrefetchEncoded(p partition.ID, encoded []byte, isOp bool) Hint {
 // After an error the store lacks some of them.
 func (s *Store) Apply(m *Map, copies int, records Records) error {
 	var failure error
+	grew := false
 	malformed := records.each(func(r record) error {
 		// It goes on after a failure, since the removals that follow make room.
 		if err := s.apply(m, copies, r); err != nil {
 			failure = err
 		}
+		grew = grew || r.kind == putRecord
 		return nil
 	})
+	if f := s.find(m); grew && f != nil && m.evicts() {
+		f.pressForBackup()
+	}
 	if malformed != nil {
 		return malformed
 	}
@@ -84,10 +89,7 @@ func (s *Store) apply(m *Map, copies int, r record) error {
 	switch f := s.find(m); r.kind {
 	case putRecord:
 		m.noteValue(int64(hashFieldBytes + len(r.value)))
-		if f = s.open(m, copies); m.evicts() && f.shortOfMemory() {
-			m.press(s.id) // only what the member owns can make room for its backups
-		}
-		return f.put(r)
+		return s.open(m, copies).put(r)
 	case deleteRecord:
 		if f != nil {
 			f.delete(r.key)

@@ -15,7 +15,7 @@ import (
 func (p *Partition) execute(t *call.Thread, op *maps.Op, r *maps.Result) (replicated bool) {
 	journal := t.Journal()
 	journal.Replicated = len(p.owner.followers) > 0
-	p.store.Execute(op, r, journal)
+	p.watched(t, op, r, journal)
 	const messageBytes = 1 << 20
 	for rest := journal.Records; len(rest) > 0; {
 		var records maps.Records
@@ -72,6 +72,25 @@ func (p *Partition) sweep(t *call.Thread, now time.Duration) {
 	case due != maps.Forever:
 		(&storeHost{p.id, p.cfg.Host}).SweepAt(due)
 	}
+}
+
+// askOwnerToEvict is the part that a backup has in eviction.
+func (p *Partition) askOwnerToEvict(t *call.Thread) {
+	p.store.AskOwner(func(op maps.Op, done func(evicted int64)) {
+		c := t.NewCall()
+		c.Op, c.Partition, c.Origin = op, p.id, evictionAsker(done)
+		p.Run(t, c)
+	})
+}
+
+// evictionAsker is the origin of a MakeRoom.
+type evictionAsker func(evicted int64)
+
+func (evictionAsker) Hold(*call.Call) {}
+
+func (done evictionAsker) Complete(t *call.Thread, c *call.Call) {
+	done(c.Result.Count)
+	t.Recycle(c)
 }
 
 // storeHost implements [maps.Host]. It never changes, since other partitions' threads use it.

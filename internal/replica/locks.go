@@ -59,7 +59,8 @@ func (p *Partition) queueForLock(t *call.Thread, c *call.Call) {
 		return
 	}
 	c.Keep(false)
-	w := lockWaiter{call: c, since: p.cfg.Host.Now(), bytes: c.Bytes()}
+	// The result counts too: all the waiters of a key may get theirs at once.
+	w := lockWaiter{call: c, since: p.cfg.Host.Now(), bytes: c.TrimmedBytes() + c.ResultBytesBound(false)}
 	if !p.cfg.LockWaits.take(w.bytes) {
 		c.Fail(t, fault.Overload.Errorf("too many calls wait for locks (cobnut.lock.waiters.max.bytes); this one, on map %q, did not run", c.Map.Name()))
 		return

@@ -27,6 +27,8 @@ type Partition struct {
 	id    partition.ID
 	cfg   *Config
 
+	activity Activity
+
 	view *View
 	row  *partition.Row
 	// The store holds every write up to position, of the maps that rank held holds.
@@ -136,6 +138,8 @@ func (p *Partition) Wake(t *call.Thread) {
 		p.tendFollowers(t, now, tick)
 		p.sweep(t, now)
 		p.tendLockLines(t, now)
+	} else if p.store != nil {
+		p.askOwnerToEvict(t)
 	}
 	p.resume(t, now)
 	p.sayFarewell(t, now)
