@@ -7,6 +7,9 @@
 // lane alone. Response threads, if there are any, take over work that a partition
 // thread can pass on because it needs no partition.
 //
+// [Pool.Loads] tells how busy each thread is, and a [Detector] reports the
+// operations that stay in a [Watch] for long.
+//
 // # Threading rules
 //
 // One goroutine at a time holds a partition: its thread during [Worker.Run] and

@@ -16,6 +16,8 @@ type inbox[T any] interface {
 	take() (ops []T, partitions []partition.ID)
 	// empty is false while any operation is queued or being offered.
 	empty() bool
+	// len is about how many operations wait. Any goroutine may call it.
+	len() int
 }
 
 // routed is an operation on its way to a partition thread.
@@ -78,6 +80,9 @@ func (in *partitionInbox[T]) empty() bool {
 	return in.normal.Len() == 0 && in.priority.Len() == 0
 }
 
+//go:norace
+func (in *partitionInbox[T]) len() int { return in.normal.Len() + in.priority.Len() + len(in.held) }
+
 // genericLane is a queue that several generic threads share.
 type genericLane[T any] struct {
 	queue   *ring.MPMC[T]
@@ -119,11 +124,11 @@ func (in *genericInbox[T]) passOnWakeUp() {
 	}
 }
 
-func (in *genericInbox[T]) empty() bool {
+func (in *genericInbox[T]) empty() bool { return in.len() == 0 }
+
+func (in *genericInbox[T]) len() (n int) {
 	for _, lane := range in.lanes {
-		if lane.queue.Len() > 0 {
-			return false
-		}
+		n += lane.queue.Len()
 	}
-	return true
+	return n
 }

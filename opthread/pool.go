@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/cobnut-grid/cobnut/affinity"
 	"github.com/cobnut-grid/cobnut/ring"
@@ -106,6 +107,7 @@ func (pool *Pool[T]) addGenericThreads(cfg Config, mode parkMode) {
 func (pool *Pool[T]) addThread(info ThreadInfo, in inbox[T], p *parker) *thread[T] {
 	t := &thread[T]{inbox: in, parker: p, closed: &pool.closed}
 	t.info.Store(&info)
+	t.busy.epoch = time.Now()
 	pool.threads = append(pool.threads, t)
 	return t
 }

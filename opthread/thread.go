@@ -19,8 +19,9 @@ type thread[T any] struct {
 	gates  []gate       // nil unless callers can hold this thread's partitions
 	closed *atomic.Bool // the rings accept nothing more
 
-	_          pad // the rest is this thread's alone
+	_          pad // only this thread writes the rest
 	idler      Idler
+	busy       busyClock
 	ops        []T // the current batch
 	partitions []partition.ID
 	next       int  // index in ops of the first operation that has not ended
@@ -66,8 +67,10 @@ func (t *thread[T]) awaitBatch() bool {
 	var offering patience // for a producer that has claimed a slot and not filled it
 	for {
 		if t.ops, t.partitions = t.inbox.take(); len(t.ops) > 0 {
+			t.busy.set(true)
 			return true
 		}
+		t.busy.set(false)
 		switch {
 		case t.closed.Load():
 			if t.inbox.empty() {

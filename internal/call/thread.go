@@ -19,6 +19,16 @@ const (
 // Pool recycles calls between a member's threads. The zero value is ready.
 type Pool struct{ calls sync.Pool }
 
+// Route is how an operation came to run on a thread.
+type Route uint8
+
+// The routes. Only a partition's own thread runs what was Queued.
+const (
+	CallerRun Route = iota
+	Queued
+	RouteCount
+)
+
 // Thread is the state of one thread, or one goroutine, that runs or finishes
 // calls. Nobody else touches it.
 type Thread struct {
@@ -29,6 +39,7 @@ type Thread struct {
 	Scratch []byte
 	// HandOff, if it is set, offers a call to another thread to finish.
 	HandOff func(*Call) (taken bool)
+	Route   Route
 
 	journal   maps.Journal
 	pool      *Pool

@@ -7,6 +7,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/fault"
 	"github.com/cobnut-grid/cobnut/internal/local"
 	"github.com/cobnut-grid/cobnut/internal/maps"
+	"github.com/cobnut-grid/cobnut/internal/stats"
 	"github.com/cobnut-grid/cobnut/netio"
 	"github.com/cobnut-grid/cobnut/opthread"
 )
@@ -18,10 +19,13 @@ type Caller struct {
 	engine    *Engine
 	submitter *opthread.Submitter[job] // made on first use
 	hints     []maps.Hint
+	sampler   stats.Sampler
 }
 
 // NewCaller returns a caller. It needs no closing.
-func (e *Engine) NewCaller() *Caller { return &Caller{Thread: e.calls.NewThread(), engine: e} }
+func (e *Engine) NewCaller() *Caller {
+	return &Caller{Thread: e.calls.NewThread(), engine: e, sampler: e.observed.latency.NewSampler()}
+}
 
 // Prefetch overlaps the cache misses of a batch that is about to be started.
 // It must not be used once the engine's memory is unmapped.
@@ -54,6 +58,7 @@ func (cr *Caller) queue() *opthread.Submitter[job] {
 // It never blocks. If the queue is full it returns false, and c, which may have
 // been kept, stays with the caller.
 func (cr *Caller) TryStart(c *call.Call) bool {
+	cr.sampler.Offer(&c.Sample)
 	threads := cr.engine.threads
 	if c.Partition != call.AllPartitions && c.Short() && threads.TryEnter(c.Partition) {
 		cr.runEntered(c)
@@ -68,6 +73,7 @@ func (cr *Caller) TryStart(c *call.Call) bool {
 		err = cr.queue().Submit(c.Partition, (*queuedCall)(c))
 	}
 	if isFull(err) {
+		cr.engine.observed.queueFull.Add(1)
 		return false
 	}
 	if err != nil {

@@ -19,6 +19,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/local"
 	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/replica"
+	"github.com/cobnut-grid/cobnut/internal/stats"
 	"github.com/cobnut-grid/cobnut/opthread"
 	"github.com/cobnut-grid/cobnut/partition"
 )
@@ -52,12 +53,14 @@ type Engine struct {
 	announcing sync.WaitGroup
 	calls      call.Pool
 	messages   sync.Pool
+	observed   observed
 }
 
 // Start starts the threads. Calls wait until the engine has a view.
 func Start(cfg Config) (*Engine, error) {
 	e := &Engine{Maps: cfg.Maps, log: cfg.Logger, slots: make([]slot, cfg.Threads.PartitionCount)}
 	e.self.Store(new(uuid.UUID))
+	e.observed.latency = stats.NewHistogram()
 	e.Local.Config = local.Config{
 		NewStarter: func() local.Starter { return e.NewCaller() },
 		Partitions: len(e.slots), Self: e.Self, BudgetBytes: cfg.EmbeddedBytes, Limiter: cfg.Limiter,

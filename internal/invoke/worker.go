@@ -51,7 +51,11 @@ type worker struct{ *Caller }
 
 func (e *Engine) newWorker(thread opthread.ThreadInfo) opthread.Worker[job] {
 	w := &worker{e.NewCaller()}
+	if strings.HasPrefix(thread.Name, "cob-generic") {
+		return e.watchGeneric(w, thread.Name)
+	}
 	if strings.HasPrefix(thread.Name, "cob-part") {
+		w.Route = call.Queued
 		w.HandOff = func(c *call.Call) bool { return w.queue().SubmitResponse(c.Partition, (*answeredCall)(c)) == nil }
 	}
 	return w

@@ -18,7 +18,7 @@ type Limiter struct {
 	// Property names the setting of Most.
 	Property string
 
-	inFlight atomic.Int64
+	inFlight, rejected atomic.Int64
 }
 
 // Add changes the number of calls in flight.
@@ -31,8 +31,12 @@ func (l *Limiter) Add(n int64) {
 // Full reports whether a new call has to wait.
 func (l *Limiter) Full() bool { return l != nil && l.inFlight.Load() >= l.Most }
 
+// Counts returns the calls in flight, and how many have run out of patience.
+func (l *Limiter) Counts() (inFlight, rejected int64) { return l.inFlight.Load(), l.rejected.Load() }
+
 // Overload is the error of a call that has run out of patience.
 func (l *Limiter) Overload() error {
+	l.rejected.Add(1)
 	return fault.Overload.Errorf("%d calls are in flight, the most that %s allows; this one did not run", l.Most, l.Property)
 }
 
