@@ -58,8 +58,8 @@ func TestPipelineBlocksAtItsDepth(t *testing.T) {
 		defer cancel()
 		require.ErrorIs(t, p.Add(brief, put), context.DeadlineExceeded)
 		require.Equal(t, depth, started)
-		for range p.Ready() {
-			t.Fatal("a result came early")
+		for old, err := range p.Ready() {
+			t.Fatal("a result came early:", old, err)
 		}
 		var errs []error
 		for _, err := range p.Results(brief) {
