@@ -74,7 +74,7 @@ func (x *execution) makeRoom() {
 }
 
 // pressForBackup follows writes to a backup. Its owner pays for them if it can and
-// there is time; otherwise a small member would keep nothing but backups.
+// there is time, which spares this member's own entries.
 func (f *fragment) pressForBackup() {
 	if !f.needsBytes() {
 		return

@@ -51,6 +51,15 @@ func (rs Records) each(visit func(record) error) error {
 // Clears reports whether the records begin by emptying the map, which takes long.
 func (rs Records) Clears() bool { return len(rs) > 0 && recordKind(rs[0]) == clearRecord }
 
+// OnlyUses reports whether the records do no more than restart idle times.
+func (rs Records) OnlyUses() bool {
+	only := true
+	return rs.each(func(r record) error {
+		only = only && r.kind == touchRecord
+		return nil
+	}) == nil && only
+}
+
 // PrefetchEncoded is [Op.PrefetchSlot] for an encoded operation, or for the first
 // of some records. Both begin with a kind and a key.
 func (m *Map) PrefetchEncoded(p partition.ID, encoded []byte, isOp bool) Hint {

@@ -96,6 +96,8 @@ func (p *Partition) replicate(t *call.Thread, m *maps.Map, records maps.Records)
 	for _, f := range p.owner.followers {
 		if f.isSyncFor(m) {
 			f.owed = p.position.count
+		} else if f.link != nil && f.link.Congested() && records.OnlyUses() {
+			continue // reads do not wait for this follower, so nothing else would bound these
 		}
 		if f.depth <= m.Copies() && f.link != nil {
 			f.link.send(t, p.next(t, f, kindWrite, m.Copies(), m), records)
