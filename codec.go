@@ -25,14 +25,14 @@ type Codec[T any] struct {
 func (m *Map[K, V]) WithKeyCodec(c Codec[K]) *Map[K, V] {
 	view := *m
 	view.keys = c.framed()
-	return &view
+	return view.withOwnNearView()
 }
 
 // WithValueCodec returns a view of m that serializes values with c.
 func (m *Map[K, V]) WithValueCodec(c Codec[V]) *Map[K, V] {
 	view := *m
 	view.values = c.framed()
-	return &view
+	return view.withOwnNearView()
 }
 
 // PartitionBy returns a view of m in which a key lives in the partition of
@@ -52,7 +52,7 @@ func PartitionBy[K, V, P any](m *Map[K, V], partitionKey func(K) P) *Map[K, V] {
 		}
 		return dst, err
 	}
-	return &view
+	return view.withOwnNearView()
 }
 
 // framed wraps c's bytes in a Data.

@@ -32,6 +32,9 @@ type backend interface {
 	watchObjects(context.Context, func(grid.ObjectEvent)) (cancel func(), _ error)
 	// subscribe returns once no later event can be missed.
 	subscribe(context.Context, *maps.Map, listen.Subscription) (cancel func(), _ error)
+	// sequences asks every owner how far the invalidations of those maps have come.
+	sequences(ctx context.Context, names []string) ([]grid.Sequences, error)
+	planNearCache(mapName string) (nearCachePlan, error)
 	locate(hash int32) Partition
 
 	// submit calls done once, with a view of the result. done must not block.

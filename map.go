@@ -6,6 +6,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/grid"
 	"github.com/cobnut-grid/cobnut/internal/local"
 	"github.com/cobnut-grid/cobnut/internal/maps"
+	"github.com/cobnut-grid/cobnut/internal/nearcache"
 	"github.com/cobnut-grid/cobnut/internal/serial"
 )
 
@@ -23,6 +24,7 @@ type Map[K, V any] struct {
 	err    error // why there is no handle
 	keys   serial.Codec[K]
 	values serial.Codec[V]
+	near   *nearcache.View[K, V] // nil for a map with no near cache
 }
 
 // Entry is a key with its value.
@@ -33,7 +35,11 @@ type Entry[K, V any] struct {
 
 // MapOf opens the map of that name. A map needs neither creating nor closing.
 func MapOf[K, V any](g Grid, name string) *Map[K, V] {
-	return openMap[K, V](g, grid.Object{Service: grid.MapService, Name: name})
+	m := openMap[K, V](g, grid.Object{Service: grid.MapService, Name: name})
+	if m.err == nil {
+		m.err = m.openNearCache()
+	}
+	return m
 }
 
 func openMap[K, V any](g Grid, o grid.Object) *Map[K, V] {
@@ -45,8 +51,15 @@ func openMap[K, V any](g Grid, o grid.Object) *Map[K, V] {
 // Name returns the map's name.
 func (m *Map[K, V]) Name() string { return m.name }
 
-// Get returns key's value, and whether it has one.
+// Get returns key's value, and whether it has one. A near cache of
+// [config.FormatObject] gives all callers the same value, which they must not change.
 func (m *Map[K, V]) Get(ctx context.Context, key K) (value V, ok bool, err error) {
+	if m.near != nil {
+		if value, ok, hit := m.near.Hit(key); hit {
+			return value, ok, nil
+		}
+		return m.getNear(ctx, key)
+	}
 	return m.doForValue(ctx, m.request(maps.Get).key(key))
 }
 

@@ -51,8 +51,11 @@ func start[K, V, T any](ctx context.Context, r request[K, V], decode func(*maps.
 	f := newFuture(decode)
 	if r.err != nil {
 		(*receiver[T])(f).Receive(maps.Result{Err: r.err})
+		return f
+	}
+	if r.identify(ctx); r.m.near != nil {
+		r.m.near.Go(ctx, r.Request, (*receiver[T])(f))
 	} else {
-		r.identify(ctx)
 		r.Go(ctx, (*receiver[T])(f))
 	}
 	return f

@@ -50,7 +50,14 @@ func (b memberBackend) subscribe(ctx context.Context, m *maps.Map, s listen.Subs
 		cancel()
 		return nil, err
 	}
-	return cancel, nil
+	if s.Interrupted == nil {
+		return cancel, nil
+	}
+	unsubscribe, unwatch := cancel, b.onInterruption(s.Interrupted)
+	return func() {
+		unwatch()
+		unsubscribe()
+	}, nil
 }
 
 func (b memberBackend) locate(hash int32) Partition {

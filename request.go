@@ -86,6 +86,9 @@ func (r request[K, V]) do(ctx context.Context) error {
 		return r.err
 	}
 	r.identify(ctx)
+	if near := r.m.near; near != nil {
+		return near.Do(ctx, r.Request)
+	}
 	return r.Do(ctx)
 }
 

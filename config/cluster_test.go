@@ -75,9 +75,10 @@ func TestPropertiesOfNamedEntriesAddUp(t *testing.T) {
 		"hz.split-brain-protection.most.protect-on=WRITE",
 	)
 	require.NoError(t, cfg.Validate())
+	near := config.DefaultMap().NearCache
 	require.Equal(t, map[string]config.Map{
-		"a.b*":    {BackupCount: 1, AsyncBackupCount: 2, ReadBackupData: true, Merge: config.MergeLatestUpdate, SplitBrainProtection: "most"},
-		"default": {Merge: config.MergeDiscard},
+		"a.b*":    {BackupCount: 1, AsyncBackupCount: 2, ReadBackupData: true, Merge: config.MergeLatestUpdate, SplitBrainProtection: "most", NearCache: near},
+		"default": {Merge: config.MergeDiscard, NearCache: near},
 	}, cfg.Maps)
 	require.Equal(t, config.SplitBrainProtection{Enabled: true, MinimumClusterSize: 3, ProtectOn: config.ProtectWrite}, cfg.SplitBrainProtections["most"])
 }
