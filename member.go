@@ -33,6 +33,10 @@ func Start(ctx context.Context, cfg config.Config, handlers ...Handler) (*Member
 // Addr returns the host:port at which clients reach the member.
 func (m *Member) Addr() string { return m.inner.Addr }
 
+// AdminAddr returns the host:port of the status page and the metrics, or "" if
+// the member has no admin port.
+func (m *Member) AdminAddr() string { return m.inner.AdminAddr }
+
 // Shutdown hands the member's partitions to the others, finishes the calls in
 // flight, fails later ones with [ErrShutdown], and releases every goroutine,
 // thread, descriptor and mapping. It may be called again.

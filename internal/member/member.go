@@ -36,6 +36,8 @@ type Member struct {
 	NearCaches *nearcache.Set
 	// Addr is the host:port at which others reach the member.
 	Addr string
+	// AdminAddr is empty if there is no admin port.
+	AdminAddr string
 
 	cfg      config.Config
 	handlers []handler.Binding
@@ -44,6 +46,7 @@ type Member struct {
 	network  *netio.Engine
 	clients  *server.Server
 	place    cluster.Place
+	port     uint16 // the one it listens on, which need not be that of Addr
 	// started is set once Start has succeeded, and stopping once Stop has begun.
 	started, stopping atomic.Bool
 
@@ -66,7 +69,7 @@ func (m *Member) Start(ctx context.Context, cfg config.Config, handlers []handle
 	m.NearCaches = nearcache.NewSet(m.cfg.NearCacheUpkeep, m.log)
 	// Stopping runs backwards: the links and the port close, the threads finish the
 	// calls that they have, the loops send the replies, and only then does memory go.
-	for _, start := range []func(context.Context) error{m.startEvents, m.startMemory, m.startNetwork, m.startEngine, m.startServices, m.startPort, m.join} {
+	for _, start := range []func(context.Context) error{m.startEvents, m.startMemory, m.startNetwork, m.startEngine, m.startServices, m.startPort, m.startWatching, m.join} {
 		err := ctx.Err()
 		if err == nil {
 			err = start(ctx)

@@ -134,6 +134,7 @@ func (m *Member) startPort(ctx context.Context) error {
 		listener.Close()
 		m.place.Gossip.Close()
 	})
+	m.port = listener.Addr().Port()
 	return m.locate(ctx, listener.Addr())
 }
 
