@@ -135,6 +135,7 @@ func (m *Member) startPort(ctx context.Context) error {
 		m.place.Gossip.Close()
 	})
 	m.warnIfOpen(bind)
+	m.port = listener.Addr().Port()
 	return m.locate(ctx, listener.Addr())
 }
 
