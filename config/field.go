@@ -3,6 +3,7 @@ package config
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -12,16 +13,24 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/netaddr"
 )
 
-// field parses text into one setting, and checks the setting's range.
+// field parses text into one setting, checks the setting's range, and shows it
+// as text that set reads back.
 type field struct {
 	set   func(text string) error
 	check func() error
+	show  func() string
+}
+
+func (f field) shownBy(show func() string) field {
+	f.show = show
+	return f
 }
 
 // bind makes a field that only ever stores values that pass check.
 func bind[T any](target *T, parse func(string) (T, error), check func(T) error) field {
 	return field{
 		check: func() error { return check(*target) },
+		show:  func() string { return fmt.Sprint(*target) },
 		set: func(text string) error {
 			value, err := parse(text)
 			if err == nil {
@@ -77,7 +86,7 @@ func choice[T ~uint8](target *T, names ...string) field {
 	return bind(target, func(text string) (T, error) {
 		i, err := indexOfName(text, names)
 		return T(i), err
-	}, func(v T) error { return within(0, len(names)-1)(int(v)) })
+	}, func(v T) error { return within(0, len(names)-1)(int(v)) }).shownBy(func() string { return names[*target] })
 }
 
 // synonyms is choice for values that have several names each.
@@ -86,7 +95,7 @@ func synonyms[T ~uint8](target *T, names [][]string) field {
 		all := slices.Concat(names...)
 		i, err := indexOfName(text, all)
 		return T(slices.IndexFunc(names, func(group []string) bool { return slices.Contains(group, all[i]) })), err
-	}, func(v T) error { return within(0, len(names)-1)(int(v)) })
+	}, func(v T) error { return within(0, len(names)-1)(int(v)) }).shownBy(func() string { return names[*target][0] })
 }
 
 func indexOfName(text string, names []string) (int, error) {
@@ -113,7 +122,7 @@ func duration(target *time.Duration, unit, least time.Duration) field {
 			return fmt.Errorf("%v is less than %v", d, least)
 		}
 		return nil
-	})
+	}).shownBy(func() string { return strconv.FormatInt(int64(*target/unit), 10) })
 }
 
 // size binds a number of bytes, which may end in K, M, G or T. As in the JVM's
@@ -131,12 +140,20 @@ func size(target *int64, least, most int64) field {
 			}
 		}
 		return 0, fmt.Errorf("%q is not a size such as 4096, 64K or 2GiB", text)
-	}, within(least, most))
+	}, within(least, most)).shownBy(func() string {
+		for power := 4; power > 0; power-- {
+			if unit := int64(1) << (10 * power); *target != 0 && *target%unit == 0 {
+				return fmt.Sprintf("%d%c", *target/unit, " KMGT"[power])
+			}
+		}
+		return strconv.FormatInt(*target, 10)
+	})
 }
 
 // orZero lets a size also be 0, which leaves it to the member.
 func orZero(target *int64, f field) field {
 	return field{
+		show: f.show,
 		set: func(text string) error {
 			if text == "0" {
 				*target = 0
@@ -183,8 +200,34 @@ func items(text, separators string) []string {
 	return strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(separators, r) })
 }
 
+const listSeparators = ",; \t\r\n"
+
+// hostRange matches Hazelcast's short form for neighbours, such as 10.0.0.4-7:5701.
+var hostRange = regexp.MustCompile(`^((?:\d{1,3}\.){3})(\d{1,3})-(\d{1,3})(:\d+)?$`)
+
 func addresses(target *[]string) field {
-	return bind(target, func(text string) ([]string, error) { return items(text, ",; \t\r\n"), nil }, each(checkAddress))
+	const mostAddresses = 4096
+	return bind(target, func(text string) (list []string, _ error) {
+		for _, item := range items(text, listSeparators) {
+			if len(list) >= mostAddresses {
+				return nil, fmt.Errorf("there are more than %d addresses", mostAddresses)
+			}
+			parts := hostRange.FindStringSubmatch(item)
+			if parts == nil {
+				list = append(list, item)
+				continue
+			}
+			first, _ := strconv.Atoi(parts[2])
+			last, _ := strconv.Atoi(parts[3])
+			if first > last || last > math.MaxUint8 {
+				return nil, fmt.Errorf("the range in %q must rise, to 255 at most", item)
+			}
+			for host := first; host <= last; host++ {
+				list = append(list, parts[1]+strconv.Itoa(host)+parts[4])
+			}
+		}
+		return list, nil
+	}, each(checkAddress)).shownBy(func() string { return strings.Join(*target, ",") })
 }
 
 // memberGroups binds groups between semicolons, of patterns between commas.
@@ -194,5 +237,11 @@ func memberGroups(target *[][]string) field {
 			groups = append(groups, items(group, ", "))
 		}
 		return groups, nil
-	}, func(groups [][]string) error { return each(netaddr.CheckPattern)(slices.Concat(groups...)) })
+	}, func(groups [][]string) error { return each(netaddr.CheckPattern)(slices.Concat(groups...)) }).shownBy(func() string {
+		var groups []string
+		for _, group := range *target {
+			groups = append(groups, strings.Join(group, ","))
+		}
+		return strings.Join(groups, ";")
+	})
 }

@@ -152,8 +152,10 @@ func (e *UnknownPropertyError) Error() string {
 	return fmt.Sprintf("unknown property %q; the nearest known name is %s", e.Name, e.Nearest)
 }
 
+// typoEdits is how far from a known name a misspelling of it may be.
+const typoEdits = 3
+
 func unknownProperty(name string, known []property) *UnknownPropertyError {
-	const typoEdits = 3
 	names := make([]string, len(known))
 	for i, p := range known {
 		names[i] = p.name

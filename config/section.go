@@ -10,8 +10,8 @@ import (
 // section is a set of entries that users name, such as maps. Their properties
 // are written prefix + entry + "." + setting.
 type section interface {
-	// properties lists those of every entry, and those of an entry that the
-	// property called wanted would create.
+	// properties lists those of the entry, new or not, that the property called
+	// wanted belongs to, or those of every entry if wanted is empty.
 	properties(wanted string) []property
 }
 
@@ -32,11 +32,13 @@ func (c *Config) sections() []section {
 }
 
 func (s named[T]) properties(wanted string) (all []property) {
-	names := slices.Sorted(maps.Keys(*s.entries))
 	if rest, ok := strings.CutPrefix(wanted, s.prefix); ok {
-		names = append(names, s.entryIn(rest))
+		return s.propertiesOf(s.entryIn(rest))
 	}
-	for _, name := range names {
+	if wanted != "" {
+		return nil
+	}
+	for _, name := range slices.Sorted(maps.Keys(*s.entries)) {
 		all = append(all, s.propertiesOf(name)...)
 	}
 	return all
