@@ -429,9 +429,9 @@ func TestServicesFailAfterShutdown(t *testing.T) {
 		ctx, member, oldest := t.Context(), youngest(c), c.Members[0].Self()
 		listenTo(t, numbers(member, "m"), cobnut.ListenOptions{})
 		c.Stop(member)
-		e := cobnut.ExecutorOf(member, "e")
+		m, e := numbers(member, "m"), cobnut.ExecutorOf(member, "e")
 		for name, call := range map[string]func() error{
-			"Listen":        func() error { return errOf(numbers(member, "m").Listen(ctx, cobnut.ListenOptions{}, func(numberEvent) {})) },
+			"Listen":        func() error { return errOf(m.Listen(ctx, cobnut.ListenOptions{}, func(numberEvent) {})) },
 			"Publish":       func() error { return cobnut.TopicOf[int](member, "t").Publish(ctx, 1) },
 			"Topic.Destroy": func() error { return cobnut.TopicOf[int](member, "t").Destroy(ctx) },
 			"Objects":       func() error { return errOf(cobnut.Objects(ctx, member)) },

@@ -51,7 +51,9 @@ func TestObjectsAreListedAndAnnouncedOnce(t *testing.T) {
 
 		hello, client := wiretest.Hello("dev"), wiretest.Dial(t, maker.Addr())
 		client.Authenticate(hello)
-		call := func(r wiretest.Request) { require.NoError(t, protocol.DecodeEmptyResponse(client.Call(r, wiretest.NoPartition))) }
+		call := func(r wiretest.Request) {
+			require.NoError(t, protocol.DecodeEmptyResponse(client.Call(r, wiretest.NoPartition)))
+		}
 		require.NoError(t, served(t, maker, "unlisted").Set(ctx, "k", "v"))
 		call(&protocol.ClientDestroyProxyRequest{Name: []byte("unlisted"), ServiceName: []byte(cobnut.KindMap)})
 		for range 2 {

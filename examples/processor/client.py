@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import hazelcast
 from hazelcast.errors import ExecutionError
+from hazelcast.proxy.map import BlockingMap
 from hazelcast.serialization.api import (
     CompactReader,
     CompactSerializer,
@@ -58,7 +59,7 @@ class TotalSerializer(CompactSerializer[Total]):
 def main(address: str) -> None:
     client = hazelcast.HazelcastClient(cluster_members=[address], compact_serializers=[TotalSerializer()])
     try:
-        stock = client.get_map("stock").blocking()
+        stock: BlockingMap[str, int] = client.get_map("stock").blocking()
         stock.clear()
         print("hazelnuts:", stock.execute_on_key("hazelnuts", Restock(12)))
         print("walnuts:", stock.execute_on_key("walnuts", Restock(5)))
