@@ -17,7 +17,8 @@ type dialect struct {
 	envPrefix    string
 	fileProperty string
 	// table is allProperties of the configuration being filled.
-	table func(wanted string) []property
+	table    func(wanted string) []property
+	sections []section
 	// schema describes the file; see [newSchema].
 	schema *rule
 	// derive turns the facts that the table has no name for into those that it has.
@@ -65,6 +66,8 @@ type loader struct {
 	variables  map[string]string
 	used       map[string]bool // the properties that served as variables
 
+	fixed map[string]field // the properties that belong to no entry
+
 	layer   layer // being read
 	facts   map[string]fact
 	order   []string // of the facts, which may since have been deleted
@@ -90,7 +93,10 @@ func load(d dialect, h host, path string, properties []string) (Report, error) {
 	l := &loader{
 		dialect: d, host: h, properties: properties,
 		variables: map[string]string{}, used: map[string]bool{}, facts: map[string]fact{}, entries: map[string]entry{},
-		unsetSecrets: map[conffile.Position]bool{},
+		unsetSecrets: map[conffile.Position]bool{}, fixed: map[string]field{},
+	}
+	for _, p := range d.table("") {
+		l.fixed[p.name] = p.field
 	}
 	for _, assignment := range properties {
 		name, value, ok := strings.Cut(assignment, "=")
@@ -217,9 +223,13 @@ func (l *loader) set(name string, f fact, to field) bool {
 }
 
 func (l *loader) field(name string) (field, bool) {
-	table := l.table(name)
-	if i := slices.IndexFunc(table, func(p property) bool { return p.name == name }); i >= 0 {
-		return table[i].field, true
+	if f, ok := l.fixed[name]; ok {
+		return f, true
+	}
+	for _, s := range l.sections {
+		if f, ok := s.field(name); ok {
+			return f, true
+		}
 	}
 	return field{}, false
 }

@@ -13,9 +13,9 @@ const anyName = "*"
 // rule says what one element of a file means. The rules form a tree of the
 // file's shape.
 type rule struct {
-	name     string
-	path     string // from the root, with anyName
-	children []*rule
+	name, key string
+	path      string // from the root, with anyName
+	children  []*rule
 	// read takes the element with all that is in it. A rule without it goes on to
 	// its children.
 	read reader
@@ -56,7 +56,7 @@ func (r *rule) at(path string) *rule {
 	for step := range strings.SplitSeq(path, ".") {
 		child := r.child(step)
 		if child == nil {
-			child = &rule{name: step, path: strings.TrimPrefix(r.path+"."+step, ".")}
+			child = &rule{name: step, key: keyOf(step), path: strings.TrimPrefix(r.path+"."+step, ".")}
 			r.children = append(r.children, child)
 		}
 		r = child
@@ -80,14 +80,16 @@ func (r *rule) addValues(read reader, paths string) {
 
 // child disregards dashes and letter case, which a variable's name cannot show.
 func (r *rule) child(name string) *rule {
-	name = strings.ReplaceAll(name, "-", "")
+	key := keyOf(name)
 	for _, child := range r.children {
-		if strings.EqualFold(strings.ReplaceAll(child.name, "-", ""), name) {
+		if child.key == key {
 			return child
 		}
 	}
 	return nil
 }
+
+func keyOf(name string) string { return strings.ToLower(strings.ReplaceAll(name, "-", "")) }
 
 // knows reports whether steps lead to something that takes a value.
 func (r *rule) knows(steps []string) bool {

@@ -110,7 +110,7 @@ func TestLoadReadsBothFormatsHoweverTheyWereSaved(t *testing.T) {
 func TestLoadThePackagedFileGivesTheDefaults(t *testing.T) {
 	data, err := os.ReadFile("../packaging/hazelcast.yaml")
 	require.NoError(t, err)
-	for _, text := range []string{string(data), "", "# nothing\n", "hazelcast:\n", "<hazelcast/>"} {
+	for _, text := range []string{string(data), "hazelcast:\n", "<hazelcast/>"} {
 		cfg, report := mustLoad(t, text)
 		require.Equal(t, Default(), cfg)
 		require.Empty(t, report.Warnings)
@@ -225,6 +225,9 @@ func TestLoadErrorsGiveTheLineAndTheCure(t *testing.T) {
 		"map:\n  m: {backup-count: 4, async-backup-count: 4}":            `f:2: map "m" has 8 backups`,
 		"map: {m: {in-memory-format: TEXT}}":                             "BINARY, OBJECT, NATIVE",
 		"map: {backup-count: 1}":                                         "f:1: hz.map.backup-count holds settings",
+		"# nothing\n":                                                    "f: the file is empty",
+		"cluster-name:\u00a0a\nmap:\n  m: {}":                            "f:1: not valid YAML: a no-break space",
+		"```yaml":                                                        "f:1: not valid YAML",
 		"map: [a]":                                                       "not a list",
 		"cluster-name: [a]":                                              "takes a single value",
 		"cluster-name: a\ncluster-name: b":                               `f:2: "cluster-name" is already given on line 1`,
@@ -289,7 +292,7 @@ security: {enabled: false, `+simpleRealm+"}")
 
 func TestLoadLimits(t *testing.T) {
 	const limit = 4 << 20
-	mustLoad(t, "#"+strings.Repeat(" ", limit-1))
+	mustLoad(t, "map: #"+strings.Repeat(" ", limit-6))
 	laughs := "queue:\n  a0: &a0 [x, x]\n"
 	for i := range 40 {
 		laughs += fmt.Sprintf("  a%d: &a%[1]d [*a%d, *a%[2]d]\n", i+1, i)

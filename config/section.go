@@ -13,6 +13,8 @@ type section interface {
 	// properties lists those of the entry, new or not, that the property called
 	// wanted belongs to, or those of every entry if wanted is empty.
 	properties(wanted string) []property
+	// field finds one property, for a caller that sets thousands.
+	field(name string) (field, bool)
 }
 
 type named[T any] struct {
@@ -44,6 +46,20 @@ func (s named[T]) properties(wanted string) (all []property) {
 	return all
 }
 
+func (s named[T]) field(name string) (field, bool) {
+	if path, ok := strings.CutPrefix(name, s.prefix); ok {
+		entry := new(T)
+		for _, p := range s.settings(entry) {
+			if head, ok := strings.CutSuffix(path, p.name); ok && strings.HasSuffix(head, ".") {
+				entryName := head[:len(head)-1]
+				*entry = s.entry(entryName)
+				return s.storing(entryName, entry, p.field), true
+			}
+		}
+	}
+	return field{}, false
+}
+
 // entryIn takes the setting off the end of path. An entry's name may hold dots.
 func (s named[T]) entryIn(path string) string {
 	for _, p := range s.settings(new(T)) {
@@ -55,27 +71,37 @@ func (s named[T]) entryIn(path string) string {
 	return entry
 }
 
-// propertiesOf binds a copy of the entry, which a successful set stores.
-func (s named[T]) propertiesOf(name string) []property {
-	entry, ok := (*s.entries)[name]
-	if !ok {
-		entry = s.fresh
+func (s named[T]) entry(name string) T {
+	if entry, ok := (*s.entries)[name]; ok {
+		return entry
 	}
+	return s.fresh
+}
+
+// propertiesOf binds a copy of the entry.
+func (s named[T]) propertiesOf(name string) []property {
+	entry := s.entry(name)
 	properties := s.settings(&entry)
 	for i, p := range properties {
-		properties[i].name = s.prefix + name + "." + p.name
-		properties[i].field.set = func(text string) error {
-			if err := p.field.set(text); err != nil {
-				return err
-			}
-			if *s.entries == nil {
-				*s.entries = map[string]T{}
-			}
-			(*s.entries)[name] = entry
-			return nil
-		}
+		properties[i] = property{s.prefix + name + "." + p.name, s.storing(name, &entry, p.field)}
 	}
 	return properties
+}
+
+// storing makes a successful set of f, which is bound to a copy of an entry, store that copy.
+func (s named[T]) storing(name string, entry *T, f field) field {
+	set := f.set
+	f.set = func(text string) error {
+		if err := set(text); err != nil {
+			return err
+		}
+		if *s.entries == nil {
+			*s.entries = map[string]T{}
+		}
+		(*s.entries)[name] = *entry
+		return nil
+	}
+	return f
 }
 
 // match finds the entry for an object's name.

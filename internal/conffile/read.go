@@ -115,6 +115,9 @@ func (r *reader) parse(path string, data []byte) ([]*Node, error) {
 	if err != nil {
 		return nil, err
 	}
+	if len(top.Children) == 0 { // a file that was cut short must not pass for the defaults
+		return nil, Position{Source: path}.Errorf("the file is empty; it needs at least the element %q", r.Root)
+	}
 	root := top.Child(r.Root)
 	if root == nil {
 		for _, n := range top.Children {

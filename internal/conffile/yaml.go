@@ -115,6 +115,10 @@ func yamlError(path, text string, err error) error {
 		line, message = lineAt(strings.Index(text, "*"+anchor[1])), "an alias has no anchor; quote text that begins with *"
 	} else if tab := tabIndent.FindStringIndex(text); tab != nil && lineAt(tab[0]) <= line+1 {
 		line, message = lineAt(tab[0]), message+"; YAML is indented with spaces, not tabs"
+	} else if space := strings.Index(text, ":\u00a0"); space >= 0 && lineAt(space) <= line {
+		line, message = lineAt(space), "a no-break space follows the colon; type a plain one"
+	} else if line == 0 && strings.HasPrefix(message, "found") { // the library leaves out the first line's number
+		line = 1
 	}
 	return Position{path, line}.Errorf("not valid YAML: %s", message)
 }
