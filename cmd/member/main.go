@@ -5,10 +5,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"os"
 	"os/signal"
 	"runtime"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -24,7 +24,7 @@ const (
 	exitUsage   = 2
 )
 
-// runError is a failure of the member, as opposed to one in its command line.
+// runError is a failure of the member, as opposed to one in its command line or configuration.
 type runError struct{ error }
 
 func main() {
@@ -47,6 +47,7 @@ func newCommand() *cobra.Command {
 		Long: "Run a member of a Cobnut data grid, which the official Hazelcast clients can use.\n" +
 			"SIGTERM or SIGINT hands its partitions over and stops it; a second one stops it at once.",
 		Example: "  member\n" +
+			"  member -c /etc/cobnut/hazelcast.yaml\n" +
 			"  member --join 10.0.0.7,10.0.0.8,10.0.0.9\n" +
 			"  member --bind 10.0.0.7 -Dcobnut.memory.max.bytes=8G\n" +
 			"  member -Dhazelcast.operation.thread.affinity=2-5 -Dcobnut.idle.strategy=spin",
@@ -55,9 +56,16 @@ func newCommand() *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			cfg, err := opts.config(cmd.Flags(), slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil)))
+			cfg, report, err := opts.load(cmd.Flags())
+			cfg.Logger = newLogger(cmd.ErrOrStderr(), cfg.Log)
+			for _, warning := range report.Warnings {
+				cfg.Logger.Warn(warning)
+			}
 			if err != nil {
 				return err
+			}
+			if len(report.Files) > 0 {
+				cfg.Logger.Info("read the configuration", "files", strings.Join(report.Files, " "))
 			}
 			if err := run(cfg); err != nil {
 				return runError{err}
@@ -66,6 +74,7 @@ func newCommand() *cobra.Command {
 		},
 	}
 	opts.register(cmd.Flags())
+	cmd.AddCommand(newCheckCommand(), newTopologyCommand())
 	return cmd
 }
 
@@ -82,8 +91,10 @@ func run(cfg config.Config) error {
 	if err != nil {
 		return err
 	}
+	notifySystemd(cfg.Logger, "READY=1")
 	<-signalled.Done()
 	restoreSignals()
+	notifySystemd(cfg.Logger, "STOPPING=1")
 	cfg.Logger.Info("stopping", "cause", context.Cause(signalled))
 	return m.Shutdown(context.Background())
 }

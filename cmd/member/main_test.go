@@ -37,6 +37,10 @@ func TestCommand(t *testing.T) {
 	t.Run("signal hands over", member.testSignalHandsOver)
 	t.Run("mismatch", member.testMismatch)
 	t.Run("response threads", member.testResponseThreads)
+	t.Run("check", member.testCheck)
+	t.Run("bad file", member.testBadFile)
+	t.Run("as a service", member.testAsAService)
+	t.Run("topology", member.testTopologyFlagsAreAccepted)
 	t.Run("own network", member.testInOwnNetwork)
 }
 
