@@ -1,0 +1,125 @@
+package cobnut_test
+
+import (
+	"fmt"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/cobnut-grid/cobnut"
+	"github.com/cobnut-grid/cobnut/config"
+	"github.com/cobnut-grid/cobnut/internal/wiretest"
+)
+
+func evictingMap(name string, policy config.EvictionPolicy, by config.SizePolicy, size int) wiretest.Option {
+	return withMap(name, config.Map{BackupCount: 1, Eviction: config.Eviction{Policy: policy, SizePolicy: by, Size: size}})
+}
+
+func memoryOf(bytes int64) wiretest.Option {
+	return func(cfg *config.Config) { cfg.Limits.MemoryBytes, cfg.Limits.AllConnectionsBytes = bytes, 64<<20 }
+}
+
+func writeValues(t *testing.T, m *cobnut.Map[int, []byte], count, valueBytes int) {
+	t.Helper()
+	value := make([]byte, valueBytes)
+	for key := range count {
+		require.NoError(t, m.Set(t.Context(), key, value), "write %d of %d bytes", key, valueBytes)
+	}
+}
+
+// awaitUsage waits until what each member holds is within bounds.
+func awaitUsage(t *testing.T, m wiretest.Member, measure func(cobnut.Usage) int64, least, most int64) {
+	t.Helper()
+	require.EventuallyWithT(t, func(c *assert.CollectT) {
+		all, err := m.Usage(t.Context())
+		require.NoError(c, err)
+		for _, u := range all {
+			assert.GreaterOrEqual(c, measure(u), least)
+			assert.LessOrEqual(c, measure(u), most)
+		}
+	}, wiretest.Patience, 5*wiretest.Tick)
+}
+
+func ownedEntries(u cobnut.Usage) int64 { return u.Entries }
+func heldBytes(u cobnut.Usage) int64    { return u.Bytes + u.BackupBytes }
+
+func TestEvictionByCount(t *testing.T) {
+	const count = 1000
+	sizes := map[config.EvictionPolicy]int{config.EvictLRU: 10, config.EvictLFU: 100, config.EvictRandom: 20}
+	options := []wiretest.Option{evictingMap("each", config.EvictLRU, config.EntriesPerPartition, 2)}
+	for policy, size := range sizes {
+		options = append(options, evictingMap(fmt.Sprint(policy), policy, config.EntriesPerMember, size))
+	}
+	aloneAndInThree(t, func(t *testing.T, c *wiretest.Cluster, far wiretest.Member) {
+		for policy, size := range sizes {
+			m := cobnut.MapOf[int, []byte](far, fmt.Sprint(policy))
+			evicted := countEvents(t, m, cobnut.EntryEvicted)
+			writeValues(t, m, count, 10)
+			// Partitions that evict at the same moment may each take one too many.
+			awaitUsage(t, far, ownedEntries, int64(size-4), int64(size))
+			require.EventuallyWithT(t, func(collect *assert.CollectT) {
+				total := totalUsage(collect, far)
+				assert.EqualValues(collect, count, total.Entries+evicted.Load())
+				assert.Equal(collect, total.Entries*int64(min(len(c.Members)-1, 1)), total.BackupEntries)
+			}, wiretest.Patience, wiretest.Tick)
+			require.NoError(t, m.EvictAll(t.Context()))
+		}
+		fillNumbers(t, numbers(far, "each"), count)
+		require.EqualValues(t, 2*23, totalUsage(t, far).Entries)
+	}, options...)
+}
+
+func TestEvictionByMemory(t *testing.T) {
+	const limit, allowed = 16 << 20, 4 << 20
+	sizes := map[config.SizePolicy]int{config.UsedMegabytes: 4, config.UsedPercent: 25, config.FreeMegabytes: 12, config.FreePercent: 75}
+	options := []wiretest.Option{memoryOf(limit)}
+	for by, size := range sizes {
+		options = append(options, evictingMap(fmt.Sprint(by), config.EvictLRU, by, size))
+	}
+	aloneAndInThree(t, func(t *testing.T, _ *wiretest.Cluster, far wiretest.Member) {
+		for by := range sizes {
+			m := cobnut.MapOf[int, []byte](far, fmt.Sprint(by))
+			writeValues(t, m, 1000, 16<<10)
+			awaitUsage(t, far, heldBytes, allowed/3, allowed)
+			require.NoError(t, m.Destroy(t.Context()))
+		}
+	}, options...)
+}
+
+// insist is writeValues for backups that may be full for a moment: they cannot wait
+// for their member to evict, as an owner does.
+func insist(t *testing.T, m *cobnut.Map[int, []byte], count, valueBytes int) {
+	t.Helper()
+	value, deadline := make([]byte, valueBytes), time.Now().Add(wiretest.Patience)
+	for key := range count {
+		for err := m.Set(t.Context(), key, value); err != nil; err = m.Set(t.Context(), key, value) {
+			require.ErrorContains(t, err, "the member that holds a backup")
+			require.True(t, time.Now().Before(deadline), "write %d: %v", key, err)
+			time.Sleep(10 * wiretest.Tick)
+		}
+	}
+}
+
+func TestFullMemberEvicts(t *testing.T) {
+	const limit = 16 << 20
+	aloneAndInThree(t, func(t *testing.T, _ *wiretest.Cluster, far wiretest.Member) {
+		m := cobnut.MapOf[int, []byte](far, "m")
+		for _, valueBytes := range []int{16 << 10, 256 << 10, 3 << 20} {
+			insist(t, m, 2*limit/valueBytes, valueBytes)
+			awaitUsage(t, far, heldBytes, limit/8, limit)
+		}
+	}, memoryOf(limit), evictingMap("m", config.EvictLRU, config.EntriesPerMember, 0))
+}
+
+func TestOwnerEvictsForAFullBackup(t *testing.T) {
+	inParallel(t)
+	const valueBytes = 16 << 10
+	c := wiretest.StartCluster(t, 1, fewPartitions, evictingMap("m", config.EvictLRU, config.EntriesPerMember, 0))
+	c.Add(memoryOf(4 << 20))
+	c.AwaitSafe()
+	insist(t, cobnut.MapOf[int, []byte](c.Members[0], "m"), 2000, valueBytes)
+	c.AwaitSafe()
+	awaitUsage(t, c.Members[0], heldBytes, 1<<20, 4<<20)
+}
