@@ -50,14 +50,7 @@ func (b memberBackend) subscribe(ctx context.Context, m *maps.Map, s listen.Subs
 		cancel()
 		return nil, err
 	}
-	if s.Interrupted == nil {
-		return cancel, nil
-	}
-	unsubscribe, unwatch := cancel, b.onInterruption(s.Interrupted)
-	return func() {
-		unwatch()
-		unsubscribe()
-	}, nil
+	return cancel, nil
 }
 
 func (b memberBackend) locate(hash int32) Partition {

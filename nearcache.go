@@ -38,6 +38,8 @@ type nearCachePlan struct {
 	cfg config.NearCache
 	// wanted is [nearcache.Cluster.Wanted].
 	wanted func(partition.ID) bool
+	// onInterruption tells of changes in the cluster that may have cost invalidations.
+	onInterruption func(func()) (cancel func())
 }
 
 func (m *Map[K, V]) openNearCache() error {
@@ -48,7 +50,17 @@ func (m *Map[K, V]) openNearCache() error {
 	}
 	cache, err := plan.set.Open(name, plan.cfg, nearcache.Cluster{
 		Calls: m.calls, Map: handle, Wanted: plan.wanted,
-		Subscribe: func(ctx context.Context, s listen.Subscription) (func(), error) { return b.subscribe(ctx, handle, s) },
+		Subscribe: func(ctx context.Context, s listen.Subscription) (func(), error) {
+			unsubscribe, err := b.subscribe(ctx, handle, s)
+			if err != nil {
+				return nil, err
+			}
+			unwatch := plan.onInterruption(s.Interrupted)
+			return func() {
+				unwatch()
+				unsubscribe()
+			}, nil
+		},
 		Sequences: func(ctx context.Context) ([]grid.Sequences, error) { return b.sequences(ctx, []string{name}) },
 	})
 	if cache != nil {

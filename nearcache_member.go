@@ -16,7 +16,7 @@ func (b memberBackend) planNearCache(name string) (nearCachePlan, error) {
 		return nearCachePlan{}, err
 	}
 	cacheOwned, readsBackups := cfg.NearCache.CacheLocalEntries, cfg.ReadBackupData
-	return nearCachePlan{b.NearCaches, cfg.NearCache, func(id partition.ID) bool {
+	return nearCachePlan{set: b.NearCaches, cfg: cfg.NearCache, onInterruption: b.onInterruption, wanted: func(id partition.ID) bool {
 		view := b.Engine.View()
 		if view == nil {
 			return false

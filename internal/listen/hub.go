@@ -35,9 +35,9 @@ type Subscription struct {
 	Everywhere bool
 	// Deliver runs on a thread of the member. It must not block, or keep anything of e.
 	Deliver func(t *call.Thread, from *Origin, e *maps.Event)
-	// Interrupted, if it is set, says that events may have been missed: on a client when
-	// a connection is lost, and again once it is registered on a new one; on a member when
-	// another fails or a merge begins or ends. The hub never calls it. It must not block.
+	// Interrupted, if it is set, tells a client's subscription that it may have missed
+	// events: when a connection is lost, and again once it is registered on a new one.
+	// It must not block.
 	Interrupted func()
 }
 
