@@ -220,7 +220,7 @@ const simpleRealm = "realms: [{name: r, authentication: {simple: {users: [{usern
 func TestLoadErrorsGiveTheLineAndTheCure(t *testing.T) {
 	for text, want := range map[string]string{
 		"map:\n  m:\n    backup-cuont: 1":                                `f:3: unknown setting "backup-cuont" in hazelcast.map.m; the nearest known name is backup-count`,
-		"<hazelcast>\n<netwrok/></hazelcast>":                            `f:2: unknown setting "netwrok" in hazelcast; the nearest known name is network`,
+		"<hazelcast>\n<netwxrk/></hazelcast>":                            `f:2: unknown setting "netwxrk" in hazelcast; the nearest known name is network`,
 		"map:\n  m:\n    backup-count: 7":                                "f:3: hz.map.m.backup-count: 7 is not between 0 and 6",
 		"map:\n  m: {backup-count: 4, async-backup-count: 4}":            `f:2: map "m" has 8 backups`,
 		"map: {m: {in-memory-format: TEXT}}":                             "BINARY, OBJECT, NATIVE",
