@@ -235,7 +235,8 @@ func TestAnObjectHitAllocatesNothingAndOtherFormatsCopy(t *testing.T) {
 		require.NoError(t, m.Set(ctx, place{"Oslo", 3}, written))
 		written[0] = 'x'
 		require.Equal(t, "v", string(get()))
-		require.Equal(t, shared, &get()[0] == &get()[0], name)
+		first, second := get(), get()
+		require.Equal(t, shared, &first[0] == &second[0], name)
 		if name == "object" {
 			require.Zero(t, testing.AllocsPerRun(100, func() { get() }))
 		}

@@ -130,7 +130,7 @@ func TestOnlyTheEchoesOfStoredValuesArePassedOver(t *testing.T) {
 		// A write of this process that had timed out runs after a later one.
 		f.deliver()
 		require.NoError(t, f.put(1, "d"))
-		f.locked(func() { f.owner.store(data(1), data("late"), f.self) })
+		f.locked(func() { f.write(data(1), data("late"), f.self) })
 		f.deliver()
 		require.Equal(t, "late", f.get(1))
 	})
@@ -228,7 +228,7 @@ func TestNativeSizePolicies(t *testing.T) {
 		f.fill(0, 10_100, "v")
 		require.Equal(t, 10_000, f.Stats().Entries)
 		cfg.Eviction.SizePolicy, cfg.Eviction.Size = config.FreeMegabytes, 16
-		_, err := f.set.Open("other", cfg, f.owner.cluster())
+		_, err := f.set.Open("other", cfg, f.asCluster())
 		require.ErrorContains(t, err, "cobnut.nearcache.native.max.bytes")
 	})
 }
@@ -304,7 +304,8 @@ func TestNothingIsCachedWhileInvalidationsMayNotArrive(t *testing.T) {
 		f := open(t, o, cfg)
 		for range 2 {
 			sleep(time.Minute)
-			require.False(t, f.cached(1) || f.cached(1) || f.Stats().Active)
+			f.get(1)
+			require.False(t, f.cached(1) || f.Stats().Active)
 			o.locked(func() { o.down = nil })
 			sleep(2 * time.Second)
 			f.get(1)

@@ -64,7 +64,7 @@ func newOwner() *owner {
 	return o
 }
 
-func (o *owner) cluster() Cluster {
+func (o *owner) asCluster() Cluster {
 	registry := maps.NewRegistry(maps.Config{
 		Partitions: partitions, KeyBytes: 1 << 10, ValueBytes: 8 << 20, ResultBytes: 64 << 20,
 		PolicyOf: func(string) (maps.Policy, error) { return maps.Policy{}, nil },
@@ -109,7 +109,7 @@ func (o *owner) Start(_ context.Context, c *call.Call) {
 			}
 		}
 	default:
-		o.store(c.Key, c.Value, c.Caller)
+		o.write(c.Key, c.Value, c.Caller)
 	}
 	answering := o.answering
 	o.answering = nil
@@ -120,8 +120,8 @@ func (o *owner) Start(_ context.Context, c *call.Call) {
 	c.Finish(new(call.Thread))
 }
 
-// store needs mu.
-func (o *owner) store(key, value serial.Data, source uuid.UUID) {
+// write needs mu.
+func (o *owner) write(key, value serial.Data, source uuid.UUID) {
 	p := partition.Of(key.PartitionHash(), partitions)
 	o.values[string(key)] = bytes.Clone(value)
 	o.heard[p].last++
@@ -139,7 +139,7 @@ func (o *owner) locked(f func()) {
 
 // change is a write by another process.
 func (o *owner) change(key int, value string) {
-	o.locked(func() { o.store(data(key), data(value), uuid.Max) })
+	o.locked(func() { o.write(data(key), data(value), uuid.Max) })
 }
 
 func (o *owner) lose() { o.locked(func() { o.pending = nil }) }
@@ -173,7 +173,7 @@ func open(t *testing.T, o *owner, cfg config.NearCache) fixture {
 	log := new(bytes.Buffer)
 	set := NewSet(upkeep, slog.New(slog.NewTextHandler(log, nil)))
 	t.Cleanup(set.Close)
-	c, err := set.Open("m", cfg, o.cluster())
+	c, err := set.Open("m", cfg, o.asCluster())
 	require.NoError(t, err)
 	synctest.Wait()
 	return fixture{o, DefaultView[int, string](c), t, set, log}
@@ -181,7 +181,7 @@ func open(t *testing.T, o *owner, cfg config.NearCache) fixture {
 
 func eachFormat(t *testing.T, f func(t *testing.T, cfg config.NearCache)) {
 	for name, format := range map[string]config.NearCacheFormat{"BINARY": config.FormatBinary, "OBJECT": config.FormatObject, "NATIVE": config.FormatNative} {
-		for suffix, serializeKeys := range map[string]bool{"": false, " with serialized keys": true} {
+		for suffix, serializeKeys := range map[string]bool{"": false, "+serialize-keys": true} {
 			cfg := config.DefaultNearCache()
 			cfg.Format, cfg.SerializeKeys = format, serializeKeys
 			if format != config.FormatNative || !serializeKeys {
@@ -192,8 +192,8 @@ func eachFormat(t *testing.T, f func(t *testing.T, cfg config.NearCache)) {
 }
 
 func (f fixture) request(kind maps.Kind, key int) *local.Request {
-	r := f.Cache.cluster.Calls.NewRequest()
-	r.Call.Kind, r.Call.Map, r.Call.Key = kind, f.Cache.cluster.Map, data(key)
+	r := f.cluster.Calls.NewRequest()
+	r.Call.Kind, r.Call.Map, r.Call.Key = kind, f.cluster.Map, data(key)
 	return r
 }
 

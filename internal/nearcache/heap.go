@@ -80,7 +80,7 @@ func (s *heapStore) read(k key, dst []byte) ([]byte, bool) {
 }
 
 func (s *heapStore) cost(k key, value serial.Data) int64 {
-	const overheadBytes = 256 // the entry, and its slots in two indexes
+	const overheadBytes = 320 // the entry, and its slots in two indexes
 	return overheadBytes + s.copies*int64(len(k.data)+len(value))
 }
 

@@ -29,6 +29,7 @@ const viewShards = 32
 
 // typed is an entry that a view has claimed. What a hit reads comes first.
 type typed[K, V any] struct {
+	text    [32]byte // holds a short key's strings, which spares a hit one cache miss
 	goKey   K
 	goValue V
 	entry
@@ -144,7 +145,7 @@ func (v *View[K, V]) claim(e *entry, key K, value V) {
 	}
 	if hash := v.layout.Hash(&key); v.shard(hash).find(hash) == nil {
 		t.goKey = key
-		v.layout.Detach(&t.goKey)
+		v.layout.Detach(&t.goKey, t.text[:])
 		v.heap.replace(e, &t.entry, t)
 		v.shard(hash).set(hash, t)
 	}

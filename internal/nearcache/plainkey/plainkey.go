@@ -123,12 +123,17 @@ func (l *Layout[K]) Equal(a, b *K) bool {
 	return true
 }
 
-// Detach gives key its own strings, so that it keeps no larger buffer alive.
-func (l *Layout[K]) Detach(key *K) {
+// Detach gives key its own strings, so that it keeps no larger buffer alive. Those
+// that fit go into room, which must never change again.
+func (l *Layout[K]) Detach(key *K, room []byte) {
 	for _, f := range l.fields {
 		if f.isString {
 			s := (*string)(unsafe.Add(unsafe.Pointer(key), f.offset))
-			*s = strings.Clone(*s)
+			if n := len(*s); n == 0 || n > len(room) {
+				*s = strings.Clone(*s)
+			} else {
+				*s, room = unsafe.String(&room[0], copy(room, *s)), room[n:]
+			}
 		}
 	}
 }

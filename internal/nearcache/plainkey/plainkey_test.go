@@ -16,7 +16,7 @@ func agreesWithGo[K comparable](t *testing.T) {
 		require.Equal(t, a == b, l.Equal(&a, &b))
 		require.Equal(t, a == b, l.Hash(&a) == l.Hash(&b))
 		detached := a
-		l.Detach(&detached)
+		l.Detach(&detached, make([]byte, 4))
 		require.True(t, detached == a && l.Equal(&a, &detached) && l.Hash(&a) == l.Hash(&detached))
 	})
 	var key K

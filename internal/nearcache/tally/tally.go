@@ -3,37 +3,50 @@
 package tally
 
 import (
-	"math/bits"
 	"runtime"
 	"sync/atomic"
 	_ "unsafe" // for go:linkname
 )
 
 // Counter has a cell for each processor. Any goroutine may use it.
-type Counter struct{ cells []cell }
+//
+// Only the goroutine that is pinned to a processor writes its cell, so a plain store
+// will do, and Sum sees each aligned word whole. An atomic add would stop the CPU
+// from overlapping one lookup's cache misses with the next one's.
+type Counter struct {
+	cells []cell
+	// late is shared by the processors that were added after New.
+	late *atomic.Int64
+}
 
 // cell spans two lines, since they are fetched in pairs.
 type cell struct {
-	n atomic.Int64
+	n int64
 	_ [120]byte
 }
 
-// New returns a counter at zero. Processors that are added later share cells.
+// New returns a counter at zero.
 func New() Counter {
-	return Counter{make([]cell, 1<<bits.Len(uint(max(runtime.GOMAXPROCS(0), runtime.NumCPU())-1)))}
+	return Counter{make([]cell, max(runtime.GOMAXPROCS(0), runtime.NumCPU())), new(atomic.Int64)}
 }
 
-// Inc adds one.
+// Inc adds one. The race detector knows nothing of pinning.
+//
+//go:norace
 func (c *Counter) Inc() {
-	processor := procPin()
+	if processor := procPin(); processor < len(c.cells) {
+		c.cells[processor].n++
+	} else {
+		c.late.Add(1)
+	}
 	procUnpin()
-	c.cells[processor&(len(c.cells)-1)].n.Add(1)
 }
 
 // Sum returns the count.
-func (c *Counter) Sum() (sum int64) {
+func (c *Counter) Sum() int64 {
+	sum := c.late.Load()
 	for i := range c.cells {
-		sum += c.cells[i].n.Load()
+		sum += atomic.LoadInt64(&c.cells[i].n)
 	}
 	return sum
 }

@@ -1,6 +1,7 @@
 package tally
 
 import (
+	"runtime"
 	"sync"
 	"testing"
 
@@ -9,6 +10,7 @@ import (
 
 func TestNoIncrementIsLost(t *testing.T) {
 	c := New()
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2 * len(c.cells)))
 	var running sync.WaitGroup
 	for range 8 {
 		running.Go(func() {
