@@ -1,5 +1,7 @@
 package opthread
 
+import "runtime"
+
 // A Watch shows a [Detector] what is running in one place, such as a partition.
 // One goroutine at a time may use it. The zero value is ready; it must not move.
 //
@@ -25,6 +27,7 @@ func (w *Watch) Run(code uint8, subject *string, op func()) {
 		w.subject = nil
 	}()
 	op()
+	runtime.KeepAlive(w) // or else w stays in a register, and the frame does not show it
 }
 
 // running identifies the operation that runs now. It is 0 if none does.
