@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"time"
@@ -69,7 +70,9 @@ func (t *tool) bench(cmd *cobra.Command, o *benchOptions) error {
 	if err != nil {
 		return err
 	}
-	g, err := load.Open(ctx, &load.Grid{Addr: addr, ClusterName: t.clusterName, Map: o.mapName, Username: t.user, Password: t.password()}, o.Workload)
+	connecting, cancel := context.WithTimeout(ctx, t.timeout)
+	defer cancel()
+	g, err := load.Open(connecting, &load.Grid{Addr: addr, ClusterName: t.clusterName, Map: o.mapName, Username: t.user, Password: t.password()}, o.Workload)
 	if err != nil {
 		return exitError{exitUnreachable, err}
 	}

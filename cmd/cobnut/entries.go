@@ -44,7 +44,9 @@ func (t *tool) completeMap(cmd *cobra.Command, args []string, _ string) (names [
 	if len(args) == 0 {
 		t.timeout = time.Second
 		_ = t.withClient(cmd.Context(), func(c *cobnut.Client) error { // without a cluster there is nothing to offer
-			objects, err := cobnut.Objects(cmd.Context(), c)
+			ctx, cancel := context.WithTimeout(cmd.Context(), t.timeout)
+			defer cancel()
+			objects, err := cobnut.Objects(ctx, c)
 			for _, o := range objects {
 				if o.Kind == cobnut.KindMap && printable(o.Name) == o.Name {
 					names = append(names, o.Name)
@@ -88,7 +90,7 @@ func (t *tool) printValue(w io.Writer, value item) (err error) {
 	default:
 		_, err = fmt.Fprintln(w, textOf(value))
 	}
-	return withStatus(exitFailed, err)
+	return asFailure(err)
 }
 
 func (t *tool) putCommand() *cobra.Command {
@@ -103,6 +105,9 @@ func (t *tool) putCommand() *cobra.Command {
 	addTypeFlag(cmd, &valueType, "value-type", "the value's `type`", valueTypes())
 	cmd.Flags().DurationVar(&ttl, "ttl", 0, "expire the entry after this long, or with 0 never (default the map's)")
 	return t.keyCommand(cmd, func(key item, args []string) error {
+		if ttl < 0 {
+			return fmt.Errorf("--ttl must not be negative, and is %v", ttl)
+		}
 		if len(args) == 2 {
 			// One byte too many lets the client refuse it by name.
 			input, err := io.ReadAll(io.LimitReader(cmd.InOrStdin(), config.DefaultClient().Limits.ValueBytes+1))
@@ -120,7 +125,7 @@ func (t *tool) putCommand() *cobra.Command {
 			expiry = append(expiry, cobnut.TTL(ttl))
 		}
 		return t.onMap(cmd, args[0], func(ctx context.Context, m *anyMap) error {
-			return withStatus(exitFailed, m.Set(ctx, key, value, expiry...))
+			return asFailure(m.Set(ctx, key, value, expiry...))
 		})
 	})
 }
@@ -133,7 +138,7 @@ func (t *tool) removeCommand() *cobra.Command {
 			if err == nil && !removed {
 				return noValue(args)
 			}
-			return withStatus(exitFailed, err)
+			return asFailure(err)
 		})
 	})
 }

@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -29,12 +30,12 @@ type exitError struct {
 	error
 }
 
-// withStatus leaves nil as it is.
-func withStatus(status int, err error) error {
+// asFailure gives err the status of a failed operation, and leaves nil as it is.
+func asFailure(err error) error {
 	if err == nil {
 		return nil
 	}
-	return exitError{status, err}
+	return exitError{exitFailed, err}
 }
 
 func main() {
@@ -44,8 +45,27 @@ func main() {
 	os.Exit(status)
 }
 
+// interruptibly gives cmd a moment to stop once ctx ends, and then leaves it behind:
+// no context ends a read of standard input, or a write to a full pipe.
+func interruptibly(ctx context.Context, cmd *cobra.Command) error {
+	const grace = time.Second
+	ended := make(chan error, 1)
+	go func() { ended <- cmd.ExecuteContext(ctx) }()
+	select {
+	case err := <-ended:
+		return err
+	case <-ctx.Done():
+	}
+	select {
+	case err := <-ended:
+		return err
+	case <-time.After(grace):
+		return ctx.Err()
+	}
+}
+
 func execute(ctx context.Context, cmd *cobra.Command) (status int) {
-	err := cmd.ExecuteContext(ctx)
+	err := interruptibly(ctx, cmd)
 	if err == nil {
 		return 0
 	}

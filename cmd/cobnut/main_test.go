@@ -2,9 +2,13 @@ package main
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
+	"io"
+	"net"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -68,7 +72,15 @@ func TestExitStatuses(t *testing.T) {
 	s := shell{T: t, member: wiretest.Start(t, func(cfg *config.Config) {
 		cfg.Limits.ValueBytes, cfg.Security.Users = 20, map[string]config.User{"ada": {Password: "hazel"}}
 	})}
-	for _, args := range [][]string{{"get", "m"}, {"get", "m", "x", "--type", "int"}, {"put", "m", "k", "{", "--value-type", "json"}, {"bench", "--reads", "9"}, {"nonsense"}} {
+	for _, args := range [][]string{
+		{"get", "m"},
+		{"get", "m", "x", "--type", "int"},
+		{"put", "m", "k", "{", "--value-type", "json"},
+		{"bench", "--reads", "9"},
+		{"nonsense"},
+		{"put", "m", "k", "v", "--ttl", "-1s"},
+		{"size", "m", "--timeout", "0"},
+	} {
 		s.run(exitUsage, args...)
 	}
 	s.run(exitUnreachable, "size", "m")
@@ -146,4 +158,67 @@ func TestCompletionOffersMapsAndTypes(t *testing.T) {
 	}
 	require.Contains(t, complete("get", ""), "prices\n")
 	require.Contains(t, complete("where", "--type", ""), "long\n")
+}
+
+func requireExit(t *testing.T, want int, exited <-chan int) {
+	t.Helper()
+	select {
+	case got := <-exited:
+		require.Equal(t, want, got)
+	case <-time.After(wiretest.Patience):
+		t.Fatal("the tool is still running")
+	}
+}
+
+// start runs the tool in the background.
+func start(ctx context.Context, in io.Reader, out io.Writer, args ...string) (exited <-chan int) {
+	cmd, status := newCommand(), make(chan int, 1)
+	cmd.SetArgs(args)
+	cmd.SetIn(in)
+	cmd.SetOut(out)
+	cmd.SetErr(out)
+	go func() { status <- execute(ctx, cmd) }()
+	return status
+}
+
+// silentAddr takes connections and never answers.
+func silentAddr(t *testing.T) string {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	require.NoError(t, err)
+	t.Cleanup(func() { listener.Close() })
+	return listener.Addr().String()
+}
+
+func TestInterruptEndsAWaitForInput(t *testing.T) {
+	t.Parallel()
+	in, keyboard := io.Pipe()
+	defer keyboard.Close()
+	ctx, interrupt := context.WithCancel(t.Context())
+	defer interrupt()
+	exited := start(ctx, in, io.Discard, "put", "m", "k", "-a", silentAddr(t))
+	_, err := io.WriteString(keyboard, "half a val")
+	require.NoError(t, err)
+	interrupt()
+	requireExit(t, exitInterrupted, exited)
+}
+
+func TestTimeoutBoundsTheWaitForASilentMember(t *testing.T) {
+	t.Parallel()
+	addr := silentAddr(t)
+	for _, args := range [][]string{{"size", "m"}, {"status"}, {"bench"}} {
+		requireExit(t, exitUnreachable, start(t.Context(), nil, io.Discard, append(args, "-a", addr, "--admin", addr, "--timeout", "50ms")...))
+	}
+}
+
+func TestWatchTellsOfALostConnection(t *testing.T) {
+	t.Parallel()
+	member, out := wiretest.Start(t), wiretest.NewLog(t)
+	ctx, interrupt := context.WithCancel(t.Context())
+	defer interrupt()
+	exited := start(ctx, nil, out, "watch", "m", "-a", member.Addr())
+	out.Await(t, "watching m")
+	member.Crash()
+	out.Await(t, "cannot reach the cluster")
+	interrupt()
+	require.NotEqual(t, exitFailed, <-exited)
 }

@@ -16,7 +16,7 @@ import (
 func printJSON[T any](w io.Writer, v T) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetEscapeHTML(false)
-	return withStatus(exitFailed, encoder.Encode(v))
+	return asFailure(encoder.Encode(v))
 }
 
 // printable quotes text that could move a terminal's cursor, or break a line or a column.
@@ -40,7 +40,7 @@ func printTable(w io.Writer, rows [][]string) error {
 		}
 		fmt.Fprintln(table, strings.Join(row, "\t"))
 	}
-	return withStatus(exitFailed, table.Flush())
+	return asFailure(table.Flush())
 }
 
 // count groups digits in threes.

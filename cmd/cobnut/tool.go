@@ -32,6 +32,7 @@ type tool struct {
 	clusterName, user string
 	timeout           time.Duration
 	json              bool
+	warnings          io.Writer // for the client's, if they are wanted
 }
 
 func (t *tool) register(cmd *cobra.Command) {
@@ -42,6 +43,12 @@ func (t *tool) register(cmd *cobra.Command) {
 	flags.StringVarP(&t.user, "user", "u", "", "log in with this `name`, and the password in $"+passwordVariable)
 	flags.DurationVar(&t.timeout, "timeout", 10*time.Second, "how long to wait for the cluster")
 	flags.BoolVar(&t.json, "json", false, "print JSON")
+	cmd.PersistentPreRunE = func(*cobra.Command, []string) error {
+		if t.timeout < time.Millisecond {
+			return fmt.Errorf("--timeout must be at least 1ms, and is %v", t.timeout)
+		}
+		return nil
+	}
 }
 
 // hostPort gives text the port, plus offset, of a default member if it has none.
@@ -76,6 +83,10 @@ func (t *tool) withClient(ctx context.Context, use func(*cobnut.Client) error) e
 	cfg := config.DefaultClient()
 	cfg.ClusterName, cfg.Username, cfg.Password, cfg.Logger = t.clusterName, t.user, t.password(), slog.New(slog.DiscardHandler)
 	cfg.Network.Addresses, cfg.Network.SmartRouting, cfg.Network.ClusterConnectTimeout = []string{addr}, false, t.timeout
+	cfg.Calls.Timeout = t.timeout
+	if t.warnings != nil {
+		cfg.Logger = slog.New(slog.NewTextHandler(t.warnings, &slog.HandlerOptions{Level: slog.LevelWarn}))
+	}
 	client, err := cobnut.Connect(ctx, cfg)
 	if err != nil {
 		return exitError{exitUnreachable, err}

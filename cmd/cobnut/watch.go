@@ -27,8 +27,9 @@ func (t *tool) watchCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "watch MAP [KEY]", Short: "Print a map's changes, or one key's, until interrupted", Args: cobra.RangeArgs(1, 2)}
 	cmd.Flags().UintVarP(&limit, "count", "n", 0, "stop after `N` changes")
 	return t.keyCommand(cmd, func(key item, args []string) error {
+		t.warnings = cmd.ErrOrStderr() // or else a lost connection would look like a quiet map
 		return t.withClient(cmd.Context(), func(c *cobnut.Client) error {
-			return withStatus(exitFailed, t.watch(cmd, cobnut.MapOf[item, item](c, args[0]), key, limit))
+			return asFailure(t.watch(cmd, cobnut.MapOf[item, item](c, args[0]), key, limit))
 		})
 	})
 }
@@ -70,21 +71,21 @@ func (t *tool) printChange(w io.Writer, e cobnut.EntryEvent[item, item]) error {
 	if t.json {
 		return printJSON(w, c)
 	}
-	line := fmt.Sprintf("%s  %-7s", c.Time.Format("15:04:05.000"), c.Type)
+	line := fmt.Appendf(nil, "%s  %-7s", c.Time.Format("15:04:05.000"), c.Type)
 	for _, part := range []struct {
 		label string
 		v     item
 	}{{"  ", c.Key}, {" = ", c.Value}, {", was ", c.Old}} {
 		if part.v != nil {
-			line += part.label + printable(textOf(part.v))
+			line = fmt.Append(line, part.label, printable(textOf(part.v)))
 		}
 	}
 	if c.Count > 0 {
-		line += "  " + count(c.Count) + " entries"
+		line = fmt.Appendf(line, "  %s entries", count(c.Count))
 	}
 	if c.Error != "" {
-		line += "  (" + printable(c.Error) + ")"
+		line = fmt.Appendf(line, "  (%s)", printable(c.Error))
 	}
-	_, err := fmt.Fprintln(w, line)
+	_, err := w.Write(append(line, '\n'))
 	return err
 }

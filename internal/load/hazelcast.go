@@ -64,7 +64,7 @@ func (g *Grid) discover(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		_, err = exchange(socket, (&protocol.ClientTriggerPartitionAssignmentRequest{}).Append(nil, 1, -1))
+		_, err = exchange(ctx, socket, (&protocol.ClientTriggerPartitionAssignmentRequest{}).Append(nil, 1, -1))
 		if welcome = answer; errors.Join(err, socket.Close()) != nil {
 			return fmt.Errorf("asking %s for its partitions: %w", g.Addr, err)
 		}
@@ -102,7 +102,7 @@ func (g *Grid) dial(ctx context.Context, addr string) (*net.TCPConn, *protocol.C
 		hello.Username, hello.Password = []byte(g.Username), []byte(g.Password)
 	}
 	var welcome protocol.ClientAuthenticationResponse
-	m, err := exchange(socket, hello.Append([]byte(protocol.Preamble), 0, -1))
+	m, err := exchange(ctx, socket, hello.Append([]byte(protocol.Preamble), 0, -1))
 	if err == nil {
 		err = welcome.Decode(m)
 	}
@@ -125,10 +125,11 @@ func DialTCP(ctx context.Context, addr string) (*net.TCPConn, error) {
 }
 
 // exchange makes one round trip.
-func exchange(socket *net.TCPConn, request []byte) (protocol.Message, error) {
+func exchange(ctx context.Context, socket *net.TCPConn, request []byte) (protocol.Message, error) {
 	if err := socket.SetDeadline(time.Now().Add(patience)); err != nil {
 		return nil, err
 	}
+	defer context.AfterFunc(ctx, func() { _ = socket.SetDeadline(time.Now()) })() // it fails only on a closed socket
 	if _, err := socket.Write(request); err != nil {
 		return nil, err
 	}
