@@ -1,7 +1,10 @@
 package client
 
 import (
+	"github.com/google/uuid"
+
 	"github.com/cobnut-grid/cobnut/internal/fault"
+	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/protocol"
 )
 
@@ -31,6 +34,15 @@ func outcomeOf(code protocol.ErrorCode, aimedAtMember bool) outcome {
 	default:
 		return failed
 	}
+}
+
+// outcome doubts a stopping member's refusal of a processor for many keys: it
+// reports one partition's error, and others may have run theirs.
+func (v *invocation) outcome(code protocol.ErrorCode) outcome {
+	if v.call != nil && (v.call.Kind == maps.ProcessKeys || v.call.Kind == maps.ProcessAll) && code == protocol.CodeHazelcastInstanceNotActive {
+		return unknown
+	}
+	return outcomeOf(code, v.member != uuid.Nil)
 }
 
 // faultOf keeps the name of the Java exception only where no kind says as much.

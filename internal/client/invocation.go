@@ -158,7 +158,7 @@ func (c *Client) answered(from *conn, v *invocation, m protocol.Message) {
 	if remote.Code == protocol.CodeHazelcastInstanceNotActive {
 		c.retire(from, err)
 	}
-	switch outcome := outcomeOf(remote.Code, v.member != uuid.Nil); {
+	switch outcome := v.outcome(remote.Code); {
 	case v.direct || outcome == failed:
 		c.fail(t, v, err)
 	case outcome == unknown:

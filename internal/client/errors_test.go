@@ -1,0 +1,18 @@
+package client
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/cobnut-grid/cobnut/internal/call"
+	"github.com/cobnut-grid/cobnut/internal/maps"
+	"github.com/cobnut-grid/cobnut/internal/protocol"
+)
+
+func TestAProcessorThatMayHaveRunInPartIsNotRepeated(t *testing.T) {
+	for kind, want := range map[maps.Kind]outcome{maps.Process: refused, maps.Entries: refused, maps.ProcessKeys: unknown, maps.ProcessAll: unknown} {
+		v := &invocation{call: &call.Call{Op: maps.Op{Kind: kind}}}
+		require.Equal(t, want, v.outcome(protocol.CodeHazelcastInstanceNotActive), "operation %d", kind)
+	}
+}
