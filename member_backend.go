@@ -40,7 +40,13 @@ func (b memberBackend) objects(ctx context.Context) ([]grid.Object, error) {
 	return b.Grid.Objects(ctx)
 }
 
-func (b memberBackend) watchObjects(_ context.Context, listener func(grid.ObjectEvent)) (cancel func(), _ error) {
+func (b memberBackend) watchObjects(ctx context.Context, listener func(grid.ObjectEvent)) (cancel func(), _ error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	if err := b.Grid.Flush(ctx); err != nil { // which fails once the member has stopped
+		return nil, err
+	}
 	return event.Listen(b.Events, &b.Grid.ObjectEvents, listener), nil
 }
 

@@ -1,6 +1,7 @@
 package cobnut_test
 
 import (
+	"context"
 	"strconv"
 	"strings"
 	"testing"
@@ -121,4 +122,20 @@ func TestDestroyedObjectsLeaveRoomForNewOnes(t *testing.T) {
 		}
 	}
 	requireObjects(t, member)
+}
+
+func TestListenObjectsFailsAfterShutdown(t *testing.T) {
+	ctx, member := t.Context(), wiretest.Start(t, fewPartitions)
+	client, ignore := connectClient(t, member.Addr()), func(cobnut.ObjectEvent) {}
+	grids := []cobnut.Grid{client, member}
+	for _, g := range grids {
+		_, err := cobnut.ListenObjects(cancelled(), g, ignore)
+		assert.ErrorIs(t, err, context.Canceled)
+	}
+	require.NoError(t, client.Shutdown(ctx))
+	require.NoError(t, member.Shutdown(ctx))
+	for _, g := range grids {
+		_, err := cobnut.ListenObjects(ctx, g, ignore)
+		assert.ErrorIs(t, err, cobnut.ErrShutdown)
+	}
 }
