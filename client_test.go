@@ -330,3 +330,26 @@ func TestWritesThatWaitForALockDoNotHoldUpItsOwner(t *testing.T) {
 	require.NoError(t, m.Unlock(held, 1))
 	await(t, waiting)
 }
+
+func TestClientLogsIn(t *testing.T) {
+	inParallel(t)
+	c := wiretest.StartCluster(t, 2, fewPartitions, withUser("ada", "cobnuts"), withSecret("corylus avellana"))
+	first := c.Members[0]
+	as := func(name, password string) clientOption {
+		return func(cfg *config.Client) { cfg.Username, cfg.Password = name, password }
+	}
+	for _, wrong := range []clientOption{as("", ""), as("ada", ""), as("ada", "filberts"), as("bo", "cobnuts")} {
+		_, err := cobnut.Connect(t.Context(), clientConfig(t, first.Addr(), wrong))
+		require.ErrorContains(t, err, "the credentials are wrong")
+		require.NotErrorIs(t, err, context.DeadlineExceeded)
+		require.NotRegexp(t, "filberts|cobnuts", err.Error())
+	}
+	require.NotRegexp(t, "filberts|cobnuts", first.Log.String())
+	_, err := cobnut.Connect(t.Context(), clientConfig(t, wiretest.Start(t, fewPartitions).Addr(), as("ada", "cobnuts")))
+	require.ErrorContains(t, err, "the credentials are wrong", "a member without users")
+
+	m := cobnut.MapOf[string, string](connectClient(t, first.Addr(), as("ada", "cobnuts")), "m")
+	require.NoError(t, m.Set(t.Context(), "k", "v"))
+	c.Stop(first) // which leaves the member that the client found by itself
+	requireValue(t, m, "k", "v")
+}

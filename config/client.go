@@ -19,7 +19,8 @@ import (
 type Client struct {
 	// ClusterName must be that of the members.
 	ClusterName string
-	// Username and Password are sent unless both are empty.
+	// Username and Password must be those of one of the members' users, or both
+	// empty if they have none. They are sent unencrypted.
 	Username, Password string
 
 	Network ClientNetwork
