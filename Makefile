@@ -7,7 +7,7 @@ TAGS = $(shell grep -rh --include='*.go' --exclude-dir='.?*' '^//go:build' . | c
 LINTER = $(shell for l in golangci-lint "$$(go env GOPATH)/bin/golangci-lint" "$(CURDIR)/.cache/bin/golangci-lint"; do \
 	if "$$l" version 2>/dev/null | grep -qE 'version v?$(LINT_VERSION) '; then echo "$$l"; break; fi; done)
 
-.PHONY: bench-peers dist help run build test test-race lint linter bench compat chaos chaos-mutant
+.PHONY: bench-peers dist help run build test test-race lint linter bench page compat chaos chaos-mutant
 
 help: ## List the targets
 	@awk -F':.*## ' '/^[a-z-]+:.*## / { printf "%-13s %s\n", $$1, $$2 }' Makefile
@@ -47,6 +47,9 @@ bench-peers: ## Measure beside Hazelcast, Redis and memcached, into docs/perform
 
 compat: ## Test with the official clients (needs a JDK, Maven, Python and Node); PEER=hazelcast, RUN=scenario
 	$(MAKE) -C test compat
+
+page: ## Test the status page in headless Chromium, or skip without it
+	cd test && go test -count=1 -v ./page
 
 chaos: ## Kill, freeze and split real members (splits need root, iproute2 and nftables); ROUNDS=10, SEED=n, RUN=scenario
 	$(MAKE) -C test chaos

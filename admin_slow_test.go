@@ -95,13 +95,15 @@ func TestAdminSeesAGenericThreadThatWaitsForRoom(t *testing.T) {
 	prices := numbers(m, "prices")
 	slow.start(t, prices, 1)
 	const ringSlots = 4096
-	for range ringSlots {
-		prices.GetAsync(t.Context(), 1)
-	}
-	cleared := make(chan error)
+	go func() { // the last ones block if housekeeping has taken slots
+		for range ringSlots {
+			prices.GetAsync(t.Context(), 1)
+		}
+	}()
+	m.Log.Await(t, "load is high", "invocations_percent=100")
+	cleared := make(chan error, 1)
 	go func() { cleared <- prices.Clear(t.Context()) }()
 	m.Log.Await(t, "slow operation", "operation=clear on=prices partition=-1 thread=cob-generic", "hint=")
-	m.Log.Await(t, "load is high", "invocations_percent=100")
 	require.Positive(t, scrapeMetrics(t, m)["queue_full_total"])
 	slow.release()
 	require.NoError(t, <-cleared)

@@ -3,8 +3,6 @@ package member
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"crypto/subtle"
 	"fmt"
 	"math"
 	"net"
@@ -12,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/cobnut-grid/cobnut/config"
+	"github.com/cobnut-grid/cobnut/internal/access"
 	"github.com/cobnut-grid/cobnut/internal/admin"
 	"github.com/cobnut-grid/cobnut/internal/monitor"
 	"github.com/cobnut-grid/cobnut/internal/netaddr"
@@ -41,8 +40,8 @@ func (m *Member) startWatching(ctx context.Context) error {
 	}
 	cfg := admin.Config{Monitor: watcher, MemberAddr: m.Addr, Host: host, Profiling: m.cfg.Admin.Profiling, Logger: m.log}
 	addr := listener.Addr().(*net.TCPAddr)
-	if len(m.cfg.Security.Users) > 0 {
-		cfg.Admits = m.admits
+	if users := access.NewUsers(m.cfg.Security.Users); users.Required() {
+		cfg.Admits = users.Admits
 	} else if !addr.IP.IsLoopback() {
 		m.log.Warn("the admin port is open beyond loopback and has no users: anybody who reaches it sees map names and stacks", "admin", addr.String())
 	}
@@ -74,10 +73,4 @@ func (m *Member) listenForAdmin(ctx context.Context) (host string, _ *net.TCPLis
 	}
 	listener, err := net.ListenTCP(network, net.TCPAddrFromAddrPort(netip.AddrPortFrom(addrs[0], port)))
 	return host, listener, err
-}
-
-func (m *Member) admits(name, password string) bool {
-	user, known := m.cfg.Security.Users[name]
-	given, want := sha256.Sum256([]byte(password)), sha256.Sum256([]byte(user.Password))
-	return subtle.ConstantTimeCompare(given[:], want[:]) == 1 && known
 }
