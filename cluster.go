@@ -32,12 +32,12 @@ func infosOf(roster *coordinator.Roster) (infos []MemberInfo) {
 
 // Self describes the member.
 func (m *Member) Self() MemberInfo {
-	view := m.inner.News.Latest()
+	view := m.inner.View()
 	return infoOf(view.Roster.Member(view.Self))
 }
 
 // Members lists the cluster's members, the oldest first. That one is the coordinator.
-func (m *Member) Members() []MemberInfo { return infosOf(m.inner.News.Latest().Roster) }
+func (m *Member) Members() []MemberInfo { return infosOf(m.inner.View().Roster) }
 
 // Safe reports whether every copy of every partition exists and none is moving.
 // It is the time to stop the next member of a rolling restart.

@@ -81,7 +81,8 @@ func (f *function[A, R]) Identified(factoryID, classID int32, read func(Identifi
 }
 
 // Compact is Identified for a Compact record, such as a plain Java record, whose
-// type name is then that of its class.
+// type name is then that of its class. A record that is also Serializable, as an
+// EntryProcessor is, must be added to its client's Compact configuration.
 func (f *function[A, R]) Compact(typeName string, read func(CompactReader) A) Handler {
 	return f.as(handler.Class{Compact: typeName}, func(in handler.Input) (A, error) {
 		argument := read(in.Compact)

@@ -60,7 +60,7 @@ func (b memberBackend) subscribe(ctx context.Context, m *maps.Map, s listen.Subs
 }
 
 func (b memberBackend) locate(hash int32) Partition {
-	view := b.News.Latest()
+	view := b.View()
 	id := partition.Of(hash, len(view.Rows))
 	replicas := view.Rows[id].Replicas
 	p := Partition{ID: int(id), Owner: infoOf(view.Roster.Member(replicas.Owner()))}

@@ -36,7 +36,7 @@ func outcomeOf(code protocol.ErrorCode, aimedAtMember bool) outcome {
 	}
 }
 
-// outcome doubts a stopping member's refusal of a processor for many keys: it
+// outcome doubts a stopping member's refusal of a processor for many keys: Hazelcast
 // reports one partition's error, and others may have run theirs.
 func (v *invocation) outcome(code protocol.ErrorCode) outcome {
 	if v.call != nil && (v.call.Kind == maps.ProcessKeys || v.call.Kind == maps.ProcessAll) && code == protocol.CodeHazelcastInstanceNotActive {

@@ -3,9 +3,11 @@ package invoke
 import (
 	"cmp"
 	"context"
+	"errors"
 	"sync"
 
 	"github.com/cobnut-grid/cobnut/internal/call"
+	"github.com/cobnut-grid/cobnut/internal/fault"
 	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/partition"
 )
@@ -13,10 +15,11 @@ import (
 // gather is the origin of the parts of a call that spans partitions. It adds
 // up their counts, joins their pairs and keeps the first error.
 type gather struct {
-	mu        sync.Mutex
-	engine    *Engine
-	whole     *call.Call
-	remaining int
+	mu         sync.Mutex
+	engine     *Engine
+	whole      *call.Call
+	remaining  int
+	mayHaveRun bool // some part
 }
 
 // scatter starts one part of whole in each partition that it concerns. It runs
@@ -56,6 +59,7 @@ func (*gather) Hold(*call.Call) {}
 func (g *gather) Complete(t *call.Thread, part *call.Call) {
 	g.mu.Lock()
 	sum := &g.whole.Result
+	g.mayHaveRun = g.mayHaveRun || !didNotRun(part.Result.Err)
 	if sum.Err == nil {
 		sum.Err = part.Result.Err
 	}
@@ -86,7 +90,20 @@ func (g *gather) done(t *call.Thread, parts int) {
 		// may be in the middle of one, and so cannot wait for room in a queue.
 		g.engine.announcing.Go(g.announce)
 	default:
+		g.doubtRefusal()
 		g.whole.Finish(t)
+	}
+}
+
+func didNotRun(err error) bool {
+	return errors.Is(err, fault.Shutdown) || errors.Is(err, fault.Timeout) || errors.Is(err, fault.Overload)
+}
+
+// doubtRefusal keeps a client from repeating a processor that some partitions have run.
+func (g *gather) doubtRefusal() {
+	c := g.whole
+	if (c.Kind == maps.ProcessKeys || c.Kind == maps.ProcessAll) && g.mayHaveRun && didNotRun(c.Result.Err) {
+		c.Result.Err = fault.Indeterminate.Errorf("the processor ran on only some partitions of map %q: %v", c.Map.Name(), c.Result.Err)
 	}
 }
 

@@ -14,7 +14,7 @@ var labels = [kindCount]string{
 	Keys: "keySet", Values: "values", Entries: "entrySet", FetchKeys: "fetchKeys", FetchEntries: "fetchEntries",
 	Clear: "clear", EvictAll: "evictAll", Destroy: "destroy",
 	Process: "executeOnKey", ProcessKeys: "executeOnKeys", ProcessAll: "executeOnEntries", Publish: "publish",
-	Merge: "merge", Announce: "announce", Sweep: "sweep", ReleaseLocks: "releaseLocks",
+	Merge: "merge", Announce: "announce", Sweep: "sweep", ReleaseLocks: "releaseLocks", MakeRoom: "makeRoom",
 }
 
 // Label names the operation for operators, as Hazelcast's API does.

@@ -21,6 +21,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/invoke"
 	"github.com/cobnut-grid/cobnut/internal/nearcache"
 	"github.com/cobnut-grid/cobnut/internal/news"
+	"github.com/cobnut-grid/cobnut/internal/replica"
 	"github.com/cobnut-grid/cobnut/internal/server"
 	"github.com/cobnut-grid/cobnut/nativemem"
 	"github.com/cobnut-grid/cobnut/netio"
@@ -138,6 +139,9 @@ func within(ctx context.Context, limit time.Duration, f func(context.Context) er
 	defer cancel()
 	return f(ctx)
 }
+
+// View returns the cluster as the member knows it. During a merge that is the side that it left.
+func (m *Member) View() *replica.View { return cmp.Or(m.Engine.View(), m.News.Latest()) }
 
 func (m *Member) status() health.Status {
 	s := health.Status{NodeState: health.Starting, ClusterState: health.Active, ClusterSafe: m.Cluster.Safe()}
