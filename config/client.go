@@ -187,9 +187,13 @@ func (c *Client) properties() []property {
 	}
 }
 
+func (c *Client) fixedProperties() []property {
+	return slices.Concat(c.properties(), c.NearCacheUpkeep.properties())
+}
+
 // allProperties adds those of the near caches; see [section].
 func (c *Client) allProperties(wanted string) []property {
-	return slices.Concat(c.properties(), c.NearCacheUpkeep.properties(), clientNearCaches(&c.NearCaches).properties(wanted))
+	return slices.Concat(c.fixedProperties(), clientNearCaches(&c.NearCaches).properties(wanted))
 }
 
 // NearCacheConfig returns the settings of that map's near cache, which may not be enabled.
@@ -212,12 +216,7 @@ func (c *Client) Set(name, value string) error {
 
 // Validate reports every setting that is out of range, by its property name.
 func (c *Client) Validate() error {
-	var errs []error
-	for _, p := range c.allProperties("") {
-		if err := p.field.check(); err != nil {
-			errs = append(errs, fmt.Errorf("property %s: %w", p.name, err))
-		}
-	}
+	errs := checkRanges(c.fixedProperties(), []section{clientNearCaches(&c.NearCaches)})
 	return errors.Join(append(errs, c.Network.check(), c.NearCacheUpkeep.check(), checkClientNearCaches(c.NearCaches))...)
 }
 

@@ -13,7 +13,7 @@ func loadClient(h host, path string, properties []string) (Client, Report, error
 	cfg := DefaultClient()
 	report, err := load(dialect{
 		root: "hazelcast-client", prefix: "hz-client", envPrefix: "HZCLIENT_", fileProperty: "hazelcast.client.config",
-		table: cfg.allProperties, sections: []section{clientNearCaches(&cfg.NearCaches)},
+		table: cfg.allProperties, plain: cfg.fixedProperties(), sections: []section{clientNearCaches(&cfg.NearCaches)},
 		schema: clientSchema(),
 		derive: func(l *loader) {
 			const members = "hz-client.network.cluster-members"

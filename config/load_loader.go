@@ -17,7 +17,9 @@ type dialect struct {
 	envPrefix    string
 	fileProperty string
 	// table is allProperties of the configuration being filled.
-	table    func(wanted string) []property
+	table func(wanted string) []property
+	// plain and sections are its parts.
+	plain    []property
 	sections []section
 	// schema describes the file; see [newSchema].
 	schema *rule
@@ -66,7 +68,8 @@ type loader struct {
 	variables  map[string]string
 	used       map[string]bool // the properties that served as variables
 
-	fixed map[string]field // the properties that belong to no entry
+	fixed   map[string]field // the properties that belong to no entry
+	finders []finder         // of the sections
 
 	layer   layer // being read
 	facts   map[string]fact
@@ -95,13 +98,16 @@ func load(d dialect, h host, path string, properties []string) (Report, error) {
 		variables: map[string]string{}, used: map[string]bool{}, facts: map[string]fact{}, entries: map[string]entry{},
 		unsetSecrets: map[conffile.Position]bool{}, fixed: map[string]field{},
 	}
-	for _, p := range d.table("") {
+	for _, p := range d.plain {
 		l.fixed[p.name] = p.field
+	}
+	for _, s := range d.sections {
+		l.finders = append(l.finders, s.finder())
 	}
 	for _, assignment := range properties {
 		name, value, ok := strings.Cut(assignment, "=")
 		if !ok {
-			return l.report, fmt.Errorf("property %q has no value; write name=value", assignment)
+			return l.report, fmt.Errorf("property %q has no value; write name=value", withoutSecret(assignment))
 		}
 		l.variables[name] = value
 	}
@@ -222,12 +228,13 @@ func (l *loader) set(name string, f fact, to field) bool {
 	return err == nil
 }
 
+// field returns one that is good until the next call.
 func (l *loader) field(name string) (field, bool) {
 	if f, ok := l.fixed[name]; ok {
 		return f, true
 	}
-	for _, s := range l.sections {
-		if f, ok := s.field(name); ok {
+	for _, find := range l.finders {
+		if f, ok := find(name); ok {
 			return f, true
 		}
 	}
@@ -269,14 +276,23 @@ func blame(at conffile.Position, err error) error {
 }
 
 func (l *loader) describe() {
-	for _, p := range l.table("") {
-		setting := Setting{Name: p.name, Value: p.field.show(), Source: l.facts[p.name].at.String()}
+	count := 0
+	eachProperty(l.plain, l.sections, func(string, property) { count++ })
+	l.report.Settings = make([]Setting, 0, count)
+	eachProperty(l.plain, l.sections, func(head string, p property) {
+		name := head + p.name
+		setting := Setting{Name: name, Value: p.field.show(), Source: l.facts[name].at.String()}
 		if isSecret(p.name) && setting.Value != "" {
 			setting.Value = "(hidden)"
 		}
 		l.report.Settings = append(l.report.Settings, setting)
-	}
+	})
 }
+
+var secretInName = regexp.MustCompile(`(?is)((?:password|secret)[:\s]).+`)
+
+// withoutSecret is for showing a name that has run together with its value, as in password:abc.
+func withoutSecret(name string) string { return secretInName.ReplaceAllString(name, "${1}(hidden)") }
 
 func isSecret(name string) bool {
 	return strings.HasSuffix(name, "password") || strings.HasSuffix(name, "secret")

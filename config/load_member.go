@@ -18,7 +18,7 @@ func loadMember(h host, path string, properties []string) (Config, Report, error
 	cfg := Default()
 	report, err := load(dialect{
 		root: "hazelcast", prefix: "hz", envPrefix: "HZ_", fileProperty: "hazelcast.config",
-		table: cfg.allProperties, sections: cfg.sections(),
+		table: cfg.allProperties, plain: cfg.fixedProperties(), sections: cfg.sections(),
 		schema: memberSchema(),
 		derive: func(l *loader) {
 			l.deriveJoin()

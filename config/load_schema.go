@@ -179,7 +179,7 @@ func (l *loader) unknown(in *rule, name string, n *conffile.Node) {
 		l.ignore(in.path + "." + anyName)
 		return
 	}
-	l.fail(n.At, "unknown setting %q in %s; the nearest known name is %s", n.Name, l.root+strings.TrimPrefix(name, l.prefix), closest)
+	l.fail(n.At, "unknown setting %q in %s; the nearest known name is %s", withoutSecret(n.Name), l.root+strings.TrimPrefix(name, l.prefix), closest)
 }
 
 func readValue(l *loader, _ *rule, name string, n *conffile.Node) {

@@ -121,15 +121,16 @@ func (l *loader) property(n *conffile.Node) {
 	if l.layer == fromProperties && l.used[n.Name] {
 		return
 	}
+	name := withoutSecret(n.Name)
 	// Looking for the nearest name is slow, so a file cannot ask for it without bound.
-	if l.layer == fromFile && l.foreign(n.Name) && (len(l.ignored) >= mostIgnored || slices.Contains(l.ignored, n.Name)) {
+	if l.layer == fromFile && l.foreign(name) && (len(l.ignored) >= mostIgnored || slices.Contains(l.ignored, name)) {
 		return
 	}
 	// A file's properties may also be meant for the application around the member.
-	unknown := unknownProperty(n.Name, l.table(n.Name))
-	_, edits := nearest(n.Name, []string{unknown.Nearest})
-	if !unknown.Misspelt || l.layer == fromFile && l.foreign(n.Name) && edits > typoEdits {
-		l.ignore(n.Name)
+	unknown := unknownProperty(name, l.table(name))
+	_, edits := nearest(name, []string{unknown.Nearest})
+	if !unknown.Misspelt || l.layer == fromFile && l.foreign(name) && edits > typoEdits {
+		l.ignore(name)
 	} else {
 		l.fail(n.At, "%w", unknown)
 	}

@@ -378,3 +378,51 @@ func FuzzLoad(f *testing.F) {
 		}
 	})
 }
+
+// Allocations stand for time here. Binding a map's fields once takes over 150.
+func TestLoadDoesNotBindFieldsAnewForEachMap(t *testing.T) {
+	const count = 500
+	var text strings.Builder
+	text.WriteString("map:\n")
+	for i := range count {
+		fmt.Fprintf(&text, "  m%d: {backup-count: %d, max-idle-seconds: %[1]d}\n", i, i%7)
+	}
+	var cfg Config
+	empty := testing.AllocsPerRun(1, func() { mustLoad(t, "map:") })
+	full := testing.AllocsPerRun(1, func() { cfg, _ = mustLoad(t, text.String()) })
+	for i := range count {
+		want := DefaultMap()
+		want.BackupCount, want.MaxIdle = i%7, time.Duration(i)*time.Second
+		require.Equal(t, want, cfg.Maps[fmt.Sprint("m", i)])
+	}
+	require.Less(t, (full-empty)/count, 200.0)
+}
+
+func TestLoadReadsARepeatedImportOnce(t *testing.T) {
+	h, opened := files{"f": "import: [g, g, g]", "g": "cluster-name: a"}.host(), 0
+	open := h.open
+	h.open = func(path string) (io.ReadCloser, error) {
+		opened++
+		return open(path)
+	}
+	cfg, _, err := loadMember(h, "f", nil)
+	require.NoError(t, err)
+	require.Equal(t, "a", cfg.ClusterName)
+	require.Equal(t, 2, opened)
+}
+
+func TestLoadDoesNotRepeatASecretThatLacksItsSeparator(t *testing.T) {
+	for _, c := range [][]string{
+		{"map:", "cobnut.security.member.secret:hunter2"},
+		{"map:", "cobnut.security.user.a.password hunter2"},
+		{"map:", "cobnut.security.member.secret:hunter2=="},
+		{"properties: {cobnut.security.member.secret:hunter2}"},
+	} {
+		_, _, err := loadText(c[0], c[1:]...)
+		require.ErrorContains(t, err, "cobnut.security.", c)
+		require.NotContains(t, err.Error(), "hunter2")
+	}
+	_, _, err := loadClient(files{"f": "security: {username-password: {password:hunter2}}"}.host(), "f", nil)
+	require.ErrorContains(t, err, "password")
+	require.NotContains(t, err.Error(), "hunter2")
+}

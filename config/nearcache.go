@@ -176,8 +176,12 @@ func (n *NearCache) clientProperties() []property {
 	const longestPath = 4096
 	p := &n.Preloader
 	interval := duration(&p.StoreInterval, time.Second, time.Millisecond)
-	if !p.Enabled {
-		interval.check = func() error { return nil }
+	checkInterval := interval.check
+	interval.check = func() error {
+		if !p.Enabled {
+			return nil
+		}
+		return checkInterval()
 	}
 	// These come first, since one name ends in that of another property.
 	return append([]property{

@@ -57,3 +57,10 @@ func TestASenselessNearCacheIsAnError(t *testing.T) {
 	require.ErrorContains(t, member.Validate(), "min.reconciliation")
 	require.ErrorContains(t, client.Validate(), "no local entries")
 }
+
+func TestEachNearCacheIsValidatedByItsOwnPreloader(t *testing.T) {
+	cfg, off, on := config.DefaultClient(), config.DefaultNearCache(), config.DefaultNearCache()
+	off.Preloader, on.Preloader = config.Preloader{}, config.Preloader{Enabled: true}
+	cfg.NearCaches = map[string]config.NearCache{"a": off, "b": on, "c": off}
+	require.EqualError(t, cfg.Validate(), "property hz-client.near-cache.b.preloader.store-interval-seconds: 0s is less than 1ms")
+}

@@ -99,10 +99,14 @@ func (c *Config) properties() []property {
 	}
 }
 
+// fixedProperties belong to no entry.
+func (c *Config) fixedProperties() []property {
+	return slices.Concat(c.properties(), c.operatorProperties(), c.NearCacheUpkeep.properties())
+}
+
 // allProperties adds those of the named entries; see [section].
 func (c *Config) allProperties(wanted string) []property {
-	properties := append(c.properties(), c.operatorProperties()...)
-	properties = append(properties, c.NearCacheUpkeep.properties()...)
+	properties := c.fixedProperties()
 	for _, s := range c.sections() {
 		properties = append(properties, s.properties(wanted)...)
 	}
@@ -127,12 +131,7 @@ func (c *Config) Set(name, value string) error {
 
 // Validate reports every setting that is out of range, by its property name.
 func (c *Config) Validate() error {
-	var errs []error
-	for _, p := range c.allProperties("") {
-		if err := p.field.check(); err != nil {
-			errs = append(errs, fmt.Errorf("property %s: %w", p.name, err))
-		}
-	}
+	errs := checkRanges(c.fixedProperties(), c.sections())
 	for _, name := range slices.Sorted(maps.Keys(c.Maps)) {
 		errs = append(errs, c.checkMap(name, c.Maps[name]))
 	}

@@ -13,8 +13,33 @@ type section interface {
 	// properties lists those of the entry, new or not, that the property called
 	// wanted belongs to, or those of every entry if wanted is empty.
 	properties(wanted string) []property
-	// field finds one property, for a caller that sets thousands.
-	field(name string) (field, bool)
+	// finder and each are for thousands of entries. Binding fields is slow, so they
+	// bind one copy, and load each entry into it: a field is good until the next.
+	finder() finder
+	each(visit visitor)
+}
+
+type finder func(name string) (field, bool)
+
+// visitor may check and show the property, whose whole name is head + p.name.
+type visitor func(head string, p property)
+
+func eachProperty(fixed []property, sections []section, visit visitor) {
+	for _, p := range fixed {
+		visit("", p)
+	}
+	for _, s := range sections {
+		s.each(visit)
+	}
+}
+
+func checkRanges(fixed []property, sections []section) (errs []error) {
+	eachProperty(fixed, sections, func(head string, p property) {
+		if err := p.field.check(); err != nil {
+			errs = append(errs, fmt.Errorf("property %s%s: %w", head, p.name, err))
+		}
+	})
+	return errs
 }
 
 type named[T any] struct {
@@ -46,18 +71,33 @@ func (s named[T]) properties(wanted string) (all []property) {
 	return all
 }
 
-func (s named[T]) field(name string) (field, bool) {
-	if path, ok := strings.CutPrefix(name, s.prefix); ok {
-		entry := new(T)
-		for _, p := range s.settings(entry) {
-			if head, ok := strings.CutSuffix(path, p.name); ok && strings.HasSuffix(head, ".") {
-				entryName := head[:len(head)-1]
-				*entry = s.entry(entryName)
-				return s.storing(entryName, entry, p.field), true
+func (s named[T]) finder() finder {
+	entry := new(T)
+	settings := s.settings(entry)
+	return func(name string) (field, bool) {
+		if path, ok := strings.CutPrefix(name, s.prefix); ok {
+			for _, p := range settings {
+				if head, ok := strings.CutSuffix(path, p.name); ok && strings.HasSuffix(head, ".") {
+					entryName := head[:len(head)-1]
+					*entry = s.entry(entryName)
+					return s.storing(entryName, entry, p.field), true
+				}
 			}
 		}
+		return field{}, false
 	}
-	return field{}, false
+}
+
+func (s named[T]) each(visit visitor) {
+	entry := new(T)
+	settings := s.settings(entry)
+	for _, name := range slices.Sorted(maps.Keys(*s.entries)) {
+		*entry = s.entry(name)
+		head := s.prefix + name + "."
+		for _, p := range settings {
+			visit(head, p)
+		}
+	}
 }
 
 // entryIn takes the setting off the end of path. An entry's name may hold dots.

@@ -63,7 +63,11 @@ func Read(path string, options Options) (Document, error) {
 	return r.Document, err
 }
 
+// bytes returns nothing for a file that has been read already.
 func (r *reader) bytes(path string) ([]byte, error) {
+	if r.seen[absolute(path)] {
+		return nil, nil
+	}
 	file, err := r.Open(path)
 	if err != nil {
 		return nil, err
