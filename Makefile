@@ -1,8 +1,8 @@
 LINT_VERSION := 2.15.0
+# These hold all the assembly, and all the code that depends on a build tag.
+MECHANISMS := ./ring ./affinity ./netio ./opthread ./nativemem
+RACED ?= ./...
 MODULES = $(dir $(shell find . -name go.mod -not -path './.*'))
-# Every build tag in the source that the toolchain does not set by itself.
-TAGS = $(shell grep -rh --include='*.go' --exclude-dir='.?*' '^//go:build' . | cut -d' ' -f2- | grep -oE '[a-z0-9_.]+' \
-	| grep -vxE 'linux|unix|amd64|arm64|race|cgo|ignore' | sort -u | paste -sd,)
 # The first golangci-lint of the right version, if there is one.
 LINTER = $(shell for l in golangci-lint "$$(go env GOPATH)/bin/golangci-lint" "$(CURDIR)/.cache/bin/golangci-lint"; do \
 	if "$$l" version 2>/dev/null | grep -qE 'version v?$(LINT_VERSION) '; then echo "$$l"; break; fi; done)
@@ -21,17 +21,18 @@ build: ## Build static binaries into bin/
 test: ## Run the tests (needs only Go)
 	go test ./...
 
-test-race: ## Run the tests under the race detector (needs a C compiler)
-	go test -race ./...
+test-race: ## Run the tests under the race detector (needs a C compiler); RACED=packages
+	go test -race $(RACED)
 
-lint: linter ## Lint every Go module, tests too, with and without its build tags; vet it for arm64
+lint: linter ## Build, vet and lint every Go module, tests too
 	@set -e; for module in $(MODULES); do \
 		echo "lint $$module"; cd "$(CURDIR)/$$module"; \
-		GOARCH=arm64 go vet ./...; \
-		for tags in '' $(TAGS); do \
-			"$(LINTER)" run --allow-parallel-runners --build-tags "$$tags" ./...; \
-		done; \
+		go build ./...; \
+		go vet ./...; \
+		"$(LINTER)" run --allow-parallel-runners ./...; \
 	done
+	"$(LINTER)" run --allow-parallel-runners --build-tags invariants ./nativemem/...
+	GOARCH=arm64 go build $(MECHANISMS)
 
 linter:
 	@test -n "$(LINTER)" || GOBIN="$(CURDIR)/.cache/bin" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(LINT_VERSION)

@@ -55,6 +55,7 @@ type Conn struct {
 	writer     atomic.Pointer[writeLoop] // takes output that is not written through
 	nudged     atomic.Bool               // in a read loop's mailbox
 	unmetered  atomic.Bool
+	wantsAck   atomic.Bool
 	sawSpent   atomic.Bool // Spent said yes, so the handler may have left whole messages
 	watching   atomic.Bool // the read loop waits for pending to fall
 
@@ -73,6 +74,14 @@ type Conn struct {
 
 // LocalAddr returns this end's address.
 func (c *Conn) LocalAddr() netip.AddrPort { return c.local }
+
+// Acknowledge has TCP confirm the input now. It is for a request that will not be
+// answered soon: the kernel waits 40 ms for an answer to carry its confirmation,
+// and meanwhile a peer with Nagle's algorithm on holds its next request back.
+func (c *Conn) Acknowledge() {
+	c.wantsAck.Store(true)
+	c.nudge()
+}
 
 // RemoteAddr returns the peer's address.
 func (c *Conn) RemoteAddr() netip.AddrPort { return c.remote }

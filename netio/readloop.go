@@ -160,6 +160,9 @@ func (l *readLoop) visit(c *Conn) {
 	if l.conns[c.fd] != c {
 		l.adopt(c)
 	}
+	if c.wantsAck.Swap(false) {
+		_ = unix.SetsockoptInt(c.fd, unix.IPPROTO_TCP, unix.TCP_QUICKACK, 1) // it only saves time
+	}
 	switch phase := c.phase.Load(); {
 	case phase == phaseClosed:
 		l.finish(c)

@@ -123,7 +123,7 @@ func TestFramesArriveWholeAndInOrderAtASlowHandler(t *testing.T) {
 func TestRefusalsSayWhy(t *testing.T) {
 	cfg, addr := listen(t, func(*Conn, uuid.UUID) (Handler, error) { return nil, errors.New("not today") })
 	for terms, want := range map[Terms]string{
-		cfg.Terms:               "not today",
+		cfg.Terms: "not today",
 		{Version: Version, Cluster: "orchard", Partitions: 7}: `its cluster name is "dev" and this member's is "orchard"`,
 		{Version: Version, Cluster: "dev", Partitions: 9}:     "its partition count is 7 and this member's is 9",
 		{Version: 99, Cluster: "dev", Partitions: 7}:          "its member protocol version is 1 and this member's is 99",

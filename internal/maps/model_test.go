@@ -363,7 +363,9 @@ func (r *trial) copyStep() {
 
 func TestStoreFollowsTheModel(t *testing.T) {
 	policies := []config.Map{
-		{}, {TimeToLive: 3 * time.Second}, {MaxIdle: 2 * time.Second},
+		{},
+		{TimeToLive: 3 * time.Second},
+		{MaxIdle: 2 * time.Second},
 		{TimeToLive: 9 * time.Second, MaxIdle: 4 * time.Second, Eviction: config.Eviction{Policy: config.EvictLFU}},
 	}
 	for seed := range 12 {

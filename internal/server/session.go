@@ -161,8 +161,14 @@ func (s *session) Hold(c *call.Call) {
 	s.limiter.Add(1)
 }
 
-// Release implements [call.Releaser].
+// Release implements [call.Releaser]. The call waits for a lock, and the official
+// Go client would not send the unlock that may be behind it.
 func (s *session) Release(bytes int) {
+	s.conn.Acknowledge()
+	s.refund(bytes)
+}
+
+func (s *session) refund(bytes int) {
 	s.conn.Release(bytes)
 	s.limiter.Add(-1)
 }
@@ -178,7 +184,7 @@ func (s *session) Complete(t *call.Thread, c *call.Call) {
 
 func (s *session) release(t *call.Thread, c *call.Call) {
 	if c.Charged() {
-		s.Release(c.HeldBytes)
+		s.refund(c.HeldBytes)
 	}
 	t.Recycle(c)
 }
