@@ -64,6 +64,7 @@ type goals struct{ table }
 func (g *goals) atLeast(what string, s series, goal float64) {
 	g.judge(what, s, "≥", goal, s.median() >= goal)
 }
+
 func (g *goals) atMost(what string, s series, goal float64) {
 	g.judge(what, s, "≤", goal, s.median() <= goal)
 }
