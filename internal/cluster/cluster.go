@@ -151,8 +151,9 @@ func (c *Cluster) supervise(n *node) {
 	for {
 		select {
 		case <-ticker.C:
-			n.post(nil)
+			n.step(nil) // here, since waking another thread would cost an idle member more than the step
 			c.control.closeUnused()
+			ticker.Reset(n.tickInterval())
 		case lost := <-n.lost:
 			n = c.rejoin(n, lost)
 		case <-c.ctx.Done():

@@ -64,6 +64,15 @@ func newNode(c *Cluster, cfg coordinator.Config) *node {
 
 func (n *node) now() time.Duration { return time.Since(n.started) }
 
+// tickInterval is long for a member that has been alone for a while, which has nothing to watch.
+func (n *node) tickInterval() time.Duration {
+	const settling, whenAlone = 2 * time.Second, 8 * coordinator.TickInterval
+	if view := n.cluster.cfg.Engine.View(); view != nil && len(view.Roster.Members) == 1 && n.now() > settling {
+		return whenAlone
+	}
+	return coordinator.TickInterval
+}
+
 // post gives the machine an event, or with nil only a step. It never blocks:
 // steps run on the engine's priority lane.
 func (n *node) post(event coordinator.Event) {

@@ -48,12 +48,28 @@ func (s *Store) Execute(op *Op, r *Result, j *Journal) {
 			r.Err = kind.Errorf("an operation on map %q panicked: %v\n%s", op.Map.name, cause, debug.Stack())
 		}
 	}()
+	if op.Kind == Get && s.getPlain(op, r) {
+		return
+	}
 	x := execution{Store: s, op: op, m: op.Map, result: r, journal: j}
-	if op.Kind.has(keyed) {
+	switch {
+	case op.Kind == Set:
+		r.OK, r.Err = true, x.put(op.Key, op.Value)
+	case op.Kind.has(keyed):
 		r.Err = x.onKey()
-	} else {
+	default:
 		r.Err = x.onPartition()
 	}
+}
+
+// getPlain is the short way for a Get, unless its entry has anything besides a value.
+func (s *Store) getPlain(op *Op, r *Result) (done bool) {
+	e, ok := s.find(op.Map).get(op.Key.Body())
+	if !ok || len(e.Meta()) > 0 {
+		return !ok
+	}
+	r.OK, r.Data = true, append(append(r.Data, 0, 0, 0, 0), e.Value()...)
+	return true
 }
 
 // Peek runs a Get on a backup, which it leaves as it is.
@@ -80,7 +96,7 @@ func (x *execution) answer(e entry) {
 func (x *execution) onKey() error {
 	op, r := x.op, x.result
 	switch op.Kind {
-	case Set, TryPut:
+	case TryPut:
 		r.OK = true
 		return x.put(op.Key, op.Value)
 	case Lock, TryLock:
