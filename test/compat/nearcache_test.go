@@ -98,10 +98,15 @@ func (s *suite) invalidationOnJoin(t *testing.T) {
 	for _, d := range s.drivers {
 		for routing, options := range map[string]command.Options{"smart": at(first), "single": onlyAt(first)} {
 			reader := cached(t, d, options, name)
-			for range 2 {
+			// The Java client caches the result of an asynchronous get a moment after it returns it.
+			const passes = 20
+			hits := 0
+			for pass := 0; pass < passes && hits != entries; pass++ {
+				before := reader.Count("map.nearCacheHits")
 				reader.Expect(count(0), "range.get", bounds...)
+				hits = reader.Count("map.nearCacheHits") - before
 			}
-			require.Equal(t, entries, reader.Count("map.nearCacheHits"), "hits of the %s client", d.Language)
+			require.Equal(t, entries, hits, "hits of the %s client in one pass", d.Language)
 			readers[string(d.Language)+" "+routing] = reader
 		}
 	}
