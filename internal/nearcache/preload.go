@@ -1,6 +1,7 @@
 package nearcache
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io/fs"
@@ -8,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/cobnut-grid/cobnut/internal/fault"
 	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/serial"
 	"github.com/cobnut-grid/cobnut/partition"
@@ -23,8 +25,8 @@ func (c *Cache) preload(ctx context.Context, file *keyFile, log *slog.Logger) {
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		log.Warn("a near cache starts cold, because its stored keys cannot be read", "error", err)
 	}
-	if err := c.load(ctx, keys); err != nil && ctx.Err() == nil {
-		log.Warn("a near cache could not fetch all its stored keys", "error", err)
+	if err := c.load(ctx, keys, log); err != nil && ctx.Err() == nil {
+		log.Warn("a near cache has dropped stored keys that it can never fetch", "error", err)
 	}
 	repeat(ctx, cfg.StoreInitialDelay-time.Since(opened), cfg.StoreInterval, func() {
 		if keys, whole := c.keys(); whole {
@@ -35,28 +37,39 @@ func (c *Cache) preload(ctx context.Context, file *keyFile, log *slog.Logger) {
 	})
 }
 
-func (c *Cache) load(ctx context.Context, keys []serial.Data) (failure error) {
-	const batchKeys, pollInterval = 100, 10 * time.Millisecond
+// load tries each batch until it is fetched, or has failed in a way that would only repeat.
+func (c *Cache) load(ctx context.Context, keys []serial.Data, log *slog.Logger) (failure error) {
+	const batchKeys = 100
 	for batch := range slices.Chunk(keys, batchKeys) {
-		for !c.Stats().Active {
-			if !pause(ctx, pollInterval) {
-				return ctx.Err()
+		fetched := persist(ctx, log, "a near cache could not fetch its stored keys, and stores none until it can", func() error {
+			err := c.loadBatch(ctx, batch)
+			if errors.Is(err, fault.Invalid) || errors.Is(err, fault.TooLarge) || errors.Is(err, fault.ResultTooLarge) {
+				failure, err = err, nil
 			}
-		}
-		var pairs maps.Pairs
-		for _, data := range batch {
-			pairs = pairs.Append(data, nil)
-		}
-		r := c.cluster.Calls.NewRequest()
-		r.Call.Kind, r.Call.Map = maps.GetAll, c.cluster.Map
-		if err := c.fetchAll(ctx, r, pairs); err != nil {
-			failure = err
-		}
-		if r.Release(); ctx.Err() != nil {
+			return cmp.Or(ctx.Err(), err)
+		})
+		if !fetched {
 			return ctx.Err()
 		}
 	}
 	return failure
+}
+
+func (c *Cache) loadBatch(ctx context.Context, keys []serial.Data) error {
+	const pollInterval = 10 * time.Millisecond
+	for !c.Stats().Active {
+		if !pause(ctx, pollInterval) {
+			return ctx.Err()
+		}
+	}
+	var pairs maps.Pairs
+	for _, data := range keys {
+		pairs = pairs.Append(data, nil)
+	}
+	r := c.cluster.Calls.NewRequest()
+	defer r.Release()
+	r.Call.Kind, r.Call.Map = maps.GetAll, c.cluster.Map
+	return c.fetchAll(ctx, r, pairs)
 }
 
 // keys lists the keys that have values. They are not whole if the cache was out of

@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cobnut-grid/cobnut/config"
+	"github.com/cobnut-grid/cobnut/internal/call"
 	"github.com/cobnut-grid/cobnut/internal/fault"
 	"github.com/cobnut-grid/cobnut/internal/serial"
 )
@@ -63,6 +64,46 @@ func TestKeysAreStoredOnTimeAndFetchedAtTheNextStart(t *testing.T) {
 		require.Equal(t, 250, f.Stats().Entries)
 		require.Equal(t, "changed", f.get(7))
 		require.Zero(t, f.Stats().Misses)
+	})
+}
+
+func TestAFailedPreloadDoesNotCostTheKeys(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		cfg, path := preloading(t, config.DefaultNearCache())
+		o, keys := newOwner(), []serial.Data{data(1), data(2)}
+		o.change(1, "v")
+		o.change(2, "v")
+		o.lose()
+		require.NoError(t, os.WriteFile(path, encodeKeys(keys), 0o600))
+		var refuse func(*call.Call)
+		refuse = func(c *call.Call) {
+			c.Result.Err = fault.SplitBrain
+			o.locked(func() { o.answering = refuse })
+		}
+		o.answering = refuse
+		f := open(t, o, cfg)
+		sleep(time.Minute)
+		require.Equal(t, keys, storedKeys(t, path))
+
+		o.locked(func() { o.answering = nil })
+		sleep(time.Second)
+		require.Equal(t, 2, f.Stats().Entries)
+		f.fill(3, 4, "v")
+		sleep(30 * time.Second)
+		require.Len(t, storedKeys(t, path), 3)
+	})
+}
+
+func TestKeysThatCanNeverBeFetchedDoNotStopTheStores(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		cfg, path := preloading(t, config.DefaultNearCache())
+		require.NoError(t, os.WriteFile(path, encodeKeys([]serial.Data{data(strings.Repeat("k", 2<<10))}), 0o600))
+		f := open(t, newOwner(), cfg)
+		f.fill(0, 1, "v")
+		sleep(11 * time.Second)
+		f.set.Close()
+		require.Equal(t, []serial.Data{data(0)}, storedKeys(t, path))
+		require.Regexp(t, `level=WARN .*cobnut.key.max.bytes`, f.log.String())
 	})
 }
 
