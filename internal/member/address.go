@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"net"
 	"net/netip"
 	"slices"
@@ -70,15 +71,19 @@ func (m *Member) locate(ctx context.Context, listening netip.AddrPort) (err erro
 
 func seeds(network *config.Network, self netip.AddrPort) (list []cluster.Seed) {
 	const portsOfAHost = 3
-	first := uint16(config.Default().Network.Port)
+	first := cmp.Or(network.Port, config.Default().Network.Port)
+	last := first
+	if network.AutoIncrement {
+		last = min(first+portsOfAHost-1, math.MaxUint16)
+	}
 	for _, text := range network.Join {
 		host, port, _ := netaddr.Split(text)
 		if port != 0 {
 			list = append(list, cluster.Seed{Host: host, Port: port})
 			continue
 		}
-		for port := first; port < first+portsOfAHost; port++ {
-			list = append(list, cluster.Seed{Host: host, Port: port, Guessed: true})
+		for port := first; port <= last; port++ {
+			list = append(list, cluster.Seed{Host: host, Port: uint16(port), Guessed: true})
 		}
 	}
 	if len(network.Join) == 0 && network.JoinTakenPorts && network.Port != 0 {
