@@ -27,7 +27,7 @@ func loadClient(h host, path string, properties []string) (Client, Report, error
 			var errs []error
 			for _, name := range slices.Sorted(maps.Keys(cfg.NearCaches)) {
 				cache := cfg.NearCaches[name]
-				errs = append(errs, blame(l.entries["hz-client.near-cache."+name].at, cache.check()))
+				errs = append(errs, blame(l.entries["hz-client.near-cache."+quoted(name)].at, cache.check()))
 			}
 			if err := errors.Join(errs...); err != nil {
 				return err

@@ -31,7 +31,7 @@ func loadMember(h host, path string, properties []string) (Config, Report, error
 		validate: func(l *loader) error {
 			errs := []error{blame(l.facts["hz.partition-group.group-type"].at, cfg.Cluster.check())}
 			for _, name := range slices.Sorted(maps.Keys(cfg.Maps)) {
-				errs = append(errs, blame(l.entries["hz.map."+name].at, cfg.checkMap(name, cfg.Maps[name])))
+				errs = append(errs, blame(l.entries["hz.map."+quoted(name)].at, cfg.checkMap(name, cfg.Maps[name])))
 			}
 			if err := errors.Join(errs...); err != nil {
 				return err

@@ -111,7 +111,7 @@ func (r *rule) split(parts []string) []string {
 	if section := r.child(parts[0]); section != nil && section.child(anyName) != nil {
 		for end := 2; end < len(parts); end++ {
 			if section.child(anyName).knows(parts[end:]) {
-				return slices.Concat(parts[:1], []string{strings.Join(parts[1:end], ".")}, parts[end:])
+				return slices.Concat(parts[:1], []string{unquoted(strings.Join(parts[1:end], "."))}, parts[end:])
 			}
 		}
 	} else if r.knows(parts) {
@@ -159,8 +159,9 @@ func (l *loader) walk(r *rule, name string, n *conffile.Node) {
 		case child.Name == "":
 			l.fail(child.At, "%s holds named settings, and not a list", name)
 		case entries != nil:
-			l.entries[name+"."+child.Name] = entry{child.At, entries.aSetting}
-			l.walk(entries, name+"."+child.Name, child)
+			entryName := name + "." + quoted(child.Name)
+			l.entries[entryName] = entry{child.At, entries.aSetting}
+			l.walk(entries, entryName, child)
 		case next != nil:
 			l.walk(next, name+"."+next.name, child)
 		default:

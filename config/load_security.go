@@ -68,7 +68,7 @@ func (l *loader) deriveUsers() {
 			l.fail(user.At, "a user needs a username and a password")
 			continue
 		}
-		l.put(userPrefix+name+".password", fact{origin: origin{fromFile, password.At}, value: password.Value})
+		l.put(userPrefix+quoted(name)+".password", fact{origin: origin{fromFile, password.At}, value: password.Value})
 	}
 	l.checkPermissions(security.Child("client-permissions"), users)
 }

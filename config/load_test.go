@@ -361,6 +361,23 @@ hazelcast-client:
 }
 
 // FuzzLoad demands an error or a valid configuration, and never a panic.
+func TestANameThatEndsLikeASettingIsQuotedInProperties(t *testing.T) {
+	const property = `hz.map."x.near-cache".max-idle-seconds`
+	cfg, report := mustLoad(t, `map: {x.near-cache: {time-to-live-seconds: 1}, x: {near-cache: {time-to-live-seconds: 2}}, '"y"': }`,
+		property+"=3", "hz.map.x.near-cache.max-idle-seconds=4", "hz.map.x.near-cache.backup-count=5")
+	require.NoError(t, cfg.Set(`hz.map."x.near-cache".eviction.size`, "6"))
+	require.NoError(t, cfg.Set(`hz.map.x.near-cache.async-backup-count`, "1"))
+	named, cached := DefaultMap(), DefaultMap()
+	named.TimeToLive, named.MaxIdle, named.BackupCount, named.Eviction.Size, named.AsyncBackupCount = time.Second, 3*time.Second, 5, 6, 1
+	cached.NearCache.Enabled, cached.NearCache.TimeToLive, cached.NearCache.MaxIdle = true, 2*time.Second, 4*time.Second
+	require.Equal(t, map[string]Map{"x.near-cache": named, "x": cached, `"y"`: DefaultMap()}, cfg.Maps)
+	require.Equal(t, Setting{property, "3", "command line"}, report.setting(property))
+
+	client, _, err := loadClient(files{"f": "near-cache: {x.preloader: }"}.host(), "f", nil)
+	require.NoError(t, err)
+	require.Equal(t, map[string]NearCache{"x.preloader": DefaultNearCache()}, client.NearCaches)
+}
+
 func FuzzLoad(f *testing.F) {
 	for _, seed := range []string{
 		testdata(f, "shop.yaml"), testdata(f, "shop.xml"), "import: [f]", "a: &a {b: 1}\nhazelcast: {map: {m: {<<: [*a]}}}",

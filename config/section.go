@@ -19,6 +19,22 @@ type section interface {
 	each(visit visitor)
 }
 
+// quoted writes an entry's name as properties hold it. Without quotes, the settings
+// of a map called x.near-cache would be those of the near cache of x.
+func quoted(entry string) string {
+	if strings.HasSuffix(entry, ".near-cache") || strings.HasSuffix(entry, ".preloader") || unquoted(entry) != entry {
+		return `"` + entry + `"`
+	}
+	return entry
+}
+
+func unquoted(written string) string {
+	if len(written) >= 2 && written[0] == '"' && written[len(written)-1] == '"' {
+		return written[1 : len(written)-1]
+	}
+	return written
+}
+
 type finder func(name string) (field, bool)
 
 // visitor may check and show the property, whose whole name is head + p.name.
@@ -66,7 +82,7 @@ func (s named[T]) properties(wanted string) (all []property) {
 		return nil
 	}
 	for _, name := range slices.Sorted(maps.Keys(*s.entries)) {
-		all = append(all, s.propertiesOf(name)...)
+		all = append(all, s.propertiesOf(quoted(name))...)
 	}
 	return all
 }
@@ -78,7 +94,7 @@ func (s named[T]) finder() finder {
 		if path, ok := strings.CutPrefix(name, s.prefix); ok {
 			for _, p := range settings {
 				if head, ok := strings.CutSuffix(path, p.name); ok && strings.HasSuffix(head, ".") {
-					entryName := head[:len(head)-1]
+					entryName := unquoted(head[:len(head)-1])
 					*entry = s.entry(entryName)
 					return s.storing(entryName, entry, p.field), true
 				}
@@ -93,7 +109,7 @@ func (s named[T]) each(visit visitor) {
 	settings := s.settings(entry)
 	for _, name := range slices.Sorted(maps.Keys(*s.entries)) {
 		*entry = s.entry(name)
-		head := s.prefix + name + "."
+		head := s.prefix + quoted(name) + "."
 		for _, p := range settings {
 			visit(head, p)
 		}
@@ -119,11 +135,12 @@ func (s named[T]) entry(name string) T {
 }
 
 // propertiesOf binds a copy of the entry.
-func (s named[T]) propertiesOf(name string) []property {
+func (s named[T]) propertiesOf(written string) []property {
+	name := unquoted(written)
 	entry := s.entry(name)
 	properties := s.settings(&entry)
 	for i, p := range properties {
-		properties[i] = property{s.prefix + name + "." + p.name, s.storing(name, &entry, p.field)}
+		properties[i] = property{s.prefix + written + "." + p.name, s.storing(name, &entry, p.field)}
 	}
 	return properties
 }
