@@ -5,6 +5,7 @@ import (
 	"math"
 	"net"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -33,6 +34,22 @@ func TestClientLearnsTheCluster(t *testing.T) {
 	var owners protocol.PartitionsViewEvent
 	require.NoError(t, owners.Decode(c.AwaitEvent()))
 	require.Equal(t, []protocol.PartitionOwner{{UUID: c.Welcome.MemberUUID, Partitions: []int32{0, 1, 2, 3, 4}}}, owners.Partitions)
+}
+
+// The Java client also takes the table from each answer to an authentication, which may be out of date by then.
+func TestClientIsToldTheOwnersAgainThoughNothingChanged(t *testing.T) {
+	m := wiretest.Start(t, func(cfg *config.Config) { cfg.Cluster.TableInterval = 10 * time.Millisecond })
+	c := wiretest.Connect(t, m.Addr())
+	id := c.Queue(wiretest.Bare(protocol.ClientAddClusterViewListener), wiretest.NoPartition)
+	for told := 0; told < 3; {
+		if event := c.AwaitEvent(); event.Type() == protocol.PartitionsViewEventType {
+			var owners protocol.PartitionsViewEvent
+			require.NoError(t, owners.Decode(event))
+			require.Equal(t, id, event.CorrelationID())
+			require.Equal(t, c.Welcome.Partitions, owners.Partitions)
+			told++
+		}
+	}
 }
 
 func TestHousekeepingRequestsAreAnswered(t *testing.T) {

@@ -178,6 +178,7 @@ func (m *Member) serverConfig() server.Config {
 		MessageBytes:   int(cfg.Limits.MessageBytes),
 		HandshakeBytes: int(cfg.Limits.HandshakeBytes),
 		ClientSilence:  cfg.Limits.ClientSilence,
+		TableInterval:  cfg.Cluster.TableInterval,
 		EventBytes:     int(cfg.Limits.EventBytes),
 		CallTimeout:    cfg.Cluster.CallTimeout,
 		Invalidation:   cfg.Invalidation,

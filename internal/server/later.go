@@ -68,4 +68,5 @@ func boolResponse(m protocol.Message, v bool) []byte {
 func (s *Server) Stop() {
 	s.cancel()
 	s.slow.Stop()
+	s.repeating.Wait()
 }

@@ -36,6 +36,8 @@ type Config struct {
 	HandshakeBytes int
 	// ClientSilence is how long a client may send nothing.
 	ClientSilence time.Duration
+	// TableInterval is how often clients are sent the partitions' owners though they have not changed.
+	TableInterval time.Duration
 	// EventBytes bounds the events that wait for one client.
 	EventBytes   int
 	CallTimeout  time.Duration
@@ -58,9 +60,10 @@ type Server struct {
 	mu       sync.Mutex
 	sessions map[*session]uuid.UUID // the authenticated ones, with their clients
 
-	slow   *crew.Crew
-	ctx    context.Context
-	cancel context.CancelFunc
+	slow      *crew.Crew
+	repeating sync.WaitGroup
+	ctx       context.Context
+	cancel    context.CancelFunc
 }
 
 // loop is what one read loop uses for all its sessions.
@@ -83,5 +86,6 @@ func New(cfg Config) *Server {
 	for range cfg.ReadLoops {
 		s.loops = append(s.loops, &loop{Caller: cfg.Engine.NewCaller()})
 	}
+	s.repeating.Go(s.repeatOwners)
 	return s
 }

@@ -134,6 +134,36 @@ func (s *Server) tellWatchers() {
 	}
 }
 
+// repeatOwners sends the table at intervals until the server stops. The Java client also
+// takes one from each member that it connects to, and that can replace a later one.
+func (s *Server) repeatOwners() {
+	ticker := time.NewTicker(s.cfg.TableInterval)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ticker.C:
+			s.tellOwners()
+		case <-s.ctx.Done():
+			return
+		}
+	}
+}
+
+func (s *Server) tellOwners() {
+	w := &s.watchers
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	var a *announcement
+	for session, watcher := range w.sessions {
+		if a == nil || a.view != watcher.told {
+			a = announce(watcher.told)
+		}
+		if len(a.owners.Partitions) > 0 {
+			session.push(a.owners.Append(nil, watcher.correlationID, noPartition))
+		}
+	}
+}
+
 // watch queues the current view for a client, and each later one.
 func (s *Server) watch(session *session, correlationID int64) {
 	w := &s.watchers
