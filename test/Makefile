@@ -4,7 +4,7 @@ PEER ?= cobnut
 RUN ?= .
 DIR := $(abspath ../.cache/compat)
 
-.PHONY: compat bench-invalidation install go-driver chaos chaos-mutant
+.PHONY: compat bench-invalidation install go-driver chaos chaos-mutant soak
 .DELETE_ON_ERROR:
 
 # All four clients run at once, so that the others finish while Python, the slowest, works.
@@ -58,3 +58,10 @@ chaos:
 
 chaos-mutant:
 	go test -count=1 -v ./chaos -run TestMutant -mutant -seed $(SEED)
+
+DURATION ?= 30m
+EVERY ?= 1m
+
+# Each of its waits has a bound of its own.
+soak:
+	go test -count=1 -timeout 0 -v ./soak -duration $(DURATION) -every $(EVERY)

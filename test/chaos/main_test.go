@@ -4,9 +4,6 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
-	"os/exec"
-	"path/filepath"
-	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -32,12 +29,7 @@ func TestMain(m *testing.M) {
 
 func buildMember(t *testing.T, flags ...string) (binary string) {
 	require.Positive(t, *rounds, "-rounds")
-	binary = filepath.Join(t.TempDir(), "member")
-	build := exec.Command("go", slices.Concat([]string{"build", "-o", binary}, flags, []string{"./cmd/member"})...)
-	build.Dir = repo.Root(t)
-	output, err := build.CombinedOutput()
-	require.NoError(t, err, "building cmd/member:\n%s", output)
-	return binary
+	return repo.Build(t, "cmd/member", flags...)
 }
 
 func TestChaos(t *testing.T) {

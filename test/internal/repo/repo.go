@@ -18,6 +18,17 @@ func Root(t testing.TB) string {
 	return filepath.Dir(filepath.Dir(strings.TrimSpace(string(goMod))))
 }
 
+// Build compiles the command in dir, which is relative to Root. The binary lasts until t ends.
+func Build(t testing.TB, dir string, flags ...string) (binary string) {
+	t.Helper()
+	binary = filepath.Join(t.TempDir(), filepath.Base(dir))
+	build := exec.Command("go", append([]string{"build", "-o", binary}, flags...)...)
+	build.Dir = filepath.Join(Root(t), dir)
+	output, err := build.CombinedOutput()
+	require.NoError(t, err, "building %s:\n%s", dir, output)
+	return binary
+}
+
 // Installed returns the path of something that test/Makefile installs, and
 // fails the test if it is missing.
 func Installed(t testing.TB, name string) string {

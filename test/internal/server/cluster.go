@@ -37,6 +37,13 @@ func (s *Server) StartPeer(t testing.TB) *Server {
 	return peer
 }
 
+// Rejoin launches a member that has ended, into the cluster of peer.
+func (s *Server) Rejoin(t testing.TB, peer *Server) {
+	t.Helper()
+	s.join = peer.Addr()
+	s.Launch(t)
+}
+
 // AwaitSettled waits until each of members says that the cluster has that many
 // and is safe: every copy exists, and nothing is moving.
 func AwaitSettled(t testing.TB, members ...*Server) {

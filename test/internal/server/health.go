@@ -3,10 +3,14 @@ package server
 import (
 	"io"
 	"net/http"
+	"regexp"
+	"testing"
 	"time"
+
+	"github.com/stretchr/testify/require"
 )
 
-// Answer is the response to a health URL.
+// Answer is the response to an HTTP request.
 type Answer struct {
 	Status int
 	Header http.Header
@@ -15,7 +19,22 @@ type Answer struct {
 
 // Health requests /hazelcast/health followed by path.
 func (s *Server) Health(method, path string) (Answer, error) {
-	request, err := http.NewRequest(method, "http://"+s.Addr()+"/hazelcast/health"+path, nil)
+	return ask(method, "http://"+s.Addr()+"/hazelcast/health"+path)
+}
+
+// Admin returns what Cobnut's admin port serves at path.
+func (s *Server) Admin(t testing.TB, path string) string {
+	t.Helper()
+	logged := regexp.MustCompile(`metrics are up.*http://([\d.]+:\d+)`).FindStringSubmatch(s.Log(t))
+	require.NotNil(t, logged, "the member at %s has logged no admin port", s.Addr())
+	answer, err := ask(http.MethodGet, "http://"+logged[1]+path)
+	require.NoError(t, err)
+	require.Equal(t, http.StatusOK, answer.Status, "%s: %s", path, answer.Body)
+	return answer.Body
+}
+
+func ask(method, url string) (Answer, error) {
+	request, err := http.NewRequest(method, url, nil)
 	if err != nil {
 		return Answer{}, err
 	}

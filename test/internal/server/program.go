@@ -7,8 +7,6 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/stretchr/testify/require"
-
 	"github.com/cobnut-grid/cobnut/test/internal/repo"
 )
 
@@ -35,12 +33,7 @@ func Custom(t testing.TB) Program {
 
 func built(t testing.TB, dir string) Program {
 	t.Helper()
-	binary := filepath.Join(t.TempDir(), "member")
-	build := exec.Command("go", "build", "-o", binary, ".")
-	build.Dir = filepath.Join(repo.Root(t), dir)
-	output, err := build.CombinedOutput()
-	require.NoError(t, err, "building %s:\n%s", dir, output)
-
+	binary := repo.Build(t, dir)
 	return Program{
 		name: "Cobnut",
 		command: func(port int, join string, properties []string) *exec.Cmd {
