@@ -37,6 +37,8 @@ func (cfg *Config) validate() error {
 	switch {
 	case cfg.Self == uuid.Nil:
 		return errors.New("gossip: the member has no UUID")
+	case cfg.Key != nil && len(cfg.Key) != keyBytes:
+		return fmt.Errorf("gossip: the key must have %d bytes, and has %d", keyBytes, len(cfg.Key))
 	case cfg.OnChange == nil:
 		return errors.New("gossip: OnChange is nil")
 	case !dialable(cfg.Advertise):
@@ -77,7 +79,7 @@ func newDetector(t *Transport, cfg Config) *Detector {
 		cfg.Logger = t.log.out
 	}
 	d := &Detector{cfg: cfg, log: newLogger(cfg.Logger), roster: newRoster(cfg)}
-	d.link = newLink(t, cfg.Advertise, d.log)
+	d.link = newLink(t, cfg.Advertise, cfg.Key != nil, d.log)
 	d.introducer = newIntroducer(d.link.ctx, d.join, d.log)
 	d.labelBytes, _ = memberlist.AddLabelHeaderToPacket(nil, cfg.Cluster.String()) // fails only if it is too long
 	return d
@@ -120,7 +122,8 @@ func (d *Detector) wake() *memberlist.Memberlist {
 	d.wakeOnce.Do(func() {
 		conf := tuning()
 		conf.Name, conf.Label = d.cfg.Self.String(), d.cfg.Cluster.String()
-		conf.SecretKey = d.cfg.Key
+		// Without the two flags, memberlist has the key but sends and accepts clear text.
+		conf.SecretKey, conf.GossipVerifyOutgoing, conf.GossipVerifyIncoming = d.cfg.Key, true, true
 		conf.Transport, conf.Events, conf.Alive = d.link, d.roster, d.roster
 		conf.Logger = log.New(d.log, "", 0)
 		list, err := memberlist.Create(conf)
@@ -163,7 +166,7 @@ func (d *Detector) searchForLost() {
 // receivePacket borrows packet. What is not this cluster's is dropped before it
 // costs an allocation or a line in the log.
 func (d *Detector) receivePacket(packet []byte, from netip.AddrPort) {
-	if d.list.Load() == nil || !bytes.HasPrefix(packet, d.labelBytes) {
+	if d.list.Load() == nil || !bytes.HasPrefix(packet, d.labelBytes) || d.link.encrypted && wrongCipher(packet, len(d.labelBytes)) {
 		return
 	}
 	select {
@@ -174,7 +177,7 @@ func (d *Detector) receivePacket(packet []byte, from netip.AddrPort) {
 
 // receiveStream takes over conn.
 func (d *Detector) receiveStream(conn net.Conn) {
-	s, err := d.link.adopt(conn)
+	s, err := d.link.adopt(conn, len(d.labelBytes))
 	if err != nil {
 		d.log.warn(faultAccept, err.Error())
 		return

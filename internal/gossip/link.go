@@ -33,6 +33,7 @@ var (
 type link struct {
 	transport *Transport
 	advertise netip.AddrPort
+	encrypted bool
 	log       *logger
 	ctx       context.Context // ends at Shutdown
 	cancel    context.CancelFunc
@@ -47,10 +48,10 @@ type link struct {
 
 var _ memberlist.NodeAwareTransport = (*link)(nil)
 
-func newLink(t *Transport, advertise netip.AddrPort, log *logger) *link {
+func newLink(t *Transport, advertise netip.AddrPort, encrypted bool, log *logger) *link {
 	ctx, cancel := context.WithCancel(context.Background())
 	return &link{
-		transport: t, advertise: advertise, log: log, ctx: ctx, cancel: cancel,
+		transport: t, advertise: advertise, encrypted: encrypted, log: log, ctx: ctx, cancel: cancel,
 		packets: make(chan *memberlist.Packet), streams: make(chan net.Conn), open: map[*stream]struct{}{},
 	}
 }
@@ -90,7 +91,7 @@ func (l *link) DialTimeout(addr string, timeout time.Duration) (net.Conn, error)
 	if err != nil {
 		return nil, err
 	}
-	s, err := l.adopt(conn)
+	s, err := l.adopt(conn, 0)
 	if err != nil {
 		return nil, err
 	}
@@ -116,8 +117,9 @@ func (l *link) Shutdown() error {
 	return nil
 }
 
-// adopt takes over conn, and closes it on failure.
-func (l *link) adopt(conn net.Conn) (*stream, error) {
+// adopt takes over conn, and closes it on failure. What it reads begins with a
+// label of labelBytes; a reply has none.
+func (l *link) adopt(conn net.Conn, labelBytes int) (*stream, error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	err := l.ctx.Err()
@@ -127,7 +129,7 @@ func (l *link) adopt(conn net.Conn) (*stream, error) {
 	if err != nil {
 		return nil, errors.Join(err, conn.Close())
 	}
-	s := &stream{Conn: conn, link: l, unreadBytes: maxStreamBytes}
+	s := &stream{Conn: conn, link: l, cipherAt: labelBytes + streamHeaderBytes}
 	l.open[s] = struct{}{}
 	return s, nil
 }
@@ -135,16 +137,20 @@ func (l *link) adopt(conn net.Conn) (*stream, error) {
 // stream is a connection of bounded length that ends with its link.
 type stream struct {
 	net.Conn
-	link        *link
-	unreadBytes int // the one reader's
+	link      *link
+	cipherAt  int // the offset of the cipher's version
+	readBytes int // the one reader's
 }
 
 func (s *stream) Read(p []byte) (int, error) {
-	if s.unreadBytes == 0 {
+	if s.readBytes == maxStreamBytes {
 		return 0, errStreamTooLong
 	}
-	n, err := s.Conn.Read(p[:min(len(p), s.unreadBytes)])
-	s.unreadBytes -= n
+	n, err := s.Conn.Read(p[:min(len(p), maxStreamBytes-s.readBytes)])
+	if s.link.encrypted && wrongCipher(p[:n], s.cipherAt-s.readBytes) {
+		return 0, errCipherVersion
+	}
+	s.readBytes += n
 	return n, err
 }
 

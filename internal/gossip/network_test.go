@@ -30,9 +30,13 @@ type peer struct {
 }
 
 func startPeer(t testing.TB, transport *Transport, addr netip.AddrPort, cluster uuid.UUID) *peer {
+	return startKeyedPeer(t, transport, addr, cluster, nil)
+}
+
+func startKeyedPeer(t testing.TB, transport *Transport, addr netip.AddrPort, cluster uuid.UUID, key []byte) *peer {
 	p := &peer{id: uuid.New(), addr: addr, transport: transport, reports: map[uuid.UUID][]bool{}}
 	var err error
-	p.Detector, err = transport.Start(Config{Self: p.id, Cluster: cluster, Advertise: addr, OnChange: func(id uuid.UUID, alive bool) {
+	p.Detector, err = transport.Start(Config{Self: p.id, Cluster: cluster, Key: key, Advertise: addr, OnChange: func(id uuid.UUID, alive bool) {
 		p.mu.Lock()
 		defer p.mu.Unlock()
 		p.reports[id] = append(p.reports[id], alive)
@@ -89,6 +93,7 @@ func clearRoute(_, _ netip.AddrPort) (time.Duration, bool) { return time.Millise
 type network struct {
 	t       *testing.T
 	cluster uuid.UUID
+	key     []byte
 	log     *slog.Logger
 
 	mu       sync.Mutex
@@ -96,6 +101,8 @@ type network struct {
 	udp, tcp route
 	dials    int
 	sends    int
+	// tap sees each packet that is sent, and may change it.
+	tap func(packet []byte)
 }
 
 func simulate(t *testing.T, body func(t *testing.T, n *network)) {
@@ -120,7 +127,7 @@ func (n *network) add() *peer {
 	n.mu.Unlock()
 	transport := newTransport(h, h, h.dial, n.log)
 	n.t.Cleanup(transport.Close)
-	return startPeer(n.t, transport, h.addr, n.cluster)
+	return startKeyedPeer(n.t, transport, h.addr, n.cluster, n.key)
 }
 
 // form returns members that have all reported one another alive.
@@ -153,6 +160,12 @@ func (n *network) setRoutes(udp, tcp route) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	n.udp, n.tcp = udp, tcp
+}
+
+func (n *network) setTap(tap func(packet []byte)) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	n.tap = tap
 }
 
 // impair applies cost to whatever passes between side and the other members.
@@ -209,6 +222,9 @@ func (h *host) WriteToUDPAddrPort(packet []byte, to netip.AddrPort) (int, error)
 	defer h.network.mu.Unlock()
 	h.network.sends++
 	target, d := h.network.hosts[to], datagram{bytes.Clone(packet), h.addr}
+	if h.network.tap != nil {
+		h.network.tap(d.data)
+	}
 	if delay, arrives := h.network.udp(h.addr, to); arrives && target != nil {
 		time.AfterFunc(delay, func() {
 			select {

@@ -94,6 +94,7 @@ func TestStartRefusals(t *testing.T) {
 	p.Close()
 	for want, spoil := range map[string]func(*Config){
 		"no UUID":          func(c *Config) { c.Self = uuid.Nil },
+		"32 bytes":         func(c *Config) { c.Key = []byte("short") },
 		"OnChange":         func(c *Config) { c.OnChange = nil },
 		"cannot advertise": func(c *Config) { c.Advertise = netip.MustParseAddrPort("0.0.0.0:1") },
 	} {
@@ -135,10 +136,10 @@ func TestCloseEndsOpenStreams(t *testing.T) {
 }
 
 func TestStreamsAreBounded(t *testing.T) {
-	l := newLink(nil, netip.AddrPort{}, nil)
+	l := newLink(nil, netip.AddrPort{}, false, nil)
 	near, far := net.Pipe()
 	go func() { _, _ = far.Write(make([]byte, 2*maxStreamBytes)) }()
-	s, err := l.adopt(near)
+	s, err := l.adopt(near, 0)
 	require.NoError(t, err)
 	read, err := io.Copy(io.Discard, s)
 	require.ErrorIs(t, err, errStreamTooLong)
@@ -146,11 +147,11 @@ func TestStreamsAreBounded(t *testing.T) {
 
 	for range maxStreams - 1 {
 		conn, _ := net.Pipe()
-		_, err = l.adopt(conn)
+		_, err = l.adopt(conn, 0)
 		require.NoError(t, err)
 	}
 	conn, _ := net.Pipe()
-	_, err = l.adopt(conn)
+	_, err = l.adopt(conn, 0)
 	require.ErrorIs(t, err, errTooManyStreams)
 	require.NoError(t, l.Shutdown())
 	require.Empty(t, l.open)
