@@ -10,42 +10,39 @@ import (
 // readResult copies a response into the result of the operation that asked for it.
 func (c *Client) readResult(op *call.Call, m protocol.Message) (err error) {
 	r := &op.Result
-	switch op.Kind {
-	case maps.Get, maps.Put, maps.PutIfAbsent, maps.Replace, maps.Remove, maps.Process:
+	switch op.Kind.Reply() {
+	case maps.ReplyValue:
 		var value serial.Data
 		value, err = protocol.DecodeDataResponse(m)
 		r.OK, r.Data = value != nil, append(r.Data[:0], value...)
-	case maps.Set, maps.Lock:
-		r.OK, err = true, protocol.DecodeEmptyResponse(m)
-	case maps.ContainsKey, maps.ContainsValue, maps.ReplaceIfSame, maps.RemoveIfSame, maps.Delete,
-		maps.TryPut, maps.TryRemove, maps.SetTTL, maps.Evict, maps.TryLock, maps.IsLocked:
+	case maps.ReplyOK:
 		r.OK, err = protocol.DecodeBoolResponse(m)
-	case maps.Size:
+	case maps.ReplyCount:
 		var size int32
 		size, err = protocol.DecodeIntResponse(m)
 		r.Count = int64(size)
-	case maps.GetAll, maps.Entries, maps.ProcessKeys, maps.ProcessAll:
+	case maps.ReplyEntries:
 		var entries []protocol.Entry
 		entries, err = protocol.DecodeEntriesResponse(m)
 		setEntries(r, entries)
-	case maps.Keys, maps.Values:
+	case maps.ReplyItems:
 		var items []serial.Data
 		items, err = protocol.DecodeDataListResponse(m)
 		setItems(r, items)
-	case maps.FetchKeys:
+	case maps.ReplyItemBatch:
 		var batch protocol.MapFetchKeysResponse
 		err = batch.Decode(m)
 		setItems(r, batch.Keys)
 		r.Count, r.OK = c.cursors.after(batch.IterationPointers)
-	case maps.FetchEntries:
+	case maps.ReplyEntryBatch:
 		var batch protocol.MapFetchEntriesResponse
 		err = batch.Decode(m)
 		setEntries(r, batch.Entries)
 		r.Count, r.OK = c.cursors.after(batch.IterationPointers)
-	case maps.GetView:
+	case maps.ReplyView:
 		err = readView(r, m)
 	default:
-		err = protocol.DecodeEmptyResponse(m)
+		r.OK, err = true, protocol.DecodeEmptyResponse(m)
 	}
 	return err
 }

@@ -3,11 +3,7 @@ package client
 import (
 	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/protocol"
-	"github.com/cobnut-grid/cobnut/internal/serial"
 )
-
-// hasRequest leaves out a member's own operations, and Destroy, which concerns an object.
-func hasRequest(k maps.Kind) bool { return k <= maps.Publish && k != maps.Destroy }
 
 // appendOp encodes an operation as its request.
 func (c *Client) appendOp(dst []byte, v *invocation) []byte {
@@ -72,9 +68,9 @@ func (c *Client) appendOp(dst []byte, v *invocation) []byte {
 func (c *Client) bulkRequest(op *maps.Op, name []byte) request {
 	switch op.Kind {
 	case maps.GetAll:
-		return &protocol.MapGetAllRequest{Name: name, Keys: firstsOf(op.Pairs)}
+		return &protocol.MapGetAllRequest{Name: name, Keys: op.Pairs.Keys()}
 	case maps.PutAll:
-		return &protocol.MapPutAllRequest{Name: name, Entries: entriesOf(op.Pairs), TriggerMapLoader: true}
+		return &protocol.MapPutAllRequest{Name: name, Entries: protocol.Entries(op.Pairs.All(), op.Pairs.Len()), TriggerMapLoader: true}
 	case maps.Size:
 		return &protocol.MapSizeRequest{Name: name}
 	case maps.ContainsValue:
@@ -94,11 +90,11 @@ func (c *Client) bulkRequest(op *maps.Op, name []byte) request {
 	case maps.EvictAll:
 		return &protocol.MapEvictAllRequest{Name: name}
 	case maps.ProcessKeys:
-		return &protocol.MapExecuteOnKeysRequest{Name: name, EntryProcessor: op.Value, Keys: firstsOf(op.Pairs)}
+		return &protocol.MapExecuteOnKeysRequest{Name: name, EntryProcessor: op.Value, Keys: op.Pairs.Keys()}
 	case maps.ProcessAll:
 		return &protocol.MapExecuteOnAllKeysRequest{Name: name, EntryProcessor: op.Value}
 	case maps.Publish:
-		messages := firstsOf(op.Pairs)
+		messages := op.Pairs.Keys()
 		if len(messages) == 1 {
 			return &protocol.TopicPublishRequest{Name: name, Message: messages[0]}
 		}
@@ -126,20 +122,4 @@ func wait(m maps.Millis) int64 {
 		return -1
 	}
 	return int64(m)
-}
-
-func firstsOf(pairs maps.Pairs) []serial.Data {
-	items := make([]serial.Data, 0, pairs.Len())
-	for item := range pairs.All() {
-		items = append(items, item)
-	}
-	return items
-}
-
-func entriesOf(pairs maps.Pairs) []protocol.Entry {
-	entries := make([]protocol.Entry, 0, pairs.Len())
-	for key, value := range pairs.All() {
-		entries = append(entries, protocol.Entry{Key: key, Value: value})
-	}
-	return entries
 }

@@ -21,7 +21,7 @@ type starter struct {
 func (s *starter) Start(_ context.Context, c *call.Call) {
 	c.Keep(false)
 	switch {
-	case !hasRequest(c.Kind):
+	case c.Kind.Reply() == maps.NoRequest:
 		c.Fail(&s.Thread, fault.Unsupported.Errorf("operation %d is not one that a client can ask for", c.Kind))
 	case c.Kind == maps.GetAll || c.Kind == maps.PutAll:
 		s.scatter(c)

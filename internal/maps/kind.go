@@ -56,6 +56,9 @@ const (
 	kindCount
 )
 
+// KindCount is one more than the last Kind.
+const KindCount = int(kindCount)
+
 type trait uint16
 
 const (
@@ -83,55 +86,85 @@ const (
 	keyStore = keyWrite | valued | stores
 )
 
-var traits = [kindCount]trait{
-	Get:           keyed | returnsValues,
-	ContainsKey:   keyed,
-	Put:           keyStore | returnsValues,
-	Set:           keyStore,
-	PutIfAbsent:   keyStore | returnsValues,
-	Replace:       keyStore | returnsValues,
-	ReplaceIfSame: keyStore,
-	Remove:        keyWrite | returnsValues,
-	RemoveIfSame:  keyWrite,
-	Delete:        keyWrite,
-	TryPut:        keyStore | hasTimeout,
-	TryRemove:     keyWrite | hasTimeout,
-	SetTTL:        keyWrite | stores,
-	Evict:         keyWrite,
-	GetView:       keyed | returnsValues,
+// Reply is the part of an operation's Result that passes from a member to a client.
+type Reply uint8
 
-	Lock:        keyWrite | repeatable,
-	TryLock:     keyWrite | repeatable | hasTimeout,
-	Unlock:      keyed | writes | repeatable,
-	ForceUnlock: keyed | writes,
-	IsLocked:    keyed,
+// The replies.
+const (
+	// NoRequest marks a member's own operations, and Destroy, which clients ask of an object.
+	NoRequest Reply = iota
+	ReplyDone       // nothing
+	ReplyOK
+	ReplyValue // OK and Data
+	ReplyCount
+	ReplyEntries    // Pairs
+	ReplyItems      // the keys of Pairs
+	ReplyEntryBatch // entries, and a cursor
+	ReplyItemBatch  // items, and a cursor
+	ReplyView
+)
 
-	GetAll:        returnsValues,
-	PutAll:        storing,
-	ContainsValue: valued | long,
-	Keys:          returnsAll | long,
-	Values:        returnsAll | long,
-	Entries:       returnsAll | long,
-	FetchKeys:     returnsAll | long,
-	FetchEntries:  returnsAll | long,
-	Clear:         writes | long | announced,
-	EvictAll:      writes | long | announced,
-	Destroy:       writes | long | announced,
+// kinds is what routing, locks, replication, replies and metrics know of an operation.
+var kinds = [kindCount]struct {
+	label  string
+	reply  Reply
+	traits trait
+}{
+	Get:           {"get", ReplyValue, keyed | returnsValues},
+	ContainsKey:   {"containsKey", ReplyOK, keyed},
+	Put:           {"put", ReplyValue, keyStore | returnsValues},
+	Set:           {"set", ReplyDone, keyStore},
+	PutIfAbsent:   {"putIfAbsent", ReplyValue, keyStore | returnsValues},
+	Replace:       {"replace", ReplyValue, keyStore | returnsValues},
+	ReplaceIfSame: {"replaceIfSame", ReplyOK, keyStore},
+	Remove:        {"remove", ReplyValue, keyWrite | returnsValues},
+	RemoveIfSame:  {"removeIfSame", ReplyOK, keyWrite},
+	Delete:        {"delete", ReplyOK, keyWrite},
+	TryPut:        {"tryPut", ReplyOK, keyStore | hasTimeout},
+	TryRemove:     {"tryRemove", ReplyOK, keyWrite | hasTimeout},
+	SetTTL:        {"setTtl", ReplyOK, keyWrite | stores},
+	Evict:         {"evict", ReplyOK, keyWrite},
+	GetView:       {"getEntryView", ReplyView, keyed | returnsValues},
 
-	Process:     keyStore | returnsValues | long,
-	ProcessKeys: storing | valued | returnsAll | long,
-	ProcessAll:  storing | valued | returnsAll | long,
+	Lock:        {"lock", ReplyDone, keyWrite | repeatable},
+	TryLock:     {"tryLock", ReplyOK, keyWrite | repeatable | hasTimeout},
+	Unlock:      {"unlock", ReplyDone, keyed | writes | repeatable},
+	ForceUnlock: {"forceUnlock", ReplyDone, keyed | writes},
+	IsLocked:    {"isLocked", ReplyOK, keyed},
 
-	Publish: writes,
+	GetAll:        {"getAll", ReplyEntries, returnsValues},
+	PutAll:        {"putAll", ReplyDone, storing},
+	Size:          {"size", ReplyCount, 0},
+	ContainsValue: {"containsValue", ReplyOK, valued | long},
+	Keys:          {"keySet", ReplyItems, returnsAll | long},
+	Values:        {"values", ReplyItems, returnsAll | long},
+	Entries:       {"entrySet", ReplyEntries, returnsAll | long},
+	FetchKeys:     {"fetchKeys", ReplyItemBatch, returnsAll | long},
+	FetchEntries:  {"fetchEntries", ReplyEntryBatch, returnsAll | long},
+	Clear:         {"clear", ReplyDone, writes | long | announced},
+	EvictAll:      {"evictAll", ReplyDone, writes | long | announced},
+	Destroy:       {"destroy", NoRequest, writes | long | announced},
 
-	Merge:        storing | long,
-	Announce:     writes | repeatable,
-	Sweep:        writes | long,
-	ReleaseLocks: writes | long | repeatable,
-	MakeRoom:     writes | long | repeatable,
+	Process:     {"executeOnKey", ReplyValue, keyStore | returnsValues | long},
+	ProcessKeys: {"executeOnKeys", ReplyEntries, storing | valued | returnsAll | long},
+	ProcessAll:  {"executeOnEntries", ReplyEntries, storing | valued | returnsAll | long},
+
+	Publish: {"publish", ReplyDone, writes},
+
+	Merge:        {"merge", NoRequest, storing | long},
+	Announce:     {"announce", NoRequest, writes | repeatable},
+	Sweep:        {"sweep", NoRequest, writes | long},
+	ReleaseLocks: {"releaseLocks", NoRequest, writes | long | repeatable},
+	MakeRoom:     {"makeRoom", NoRequest, writes | long | repeatable},
 }
 
-func (k Kind) has(t trait) bool { return traits[k]&t != 0 }
+func (k Kind) has(t trait) bool { return kinds[k].traits&t != 0 }
+
+// Label names the operation for operators, as Hazelcast's API does.
+func (k Kind) Label() string { return kinds[k].label }
+
+// Reply says what a client is told of the operation.
+func (k Kind) Reply() Reply { return kinds[k].reply }
 
 // Writes reports whether the operation is meant to change something.
 func (k Kind) Writes() bool { return k.has(writes) }

@@ -39,7 +39,13 @@ type Map struct {
 func (m *Map) Name() string { return m.name }
 
 // UserName is the name that users know.
-func (m *Map) UserName() string { return strings.TrimPrefix(m.name, topicPrefix) }
+func (m *Map) UserName() string { return UserNameOf(m.name) }
+
+// NameRef is [Map.Name] in one word. The string must not be changed.
+func (m *Map) NameRef() *string { return &m.name }
+
+// UserNameOf is [Map.UserName] for a [Map.Name].
+func UserNameOf(name string) string { return strings.TrimPrefix(name, topicPrefix) }
 
 // Home is the partition of the name. It orders a topic's messages, and the events
 // that concern a whole map.

@@ -34,6 +34,15 @@ func (p Pairs) All() iter.Seq2[serial.Data, serial.Data] {
 	}
 }
 
+// Keys lists views of the keys.
+func (p Pairs) Keys() []serial.Data {
+	keys := make([]serial.Data, 0, p.Len())
+	for key := range p.All() {
+		keys = append(keys, key)
+	}
+	return keys
+}
+
 // Len counts the pairs.
 func (p Pairs) Len() int {
 	n := 0

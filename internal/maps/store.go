@@ -155,3 +155,12 @@ func (s *Store) Sequence(m *Map) int64 {
 	}
 	return 0
 }
+
+// EachUsage visits the maps that have entries in the store.
+func (s *Store) EachUsage(visit func(*Map, Usage)) {
+	for _, f := range s.fragments {
+		if entries := f.len(); entries > 0 {
+			visit(f.owner, Usage{entries, f.table.Bytes()})
+		}
+	}
+}

@@ -3,6 +3,7 @@ package protocol
 import (
 	"encoding/binary"
 	"fmt"
+	"iter"
 	"strings"
 
 	"github.com/google/uuid"
@@ -110,6 +111,15 @@ type Pair[K, V any] struct {
 
 // Entry is a map's key and its value.
 type Entry = Pair[serial.Data, serial.Data]
+
+// Entries collects pairs, of which there are count, into a list.
+func Entries(pairs iter.Seq2[serial.Data, serial.Data], count int) []Entry {
+	entries := make([]Entry, 0, count)
+	for key, value := range pairs {
+		entries = append(entries, Entry{Key: key, Value: value})
+	}
+	return entries
+}
 
 // PartitionOwner is one member's share of the partition table.
 type PartitionOwner struct {

@@ -7,7 +7,6 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/call"
 	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/protocol"
-	"github.com/cobnut-grid/cobnut/internal/serial"
 )
 
 // appendResponse encodes the result of a call that decodeCall made.
@@ -16,28 +15,29 @@ func appendResponse(dst []byte, c *call.Call) []byte {
 	if r.Err != nil {
 		return appendError(dst, c.ID, r.Err)
 	}
-	switch request {
-	case protocol.MapGet, protocol.MapPut, protocol.MapPutIfAbsent, protocol.MapReplace, protocol.MapRemove,
-		protocol.MapPutWithMaxIdle, protocol.MapPutIfAbsentWithMaxIdle, protocol.MapExecuteOnKey, protocol.MapSubmitToKey:
-		return protocol.AppendDataResponse(dst, request, c.ID, r.Value())
+	switch request { // these are answered unlike the operations that they run
 	case protocol.MapSetWithMaxIdle, protocol.MapPutTransientWithMaxIdle:
 		return protocol.AppendDataResponse(dst, request, c.ID, nil)
-	case protocol.MapContainsKey, protocol.MapContainsValue, protocol.MapReplaceIfSame, protocol.MapRemoveIfSame, protocol.MapDelete,
-		protocol.MapTryPut, protocol.MapTryRemove, protocol.MapSetTTL, protocol.MapEvict, protocol.MapTryLock, protocol.MapIsLocked:
-		return protocol.AppendBoolResponse(dst, request, c.ID, r.OK)
 	case protocol.MapIsEmpty:
 		return protocol.AppendBoolResponse(dst, request, c.ID, r.Count == 0)
-	case protocol.MapSize:
+	}
+	switch pairs := maps.Pairs(r.Data); c.Kind.Reply() {
+	case maps.ReplyValue:
+		return protocol.AppendDataResponse(dst, request, c.ID, r.Value())
+	case maps.ReplyOK:
+		return protocol.AppendBoolResponse(dst, request, c.ID, r.OK)
+	case maps.ReplyCount:
 		return protocol.AppendIntResponse(dst, request, c.ID, clampCount(r.Count))
-	case protocol.MapGetAll, protocol.MapEntrySet, protocol.MapExecuteOnKeys, protocol.MapExecuteOnAllKeys:
-		return protocol.AppendEntriesResponse(dst, request, c.ID, entriesOf(r.Data))
-	case protocol.MapKeySet, protocol.MapValues:
-		return protocol.AppendDataListResponse(dst, request, c.ID, firstsOf(r.Data))
-	case protocol.MapFetchKeys:
-		return (&protocol.MapFetchKeysResponse{IterationPointers: pointersAfter(r), Keys: firstsOf(r.Data)}).Append(dst, request, c.ID)
-	case protocol.MapFetchEntries:
-		return (&protocol.MapFetchEntriesResponse{IterationPointers: pointersAfter(r), Entries: entriesOf(r.Data)}).Append(dst, request, c.ID)
-	case protocol.MapGetEntryView:
+	case maps.ReplyEntries:
+		return protocol.AppendEntriesResponse(dst, request, c.ID, protocol.Entries(pairs.All(), pairs.Len()))
+	case maps.ReplyItems:
+		return protocol.AppendDataListResponse(dst, request, c.ID, pairs.Keys())
+	case maps.ReplyItemBatch:
+		return (&protocol.MapFetchKeysResponse{IterationPointers: pointersAfter(r), Keys: pairs.Keys()}).Append(dst, request, c.ID)
+	case maps.ReplyEntryBatch:
+		entries := protocol.Entries(pairs.All(), pairs.Len())
+		return (&protocol.MapFetchEntriesResponse{IterationPointers: pointersAfter(r), Entries: entries}).Append(dst, request, c.ID)
+	case maps.ReplyView:
 		return viewResponse(c).Append(dst, request, c.ID)
 	default:
 		return protocol.AppendEmptyResponse(dst, request, c.ID)
@@ -45,22 +45,6 @@ func appendResponse(dst []byte, c *call.Call) []byte {
 }
 
 func clampCount(n int64) int32 { return int32(min(n, math.MaxInt32)) }
-
-func entriesOf(pairs maps.Pairs) []protocol.Entry {
-	entries := make([]protocol.Entry, 0, pairs.Len())
-	for key, value := range pairs.All() {
-		entries = append(entries, protocol.Entry{Key: key, Value: value})
-	}
-	return entries
-}
-
-func firstsOf(pairs maps.Pairs) []serial.Data {
-	items := make([]serial.Data, 0, pairs.Len())
-	for item := range pairs.All() {
-		items = append(items, item)
-	}
-	return items
-}
 
 // pointersAfter gives a negative index at the end of a partition.
 func pointersAfter(r *maps.Result) []protocol.Pair[int32, int32] {
