@@ -2,10 +2,8 @@ package cobnut
 
 import (
 	"context"
-	"fmt"
 
 	"github.com/cobnut-grid/cobnut/internal/coordinator"
-	"github.com/cobnut-grid/cobnut/internal/serial"
 )
 
 // MemberInfo describes a member. The zero value is nobody.
@@ -46,31 +44,6 @@ func (m *Member) Safe() bool { return m.inner.Cluster.Safe() }
 // Promote makes a lite member one that holds data. Partitions then move to it
 // in the background.
 func (m *Member) Promote(ctx context.Context) error { return m.inner.Cluster.Promote(ctx) }
-
-// Partition says where a key lives.
-type Partition struct {
-	ID int
-	// Owner is nobody while the cluster has only lite members.
-	Owner MemberInfo
-	// Backups are in the order of their ranks. A map uses as many as it has backups.
-	Backups []MemberInfo
-}
-
-// PartitionOf returns the partition of a key with the default serialization.
-func PartitionOf[K any](g Grid, key K) (Partition, error) {
-	return partitionOf(g, serial.CodecFor[K](), key)
-}
-
-// PartitionOf returns key's partition, as m serializes and places its keys.
-func (m *Map[K, V]) PartitionOf(key K) (Partition, error) { return partitionOf(m.grid, m.keys, key) }
-
-func partitionOf[K any](g Grid, codec serial.Codec[K], key K) (Partition, error) {
-	data, err := codec.Append(nil, key)
-	if err != nil {
-		return Partition{}, fmt.Errorf("%w: a key: %w", ErrSerialization, err)
-	}
-	return g.backend().locate(serial.Data(data).PartitionHash()), nil
-}
 
 // Usage is what one member holds, of all maps. Bytes are those of the entries
 // off the heap, without the index.

@@ -1,10 +1,12 @@
-// Package cobnut embeds a member of an in-memory data grid in a Go program.
+// Package cobnut is the Go API of an in-memory data grid, whose entries are kept
+// off the Go heap.
 //
 // [Start] runs a member, which also serves the official Hazelcast clients on its
-// port. [MapOf] opens a typed map on it, whose entries are kept off the Go heap.
+// port, and [Connect] makes a client. Either is a [Grid], on which [MapOf],
+// [TopicOf] and [ExecutorOf] open typed objects.
 //
-// Every type may be used from any goroutine. A call whose partition is idle
-// runs on the calling goroutine; otherwise it is queued for that partition's
-// thread. When a call's context ends the caller stops waiting, but the call may
-// still take effect.
+// Every type but [Pipeline] may be used from any goroutine. On a member, a call whose
+// partition is idle runs on the calling goroutine; otherwise it is queued for that
+// partition's thread. When a call's context ends the caller stops waiting, but the
+// call may still take effect.
 package cobnut

@@ -8,7 +8,7 @@ import (
 
 // Errors for [errors.Is]. The error that is returned says more.
 var (
-	// ErrShutdown means that the member has stopped, and the call did not run.
+	// ErrShutdown means that the member or the client has stopped, and the call did not run.
 	ErrShutdown error = fault.Shutdown
 	// ErrOutOfMemory means that a write found the memory limit reached. The old
 	// value is still in place.

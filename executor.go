@@ -64,11 +64,8 @@ type Target struct {
 
 // ToKeyOwner is the member that owns a key with the default serialization, when the task is submitted.
 func ToKeyOwner[K any](key K) Target {
-	data, err := serial.CodecFor[K]().Append(nil, key)
-	if err != nil {
-		return Target{err: fmt.Errorf("%w: a key: %w", ErrSerialization, err)}
-	}
-	return Target{hash: new(serial.Data(data).PartitionHash())}
+	hash, err := hashOf(serial.CodecFor[K](), key)
+	return Target{hash: &hash, err: err}
 }
 
 // ToMember is that member.

@@ -10,8 +10,8 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/maps"
 )
 
-// Grid is a way into a cluster's data. [*Member] implements it, and only this
-// package can.
+// Grid is a way into a cluster's data. [*Member] and [*Client] implement it, and only
+// this package can.
 type Grid interface {
 	// Members lists the cluster's members, the oldest first.
 	Members() []MemberInfo

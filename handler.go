@@ -15,7 +15,8 @@ type Handler interface {
 }
 
 // IdentifiedReader reads the fields of an IdentifiedDataSerializable, in the order
-// in which its client wrote them. A read past the end fails the call.
+// in which its client wrote them. A read past the end fails the call. Like
+// [CompactReader], it is Cobnut's to implement, and may gain methods.
 type IdentifiedReader interface {
 	ReadBool() bool
 	ReadInt8() int8

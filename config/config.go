@@ -1,8 +1,3 @@
-// Package config describes a member with plain structs.
-//
-// Start from [Default], then assign fields, or set them by their Hazelcast
-// property names with [Config.Set]. cobnut.Start validates the result and
-// keeps its own copy.
 package config
 
 import (

@@ -245,3 +245,19 @@ func memberGroups(target *[][]string) field {
 		return strings.Join(groups, ";")
 	})
 }
+
+// factor binds what a pause is multiplied by.
+func factor(target *float64) field {
+	return bind(target, func(text string) (float64, error) {
+		f, err := strconv.ParseFloat(text, 64)
+		if err != nil {
+			return 0, fmt.Errorf("%q is not a number", text)
+		}
+		return f, nil
+	}, func(f float64) error {
+		if f >= 1 && f <= 1000 {
+			return nil
+		}
+		return fmt.Errorf("%v is not between 1 and 1000", f)
+	})
+}

@@ -1,7 +1,6 @@
 package config
 
 import (
-	"cmp"
 	"io"
 	"log/slog"
 	"os"
@@ -74,23 +73,4 @@ func thisHost() host {
 		environ:   os.Environ(),
 		addresses: interfaceAddresses,
 	}
-}
-
-// find applies Hazelcast's lookup order. It returns "" if there is no file.
-func (l *loader) find(path string) string {
-	named, _ := l.given(l.fileProperty)
-	if path = cmp.Or(path, named); path != "" {
-		return path
-	}
-	for _, suffix := range []string{".xml", ".yaml", ".yml"} {
-		file, err := l.open(l.root + suffix)
-		if err == nil {
-			file.Close()
-		}
-		// One that cannot be read must not be passed over.
-		if !os.IsNotExist(err) {
-			return l.root + suffix
-		}
-	}
-	return ""
 }

@@ -1,7 +1,6 @@
 package config
 
 import (
-	"errors"
 	"log/slog"
 	"time"
 )
@@ -31,17 +30,6 @@ type Security struct {
 type User struct{ Password string }
 
 func (u *User) properties() []property { return []property{{"password", secret(&u.Password, 1)}} }
-
-// secret is text that no error repeats.
-func secret(target *string, leastBytes int) field {
-	const mostBytes = 1024
-	return bind(target, func(s string) (string, error) { return s, nil }, func(s string) error {
-		if len(s) < leastBytes || len(s) > mostBytes {
-			return errors.New("a secret must be between 1 and 1024 bytes long")
-		}
-		return nil
-	})
-}
 
 // SlowOperations configures the detector of operations that hold a thread for long.
 type SlowOperations struct {

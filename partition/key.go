@@ -2,7 +2,6 @@ package partition
 
 import (
 	"math"
-	"strings"
 
 	"github.com/twmb/murmur3"
 )
@@ -29,10 +28,4 @@ func Of(hash int32, count int) ID {
 		return 0
 	}
 	return ID(uint32(max(hash, -hash)) % uint32(count))
-}
-
-// KeyOfName returns the partition key of a name: the text after the first '@',
-// or else the whole name. So "orders@eu" and "stock@eu" share a partition.
-func KeyOfName(name string) string {
-	return name[strings.IndexByte(name, '@')+1:]
 }

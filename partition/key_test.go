@@ -45,9 +45,3 @@ func TestHashLeavesItsArgumentOnTheStack(t *testing.T) {
 		payload[0] = byte(Hash(payload[:]))
 	}))
 }
-
-func TestKeyOfName(t *testing.T) {
-	for name, key := range map[string]string{"": "", "orders": "orders", "orders@eu": "eu", "a@b@c": "b@c", "@eu": "eu", "orders@": ""} {
-		assert.Equal(t, key, KeyOfName(name), name)
-	}
-}

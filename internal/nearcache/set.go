@@ -92,6 +92,17 @@ func (s *Set) start(name string, cfg config.NearCache, cluster Cluster) (_ *Cach
 	return c, nil
 }
 
+// Stats returns each open cache's statistics, by the name of its map.
+func (s *Set) Stats() map[string]Stats {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	all := make(map[string]Stats, len(s.caches))
+	for name, c := range s.caches {
+		all[name] = c.Stats()
+	}
+	return all
+}
+
 // Close empties every cache for good, and releases its memory, goroutines and files.
 // It may be called again.
 func (s *Set) Close() {

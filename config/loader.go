@@ -28,30 +28,6 @@ type dialect struct {
 	validate func(*loader) error
 }
 
-// layer orders the sources. A later one overrides an earlier.
-type layer uint8
-
-const (
-	fromFile layer = iota
-	fromEnvironment
-	fromProperties
-)
-
-type origin struct {
-	layer layer
-	at    conffile.Position
-}
-
-// fact is what the sources say about one name.
-type fact struct {
-	origin
-	value string
-	// refusal, unless it is empty, says what to do without this unimplemented feature.
-	refusal string
-	// implied is a value that only holds if nothing else is said.
-	implied bool
-}
-
 // entry is a map, an executor or the like that a source names.
 type entry struct {
 	at       conffile.Position
@@ -154,51 +130,6 @@ func (l *loader) ignore(name string) {
 // replacer matches what one of Hazelcast's config-replacers would decrypt or run.
 var replacer = regexp.MustCompile(`^\$(ENC|EXEC)\{.*\}$`)
 
-// put records a fact, unless a later layer has.
-func (l *loader) put(name string, f fact) {
-	old, ok := l.facts[name]
-	switch {
-	case !ok:
-		l.order = append(l.order, name)
-	case old.implied:
-	case f.implied || f.layer < old.layer:
-		return
-	case f.layer == fromFile && f.value != old.value:
-		l.fail(f.at, "%s is already given another value at %v", name, old.at)
-	}
-	l.facts[name] = f
-}
-
-func (l *loader) fact(n *conffile.Node, value string) fact {
-	return fact{origin: origin{l.layer, n.At}, value: value}
-}
-
-// take removes a fact.
-func (l *loader) take(name string) (fact, bool) {
-	f, ok := l.facts[name]
-	delete(l.facts, name)
-	return f, ok
-}
-
-// gate takes section.enabled, and drops the section's facts unless it is true.
-// An override of a later layer needs no switch.
-func (l *loader) gate(section string) (enabled fact, on bool) {
-	enabled, given := l.take(section + ".enabled")
-	if on = given && l.isTrue(section+".enabled", enabled); on {
-		return enabled, true
-	}
-	warned := given
-	for _, name := range l.order {
-		if f, ok := l.facts[name]; ok && strings.HasPrefix(name, section+".") && f.layer <= enabled.layer {
-			if delete(l.facts, name); !warned {
-				l.warn("%v: %s has no effect without \"enabled: true\"", f.at, strings.TrimPrefix(section, l.prefix+"."))
-				warned = true
-			}
-		}
-	}
-	return enabled, false
-}
-
 func (l *loader) isTrue(name string, f fact) (on bool) {
 	l.set(name, f, boolean(&on))
 	return on
@@ -287,13 +218,4 @@ func (l *loader) describe() {
 		}
 		l.report.Settings = append(l.report.Settings, setting)
 	})
-}
-
-var secretInName = regexp.MustCompile(`(?is)((?:password|secret)[:\s]).+`)
-
-// withoutSecret is for showing a name that has run together with its value, as in password:abc.
-func withoutSecret(name string) string { return secretInName.ReplaceAllString(name, "${1}(hidden)") }
-
-func isSecret(name string) bool {
-	return strings.HasSuffix(name, "password") || strings.HasSuffix(name, "secret")
 }

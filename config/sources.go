@@ -1,6 +1,8 @@
 package config
 
 import (
+	"cmp"
+	"os"
 	"slices"
 	"strings"
 
@@ -27,6 +29,25 @@ func (l *loader) variable(name string) (string, bool) {
 		}
 	}
 	return "", false
+}
+
+// find applies Hazelcast's lookup order. It returns "" if there is no file.
+func (l *loader) find(path string) string {
+	named, _ := l.given(l.fileProperty)
+	if path = cmp.Or(path, named); path != "" {
+		return path
+	}
+	for _, suffix := range []string{".xml", ".yaml", ".yml"} {
+		file, err := l.open(l.root + suffix)
+		if err == nil {
+			file.Close()
+		}
+		// One that cannot be read must not be passed over.
+		if !os.IsNotExist(err) {
+			return l.root + suffix
+		}
+	}
+	return ""
 }
 
 func (l *loader) readFile(path string) error {
