@@ -75,7 +75,7 @@ func (e *Engine) balance(before map[*Conn]traffic) map[*Conn]traffic {
 		reads[i] = load{c.reader.Load().index, t.read - before[c].read}
 		writes[i] = load{c.writer.Load().index, t.written - before[c].written}
 	}
-	if i, to, ok := planMove(reads, len(e.readers)); ok {
+	if i, to, ok := planMove(reads, e.readersInUse); ok {
 		conns[i].moveReading(e.readers[to])
 	}
 	if i, to, ok := planMove(writes, len(e.writers)); ok {

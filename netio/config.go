@@ -14,7 +14,9 @@ import (
 
 // Config describes an [Engine]. The zero value works.
 type Config struct {
-	// ReadLoops and WriteLoops count the loops. Zero means 3, or 4 from 20 cores.
+	// ReadLoops and WriteLoops count the loops. Zero means 3, or 4 from 20 cores,
+	// and then only as many read loops as there are cores get connections: loops
+	// that share a core make each other wait for whole time slices.
 	ReadLoops, WriteLoops int
 	// ReadAffinity and WriteAffinity pin the loops. A list's length overrides the count.
 	ReadAffinity, WriteAffinity affinity.List

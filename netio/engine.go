@@ -33,6 +33,7 @@ type Engine struct {
 	budget       *budget
 	acceptor     *acceptor
 	readers      []*readLoop
+	readersInUse int // the first so many get connections
 	writers      []*writeLoop
 	loops        []*loop // every loop that was started, of all three kinds
 	stopBalancer func()
@@ -55,14 +56,19 @@ func start(config Config, t timeouts) (*Engine, error) {
 	if err := config.validate(); err != nil {
 		return nil, err
 	}
+	chosen := config.ReadLoops > 0 || len(config.ReadAffinity) > 0
 	config = config.withDefaults()
 	e := &Engine{
+		readersInUse: config.ReadLoops,
 		config:       config,
 		timeouts:     t,
 		scarceProcs:  procsAreScarce(1 + config.ReadLoops + config.WriteLoops),
 		budget:       newBudget(config.ConnBudgetBytes, config.TotalBudgetBytes),
 		stopBalancer: func() {},
 		conns:        map[*Conn]struct{}{},
+	}
+	if !chosen {
+		e.readersInUse = min(config.ReadLoops, affinity.Cores())
 	}
 	if err := e.startLoops(); err != nil {
 		e.stopLoops()
@@ -194,7 +200,7 @@ func (e *Engine) admit(fd int, remote netip.AddrPort, open func(*Conn) Handler) 
 		_ = unix.Close(fd)
 		return nil, ErrStopped
 	}
-	reader := e.readers[e.admitted%len(e.readers)]
+	reader := e.readers[e.admitted%e.readersInUse]
 	c.reader.Store(reader)
 	c.writer.Store(e.writers[e.admitted%len(e.writers)])
 	c.pool = &reader.pool

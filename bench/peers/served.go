@@ -12,7 +12,7 @@ import (
 )
 
 func (l *lab) workload(connections, depth int, readShare float64) load.Workload {
-	return load.Workload{Connections: connections, Depth: depth, Threads: 1, Keys: l.keys, ValueBytes: 100, ReadShare: readShare, Duration: l.duration}
+	return load.Workload{Connections: connections, Depth: depth, Threads: 1, Keys: l.keys, ValueBytes: 100, ReadShare: readShare, Duration: l.duration, Spin: true}
 }
 
 func (l *lab) pipelined(readShare float64) load.Workload { return l.workload(8, 32, readShare) }

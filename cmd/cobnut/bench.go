@@ -57,6 +57,7 @@ With it, requests are due at that rate, and latency counts from when each was du
 	flags.Float64Var(&o.Rate, "rate", 0, "requests per `second` (default as many as are answered)")
 	flags.DurationVar(&o.Duration, "duration", 10*time.Second, "how long to measure")
 	flags.DurationVar(&o.warmUp, "warm-up", time.Second, "how long to run first; a JVM needs about 30s")
+	flags.BoolVar(&o.Spin, "spin", false, "poll without sleeping, so that latency leaves out this tool's own wake-ups; takes a core for each thread")
 	flags.BoolVar(&o.noFill, "no-fill", false, "use the map as an earlier run left it")
 	return cmd
 }

@@ -33,6 +33,8 @@ type Workload struct {
 	// counts from when each was due. At 0 each reply makes room for the next request.
 	Rate     float64
 	Duration time.Duration
+	// Spin keeps each thread polling, so that no reply waits for it to be woken.
+	Spin bool
 }
 
 // Check names the first number that is out of range.

@@ -138,6 +138,9 @@ const never = time.Duration(1<<63 - 1)
 // wait spins through the last two milliseconds, since a timer would send late.
 func (t *thread) wait(until time.Duration) []unix.EpollEvent {
 	const longest, spin = 100 * time.Millisecond, 2 * time.Millisecond
+	if t.g.Spin {
+		until = 0
+	}
 	n, _ := unix.EpollWait(t.epoll, t.events, int(max(min(until-spin, longest), 0).Milliseconds())) // only a signal can fail it
 	return t.events[:max(n, 0)]
 }
