@@ -8,8 +8,8 @@
 //
 // A pool is safe for concurrent use. A heap and its tables have no locks: one
 // thread at a time may use them, reads included, and the caller orders the
-// hand-over between threads. The exceptions are [Table.PrefetchSlot] and
-// [Table.PrefetchEntry], which any thread may call until the pool is closed.
+// hand-over between threads. The exception is [Prefetch], which any
+// thread may call until the pool is closed.
 // While a large pool grows, a short-lived goroutine prepares its next huge page.
 //
 // # The caller's duties

@@ -250,8 +250,7 @@ func TestPrefetchRacesWithTheOwner(t *testing.T) {
 	current.Store(table)
 	defer whileRunning(func() {
 		table, hash := current.Load(), Hash(random.Uint64())
-		table.PrefetchSlot(hash)
-		table.PrefetchEntry(hash)
+		Prefetch([]Hint{{}, table.Hint(hash)})
 	})()
 	for round := range 8 {
 		fill(t, table, 5000, round*20)
@@ -283,8 +282,11 @@ func TestPrefetchSurvivesAnyStaleLink(t *testing.T) {
 			if i%4 != 0 {
 				table.root = table.root.movedTo(edge + 10 - ref(random.Uint64()%2000))
 			}
-			table.PrefetchSlot(Hash(random.Uint64()))
-			table.PrefetchEntry(Hash(random.Uint64()))
+			hints := make([]Hint, i%(2*burstHints+2))
+			for j := range hints {
+				hints[j] = table.Hint(Hash(random.Uint64()))
+			}
+			Prefetch(hints)
 		}
 	})
 }

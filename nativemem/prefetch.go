@@ -2,64 +2,108 @@ package nativemem
 
 import "unsafe"
 
-// The hints race with the table's owner by design. They read single aligned words,
+// Prefetching races with the table's owner by design. It reads single aligned words,
 // which are never torn, but a word may be stale or lie in a block that has been
-// reused. So they trust nothing: each load is checked against the arena's accessible
-// prefix, which only grows, and the result feeds only a prefetch, which cannot fault.
+// reused. So it trusts nothing: each load is checked against the arena's accessible
+// prefix, which only grows, and what it finds decides nothing but the next load.
 
 const (
-	// prefetchSlots from home cover nearly every probe.
-	prefetchSlots = 8
-	// prefetchEntryBytes cover a typical entry. The hardware follows on in a longer one.
-	prefetchEntryBytes = 136
-	// maxHintProbes bounds PrefetchEntry's search.
+	// Two cache lines from home cover nearly every probe, and three a typical entry.
+	// The hardware follows on in a longer one.
+	prefetchSlotBytes, prefetchEntryBytes = 2 * 64, 3 * 64
+	// maxHintProbes bounds the search for a hint's slot.
 	maxHintProbes = 32
+	// burstHints is how many hints go through the steps together.
+	burstHints = 32
 )
 
-// prefetch starts loading the cache lines of size bytes at address.
-func prefetch(address, size uintptr)
-
-// PrefetchSlot starts loading the part of the index where h belongs. Call it for a
-// whole batch of keys, then [Table.PrefetchEntry] for each, then run the batch: the
-// cache misses overlap. Any thread may call it, even while the owner changes or
-// drops the table, until [Pool.Close].
-func (t *Table) PrefetchSlot(h Hash) {
-	if offset, ok := t.peekHome(fingerprintOf(h)); ok {
-		prefetch(uintptr(t.heap.base)+uintptr(offset), uintptr(prefetchSlots*slotBytes))
-	}
+// Hint names a key that is about to be used. The zero value names none.
+type Hint struct {
+	table *Table
+	fp    fingerprint
 }
 
-// PrefetchEntry starts loading the entry that h most likely belongs to. It reads
-// what [Table.PrefetchSlot] loaded, and is as safe to call.
-func (t *Table) PrefetchEntry(h Hash) {
-	heap, fp := t.heap, fingerprintOf(h)
-	offset, ok := t.peekHome(fp)
-	if !ok || !heap.isAccessible(offset+maxHintProbes*slotBytes) {
-		return
+// Hint is for [Prefetch]. Any thread may call it.
+func (t *Table) Hint(h Hash) Hint { return Hint{t, fingerprintOf(h)} }
+
+// Prefetch loads the index slots and the entries of a batch of keys, so that
+// their cache misses overlap. Any thread may call it, even while the owners change
+// or drop the tables, until [Pool.Close].
+func Prefetch(hints []Hint) {
+	for len(hints) > burstHints {
+		prefetchBurst(hints[:burstHints])
+		hints = hints[burstHints:]
 	}
-	for i := range maxHintProbes {
-		if s := slot(heap.peek(offset + i*slotBytes)); s.fingerprint() >= fp {
-			if s.fingerprint() == fp {
-				prefetch(uintptr(heap.base)+uintptr(s.ref())*refUnitBytes, prefetchEntryBytes)
+	prefetchBurst(hints)
+}
+
+// prefetchBurst finds all the addresses of a step before it loads any.
+func prefetchBurst(hints []Hint) {
+	var room [burstHints]unsafe.Pointer
+	var homes [burstHints]int
+	found := room[:0]
+	for i, h := range hints {
+		if h.table != nil {
+			if homes[i] = h.table.peekHome(h.fp); homes[i] != 0 {
+				found = append(found, unsafe.Add(h.table.heap.base, homes[i]))
 			}
-			return
 		}
 	}
+	touch(found, prefetchSlotBytes)
+	found = room[:0]
+	for i, h := range hints {
+		if homes[i] != 0 {
+			found = append(found, unsafe.Add(h.table.heap.base, h.table.heap.peekEntry(homes[i], h.fp)))
+		}
+	}
+	touch(found, prefetchEntryBytes)
 }
 
-// peekHome returns the likely offset of fp's home slot.
+// touch reads a byte in every 64 of spanBytes from each address. No load depends on
+// another, so the CPU has many under way at once. Prefetch instructions did worse:
+// in a tight run many were dropped, and spaced out each waited for its page walk.
 //
 //go:norace
-func (t *Table) peekHome(fp fingerprint) (offset int, ok bool) {
+//go:noinline
+func touch(addresses []unsafe.Pointer, spanBytes int) (sum byte) {
+	for _, address := range addresses {
+		for offset := 0; offset < spanBytes; offset += 64 {
+			sum += *(*byte)(unsafe.Add(address, offset))
+		}
+	}
+	return sum
+}
+
+// peekHome returns the likely offset of fp's home slot, or 0.
+//
+//go:norace
+func (t *Table) peekHome(fp fingerprint) int {
 	l := t.root
 	if l.isDirectory() {
-		offset = int(l.ref())*refUnitBytes + indexHeaderBytes + l.index(fp)*linkBytes
+		offset := int(l.ref())*refUnitBytes + indexHeaderBytes + l.index(fp)*linkBytes
 		if !t.heap.isAccessible(offset) {
-			return 0, false
+			return 0
 		}
 		l = link(t.heap.peek(offset))
 	}
-	return int(l.ref())*refUnitBytes + indexHeaderBytes + l.home(fp)*slotBytes, l != 0
+	home := int(l.ref())*refUnitBytes + indexHeaderBytes + l.home(fp)*slotBytes
+	if l == 0 || !t.heap.isAccessible(home+maxHintProbes*slotBytes) {
+		return 0
+	}
+	return home
+}
+
+// peekEntry returns the likely offset of fp's entry, or else that of its home slot.
+func (h *Heap) peekEntry(home int, fp fingerprint) int {
+	for i := range maxHintProbes {
+		if s := slot(h.peek(home + i*slotBytes)); s.fingerprint() >= fp {
+			if entry := int(s.ref()) * refUnitBytes; s.holds(fp) && h.isAccessible(entry+prefetchEntryBytes) {
+				return entry
+			}
+			break
+		}
+	}
+	return home
 }
 
 func (h *Heap) isAccessible(offset int) bool {

@@ -1,5 +1,7 @@
 package nativemem
 
+import "unsafe"
+
 // Cursor is a position in a scan. The zero Cursor is the start. It is a point in
 // hash order, so it holds no resource, and means the same whatever happens to the
 // table and in every table with the same [Seed].
@@ -46,7 +48,7 @@ func (t *Table) ScanTo(from, to Cursor, visit func(Entry)) (next Cursor, more bo
 		}
 		fp = s.fingerprint()
 		count++
-		prefetch(uintptr(h.at(s.ref())), headerBytes)
+		touch([]unsafe.Pointer{h.at(s.ref())}, headerBytes)
 	}
 	for _, s := range slots {
 		if s != emptySlot {

@@ -143,8 +143,7 @@ func TestOperationsDoNotAllocate(t *testing.T) {
 		for i, key := range keys {
 			mustPut(t, table, key, value[:100])
 			mustPut(t, table, key, value[:100+i%100/99*16*kib])
-			table.PrefetchSlot(table.Hash(key))
-			table.PrefetchEntry(table.Hash(key))
+			Prefetch([]Hint{table.Hint(table.Hash(key))})
 			get(table, key)
 		}
 		scanFrom(table, 0, func(Entry) {})

@@ -41,6 +41,7 @@ type Thread struct {
 	HandOff func(*Call) (taken bool)
 	Route   Route
 
+	replies   replies
 	journal   maps.Journal
 	pool      *Pool
 	free      []*Call
@@ -79,6 +80,7 @@ func (c *Call) bufferBytes() int { return cap(c.Args) + cap(c.Result.Data) }
 
 // Send queues a message that was encoded by appending to Scratch[:0].
 func (t *Thread) Send(conn *netio.Conn, message []byte) {
+	t.queueReplies()
 	conn.Queue(message)
 	t.Output.Add(conn)
 	t.KeepScratch(message)

@@ -31,7 +31,7 @@ func (s *slot) run(w *worker) {
 	s.Wake(&w.Thread)
 }
 
-func (*slot) prefetchSlot() maps.Hint { return maps.Hint{} }
+func (*slot) hint() maps.Hint { return maps.Hint{} }
 
 // deadline is the earliest of the times that were asked for.
 type deadline struct{ at atomic.Int64 }

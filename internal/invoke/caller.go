@@ -8,6 +8,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/local"
 	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/stats"
+	"github.com/cobnut-grid/cobnut/nativemem"
 	"github.com/cobnut-grid/cobnut/netio"
 	"github.com/cobnut-grid/cobnut/opthread"
 )
@@ -30,20 +31,18 @@ func (e *Engine) NewCaller() *Caller {
 // Prefetch overlaps the cache misses of a batch that is about to be started.
 // It must not be used once the engine's memory is unmapped.
 func (cr *Caller) Prefetch(batch []*call.Call) {
-	cr.prefetch(len(batch), func(i int) maps.Hint { return batch[i].PrefetchSlot(batch[i].Partition) })
+	cr.prefetch(len(batch), func(i int) maps.Hint { return batch[i].Hint(batch[i].Partition) })
 }
 
-func (cr *Caller) prefetch(count int, slot func(i int) maps.Hint) {
+func (cr *Caller) prefetch(count int, hint func(i int) maps.Hint) {
 	if count < 2 {
 		return
 	}
 	hints := cr.hints[:0]
 	for i := range count {
-		hints = append(hints, slot(i))
+		hints = append(hints, hint(i))
 	}
-	for _, hint := range hints {
-		hint.PrefetchEntry()
-	}
+	nativemem.Prefetch(hints)
 	cr.hints = hints
 }
 
@@ -100,7 +99,7 @@ func (cr *Caller) Flush() {
 		cr.submitter.Wake()
 	}
 	cr.Links.Flush()
-	cr.Output.Flush()
+	cr.FlushOutput()
 }
 
 // FlushOn is Flush for conn's OnData. What goes to other members waits for the

@@ -15,7 +15,7 @@ type Budget interface {
 // and returns how many it took before a queue was full. It never blocks, and
 // keeps none of their bytes.
 func (cr *Caller) Deliver(batch []replica.Message, budget Budget) (taken int) {
-	cr.prefetch(len(batch), func(i int) maps.Hint { return batch[i].PrefetchSlot() })
+	cr.prefetch(len(batch), func(i int) maps.Hint { return batch[i].Hint() })
 	for i := range batch {
 		if msg := &batch[i]; msg.Short() && cr.engine.threads.TryEnter(msg.Partition) {
 			cr.receiveEntered(msg)
@@ -66,4 +66,4 @@ func (q *queuedMessage) run(w *worker) {
 	w.engine.slots[q.Partition].Receive(&w.Thread, &q.Message)
 }
 
-func (q *queuedMessage) prefetchSlot() maps.Hint { return q.PrefetchSlot() }
+func (q *queuedMessage) hint() maps.Hint { return q.Hint() }

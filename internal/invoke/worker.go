@@ -12,7 +12,7 @@ import (
 // job is what the rings carry. Each kind is a pointer, so queueing one allocates nothing.
 type job interface {
 	run(w *worker)
-	prefetchSlot() maps.Hint
+	hint() maps.Hint
 }
 
 // queuedCall is a call that has yet to reach its partition.
@@ -26,25 +26,25 @@ func (q *queuedCall) run(w *worker) {
 	}
 }
 
-func (q *queuedCall) prefetchSlot() maps.Hint { return q.PrefetchSlot(q.Partition) }
+func (q *queuedCall) hint() maps.Hint { return q.Hint(q.Partition) }
 
 // answeredCall is a call that has its result, on its way to a response thread.
 type answeredCall call.Call
 
-func (a *answeredCall) run(w *worker)         { (*call.Call)(a).Finish(&w.Thread) }
-func (*answeredCall) prefetchSlot() maps.Hint { return maps.Hint{} }
+func (a *answeredCall) run(w *worker) { (*call.Call)(a).Finish(&w.Thread) }
+func (*answeredCall) hint() maps.Hint { return maps.Hint{} }
 
 // task is housekeeping.
 type task func(*worker)
 
-func (t task) run(w *worker)         { t(w) }
-func (task) prefetchSlot() maps.Hint { return maps.Hint{} }
+func (t task) run(w *worker) { t(w) }
+func (task) hint() maps.Hint { return maps.Hint{} }
 
 // urgent is work that needs nothing of its thread.
 type urgent func()
 
-func (u urgent) run(*worker)           { u() }
-func (urgent) prefetchSlot() maps.Hint { return maps.Hint{} }
+func (u urgent) run(*worker)   { u() }
+func (urgent) hint() maps.Hint { return maps.Hint{} }
 
 // worker is the Caller of one of the engine's threads.
 type worker struct{ *Caller }
@@ -62,7 +62,7 @@ func (e *Engine) newWorker(thread opthread.ThreadInfo) opthread.Worker[job] {
 }
 
 func (w *worker) Prepare(batch []job) {
-	w.prefetch(len(batch), func(i int) maps.Hint { return batch[i].prefetchSlot() })
+	w.prefetch(len(batch), func(i int) maps.Hint { return batch[i].hint() })
 }
 
 func (w *worker) Run(j job) { j.run(w) }

@@ -107,16 +107,3 @@ func (f *fragment) walk(r Range, visit func(entry) (more bool)) Cursor {
 	}
 	return r.To
 }
-
-// Hint is the state between the two steps of a prefetch.
-type Hint struct {
-	table *nativemem.Table
-	hash  nativemem.Hash
-}
-
-// PrefetchEntry starts to load the entry that the slot points to.
-func (h Hint) PrefetchEntry() {
-	if h.table != nil {
-		h.table.PrefetchEntry(h.hash)
-	}
-}

@@ -88,23 +88,3 @@ func (m *Map) noteValue(bytes int64) {
 		}
 	}
 }
-
-// PrefetchSlot starts to load the index slot of op's key, and returns what to
-// pass to [Hint.PrefetchEntry] once the rest of the batch has had its turn.
-// Neither needs the partition to be held.
-func (op *Op) PrefetchSlot(p partition.ID) Hint {
-	if op.Key == nil {
-		return Hint{}
-	}
-	return op.Map.prefetchSlot(p, op.Key.Body())
-}
-
-func (m *Map) prefetchSlot(p partition.ID, key []byte) Hint {
-	f := m.fragments[p].Load()
-	if f == nil {
-		return Hint{}
-	}
-	hint := Hint{table: f.table, hash: f.table.Hash(key)}
-	hint.table.PrefetchSlot(hint.hash)
-	return hint
-}

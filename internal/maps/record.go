@@ -1,9 +1,6 @@
 package maps
 
-import (
-	"github.com/cobnut-grid/cobnut/internal/wire"
-	"github.com/cobnut-grid/cobnut/partition"
-)
+import "github.com/cobnut-grid/cobnut/internal/wire"
 
 // Records is a list of changes to one map, in one flat buffer. Backups are sent
 // the outcome of an operation in this form, and never the operation.
@@ -58,18 +55,6 @@ func (rs Records) OnlyUses() bool {
 		only = only && r.kind == touchRecord
 		return nil
 	}) == nil && only
-}
-
-// PrefetchEncoded is [Op.PrefetchSlot] for an encoded operation, or for the first
-// of some records. Both begin with a kind and a key.
-func (m *Map) PrefetchEncoded(p partition.ID, encoded []byte, isOp bool) Hint {
-	r := wire.NewReader(encoded)
-	r.Byte()
-	key := r.Bytes()
-	if isOp && len(key) >= hashFieldBytes {
-		key = key[hashFieldBytes:]
-	}
-	return m.prefetchSlot(p, key)
 }
 
 // Apply makes the changes that m's owner made, where m has that many backups.

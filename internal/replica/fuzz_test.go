@@ -86,7 +86,7 @@ func (e *end) receive(frame []byte) {
 	var msg Message
 	if msg.Decode(frame, &e.link, 1, e.registry.Map) == nil {
 		msg.Short()
-		msg.PrefetchSlot()
+		msg.Hint()
 		e.Receive(&e.thread, &msg)
 	}
 }

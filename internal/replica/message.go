@@ -136,12 +136,12 @@ func (msg *Message) Short() bool {
 	}
 }
 
-// PrefetchSlot is [maps.Op.PrefetchSlot] for the key that msg is about.
-func (msg *Message) PrefetchSlot() maps.Hint {
+// Hint is [maps.Op.Hint] for the key that msg is about.
+func (msg *Message) Hint() maps.Hint {
 	if msg.kind != kindWrite && msg.kind != kindCall {
 		return maps.Hint{}
 	}
-	return msg.m.PrefetchEncoded(msg.Partition, msg.body, msg.kind == kindCall)
+	return msg.m.HintEncoded(msg.Partition, msg.body, msg.kind == kindCall)
 }
 
 // CopyTo makes dst a copy of msg whose bytes are appended to buf.

@@ -9,75 +9,75 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/serial"
 )
 
-func (l *loop) decodeWholeMap(c *call.Call, m protocol.Message) request {
+func (l *loop) decodeWholeMap(c *call.Call, m protocol.Message) (_ scope, name []byte, _ error) {
 	switch m.Type() {
 	case protocol.MapSize:
 		var r protocol.MapSizeRequest
 		err := r.Decode(m)
 		c.Kind = maps.Size
-		return wholeMap(r.Name, err)
+		return inAllPartitions, r.Name, err
 	case protocol.MapIsEmpty:
 		var r protocol.MapIsEmptyRequest
 		err := r.Decode(m)
 		c.Kind = maps.Size
-		return wholeMap(r.Name, err)
+		return inAllPartitions, r.Name, err
 	case protocol.MapContainsValue:
 		var r protocol.MapContainsValueRequest
 		err := r.Decode(m)
 		c.Kind, c.Value = maps.ContainsValue, r.Value
-		return wholeMap(r.Name, err)
+		return inAllPartitions, r.Name, err
 	case protocol.MapKeySet:
 		var r protocol.MapKeySetRequest
 		err := r.Decode(m)
 		c.Kind = maps.Keys
-		return wholeMap(r.Name, err)
+		return inAllPartitions, r.Name, err
 	case protocol.MapValues:
 		var r protocol.MapValuesRequest
 		err := r.Decode(m)
 		c.Kind = maps.Values
-		return wholeMap(r.Name, err)
+		return inAllPartitions, r.Name, err
 	case protocol.MapEntrySet:
 		var r protocol.MapEntrySetRequest
 		err := r.Decode(m)
 		c.Kind = maps.Entries
-		return wholeMap(r.Name, err)
+		return inAllPartitions, r.Name, err
 	case protocol.MapClear:
 		var r protocol.MapClearRequest
 		err := r.Decode(m)
 		c.Kind = maps.Clear
-		return wholeMap(r.Name, err)
+		return inAllPartitions, r.Name, err
 	case protocol.MapEvictAll:
 		var r protocol.MapEvictAllRequest
 		err := r.Decode(m)
 		c.Kind = maps.EvictAll
-		return wholeMap(r.Name, err)
+		return inAllPartitions, r.Name, err
 	case protocol.MapExecuteOnAllKeys:
 		var r protocol.MapExecuteOnAllKeysRequest
 		err := r.Decode(m)
 		c.Kind, c.Value = maps.ProcessAll, r.EntryProcessor
-		return wholeMap(r.Name, err)
+		return inAllPartitions, r.Name, err
 	default:
 		return l.decodeList(c, m)
 	}
 }
 
-func (l *loop) decodeList(c *call.Call, m protocol.Message) request {
+func (l *loop) decodeList(c *call.Call, m protocol.Message) (_ scope, name []byte, _ error) {
 	switch m.Type() {
 	case protocol.MapFetchKeys:
 		var r protocol.MapFetchKeysRequest
 		err := r.Decode(m)
 		c.Kind, c.Reference, c.Count = maps.FetchKeys, cursorOf(r.IterationPointers), int64(r.Batch)
-		return keyed(r.Name, err)
+		return inHeaderPartition, r.Name, err
 	case protocol.MapFetchEntries:
 		var r protocol.MapFetchEntriesRequest
 		err := r.Decode(m)
 		c.Kind, c.Reference, c.Count = maps.FetchEntries, cursorOf(r.IterationPointers), int64(r.Batch)
-		return keyed(r.Name, err)
+		return inHeaderPartition, r.Name, err
 	case protocol.MapGetAll:
 		r := protocol.MapGetAllRequest{Keys: l.items}
 		err := r.Decode(m)
 		l.takeItems(c, maps.GetAll, r.Keys)
-		return keyed(r.Name, err)
+		return inHeaderPartition, r.Name, err
 	case protocol.MapPutAll:
 		r := protocol.MapPutAllRequest{Entries: l.entries}
 		err := r.Decode(m)
@@ -87,25 +87,25 @@ func (l *loop) decodeList(c *call.Call, m protocol.Message) request {
 		}
 		l.entries = emptied(r.Entries)
 		c.Kind, c.Pairs, c.Args, c.OwnsArgs = maps.PutAll, pairs, pairs, true
-		return keyed(r.Name, err)
+		return inHeaderPartition, r.Name, err
 	case protocol.MapExecuteOnKeys:
 		r := protocol.MapExecuteOnKeysRequest{Keys: l.items}
 		err := r.Decode(m)
 		l.takeItems(c, maps.ProcessKeys, r.Keys)
 		c.Value = bytes.Clone(r.EntryProcessor)
-		return wholeMap(r.Name, err)
+		return inAllPartitions, r.Name, err
 	case protocol.TopicPublish:
 		var r protocol.TopicPublishRequest
 		err := r.Decode(m)
 		l.takeItems(c, maps.Publish, append(l.items, r.Message))
-		return request{r.Name, err, inTopic}
+		return inTopic, r.Name, err
 	case protocol.TopicPublishAll:
 		r := protocol.TopicPublishAllRequest{Messages: l.items}
 		err := r.Decode(m)
 		l.takeItems(c, maps.Publish, r.Messages)
-		return request{r.Name, err, inTopic}
+		return inTopic, r.Name, err
 	default:
-		return request{}
+		return noOperation, nil, nil
 	}
 }
 

@@ -10,58 +10,52 @@ import (
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
-// request is what decoding finds besides the operation.
-type request struct {
-	name  []byte
-	err   error
-	scope scope
-}
-
-// scope says where an operation runs. The zero value means that the request is no operation.
+// scope says where an operation runs.
 type scope uint8
 
 const (
-	inHeaderPartition scope = iota + 1
+	noOperation scope = iota // the request is something else
+	inHeaderPartition
 	inAllPartitions
 	inTopic
 )
-
-func keyed(name []byte, err error) request    { return request{name, err, inHeaderPartition} }
-func wholeMap(name []byte, err error) request { return request{name, err, inAllPartitions} }
 
 // decodeCall returns nil unless m is an operation. A request that is at fault
 // gives a call with its error set.
 func (s *session) decodeCall(l *loop, m protocol.Message) *call.Call {
 	c := l.NewCall()
 	c.Origin, c.ID, c.Tag, c.Partition, c.Caller = s, m.CorrelationID(), int32(m.Type()), partition.ID(m.PartitionID()), s.client
-	r := l.decodeOp(c, m)
-	if r.scope == 0 {
+	where, name, err := l.decodeOp(c, m)
+	if where == noOperation {
 		l.Recycle(c)
 		return nil
 	}
-	if err := s.admit(l, c, r); err != nil {
+	if err != nil {
+		err = fault.Invalid.New(err.Error())
+	} else {
+		err = s.admit(l, c, where, name)
+	}
+	if err != nil {
 		c.Op, c.Result.Err = maps.Op{}, err
 	}
 	return c
 }
 
-func (s *session) admit(l *loop, c *call.Call, r request) (err error) {
+func (s *session) admit(l *loop, c *call.Call, where scope, name []byte) (err error) {
 	engine := s.server.cfg.Engine
 	switch {
-	case r.err != nil:
-		return fault.Invalid.New(r.err.Error())
-	case r.scope == inTopic:
-		if c.Map, err = engine.Maps.Topic(r.name); err != nil {
+	case where == inTopic:
+		if c.Map, err = engine.Maps.Topic(name); err != nil {
 			return err
 		}
 		c.Partition = c.Map.Home()
 		return c.Admit()
-	case r.scope == inAllPartitions:
+	case where == inAllPartitions:
 		c.Partition = call.AllPartitions
 	case c.Partition < 0 || int(c.Partition) >= engine.PartitionCount():
 		return fault.Invalid.Errorf("%v: partition %d is not between 0 and %d", protocol.Type(c.Tag), c.Partition, engine.PartitionCount()-1)
 	}
-	if c.Map, err = l.maps.Map(engine.Maps, r.name); err != nil {
+	if c.Map, err = l.maps.Map(engine.Maps, name); err != nil {
 		return err
 	}
 	return c.Admit()

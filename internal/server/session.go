@@ -178,8 +178,13 @@ func (s *session) Complete(t *call.Thread, c *call.Call) {
 	if c.Result.Err != nil && errors.Is(c.Result.Err, fault.Shutdown) {
 		s.server.refused.Store(true)
 	}
-	t.Send(s.conn, appendResponse(t.Scratch[:0], c))
-	s.release(t, c)
+	heldBytes := 0
+	if c.Charged() {
+		heldBytes = c.HeldBytes
+		s.limiter.Add(-1)
+	}
+	t.EndReply(appendResponse(t.BeginReply(s.conn), c), heldBytes)
+	t.Recycle(c)
 }
 
 func (s *session) release(t *call.Thread, c *call.Call) {
