@@ -62,8 +62,10 @@ func (m *Map[K, V]) EvictAll(ctx context.Context) error {
 
 // Destroy removes every entry and lock, fails the calls that wait for those with
 // [ErrDestroyed], and takes the map off the list of objects. m stays usable.
+// Its near cache in this process is released, until the map is used again.
 func (m *Map[K, V]) Destroy(ctx context.Context) error {
 	if m.near != nil {
+		defer m.near.Rest()
 		defer m.near.BeginWideWrite()()
 	}
 	return m.grid.backend().destroy(ctx, grid.Object{Service: grid.MapService, Name: m.name})

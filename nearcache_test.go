@@ -426,3 +426,14 @@ func TestAClientPreloadsTheKeysOfTheOneBeforeIt(t *testing.T) {
 	requireNumbers(t, m, keys)
 	require.Zero(t, nearStats(m).Misses)
 }
+
+func TestDestroyReleasesTheNearCacheUntilTheMapIsUsedAgain(t *testing.T) {
+	member := wiretest.Start(t, nearOnMember)
+	for _, g := range []cobnut.Grid{member, connectClient(t, member.Addr(), nearOnClient)} {
+		m := openNear[int, int](t, g, "binary")
+		require.NoError(t, m.Destroy(t.Context()))
+		require.False(t, nearStats(m).Active)
+		require.NoError(t, m.Set(t.Context(), 0, 1))
+		awaitNear(t, m, 1, always(1))
+	}
+}

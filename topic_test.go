@@ -1,6 +1,7 @@
 package cobnut_test
 
 import (
+	"strconv"
 	"sync"
 	"testing"
 	"time"
@@ -124,4 +125,14 @@ func TestPublishWaitsForAListenerThatIsBehind(t *testing.T) {
 	for n := range 50 {
 		require.Equal(t, n, receive(t, taken))
 	}
+}
+
+func TestATopicTakesACodec(t *testing.T) {
+	m := wiretest.Start(t)
+	listener, messages := collect[cobnut.Message[[]byte]]()
+	_, err := cobnut.TopicOf[[]byte](m, "t").Listen(t.Context(), listener)
+	require.NoError(t, err)
+	digits := cobnut.Codec[int]{Append: func(dst []byte, n int) ([]byte, error) { return strconv.AppendInt(dst, int64(n), 10), nil }}
+	require.NoError(t, cobnut.TopicOf[int](m, "t").WithCodec(digits).Publish(t.Context(), 42))
+	require.Equal(t, "42", string((<-messages).Value))
 }

@@ -11,6 +11,7 @@ import (
 	"hash/maphash"
 	"math"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/cobnut-grid/cobnut/config"
@@ -32,13 +33,15 @@ type Cache struct {
 	cluster      Cluster
 	limits       limits
 	views        sync.Map // of reflect.Type to *View
+	set          *Set
+	name         string
+	resting      atomic.Bool // written under set.mu
 
 	_          [64]byte
 	mu         sync.Mutex
 	partitions []partitionState
 	// active is false, and the store empty, while invalidations may not be arriving.
 	active bool
-	closed bool
 	// interruptions tells a reconciliation that it began too early to make the cache active.
 	interruptions int
 	interrupted   chan struct{}
@@ -95,8 +98,8 @@ func newCache(cfg config.NearCache, cluster Cluster, toleratedMisses int, pool *
 		aging: aging{policy: cfg.Eviction.Policy, expires: cfg.TimeToLive > 0 || cfg.MaxIdle > 0, ttl: cfg.TimeToLive, maxIdle: cfg.MaxIdle, start: time.Now()},
 		hits:  tally.New(), misses: tally.New(), seed: maphash.MakeSeed(),
 		cfg: cfg, cluster: cluster, limits: limitsOf(cfg, pool),
-		partitions: make([]partitionState, partitions),
-		active:     !cfg.InvalidateOnChange, interrupted: make(chan struct{}, 1), tolerated: int64(toleratedMisses),
+		partitions:  make([]partitionState, partitions),
+		interrupted: make(chan struct{}, 1), tolerated: int64(toleratedMisses),
 	}
 	if cfg.Format == config.FormatNative {
 		c.store = newNativeStore(&c.aging, pool, partitions)
@@ -193,10 +196,10 @@ func (c *Cache) sweep() {
 	c.eachPartition(func(p partition.ID) { c.removing(&c.stats.Expirations, func() { c.store.sweep(p) }) })
 }
 
-// close leaves a cache that passes every call on.
-func (c *Cache) close() {
+// reset empties the cache. None of its goroutines may be running.
+func (c *Cache) reset(active bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.active, c.closed = false, true
+	c.active = active
 	c.invalidateAll()
 }

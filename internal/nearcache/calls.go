@@ -13,6 +13,7 @@ import (
 
 // Do is r.Do by way of the cache.
 func (c *Cache) Do(ctx context.Context, r *local.Request) error {
+	c.wake()
 	switch kind := r.Call.Kind; {
 	case kind.Writes():
 		return c.write(ctx, r)
@@ -32,6 +33,7 @@ func (c *Cache) Do(ctx context.Context, r *local.Request) error {
 
 // Go is r.Go by way of the cache.
 func (c *Cache) Go(ctx context.Context, r *local.Request, to local.Receiver) {
+	c.wake()
 	switch kind := r.Call.Kind; {
 	case kind.Writes():
 		to = c.beginWrite(r.Call, to)

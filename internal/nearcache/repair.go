@@ -140,7 +140,7 @@ func (c *Cache) reconcile(ctx context.Context) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.repairGaps()
-	c.active = !c.closed && c.interruptions == interruptions
+	c.active = c.interruptions == interruptions
 	return nil
 }
 

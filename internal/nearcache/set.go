@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"sync"
 	"time"
+	"weak"
 
 	"github.com/cobnut-grid/cobnut/config"
 	"github.com/cobnut-grid/cobnut/internal/grid"
@@ -30,20 +31,30 @@ type Cluster struct {
 
 // Set is the near caches of a member or a client. It runs nothing until one is opened.
 type Set struct {
-	upkeep  config.NearCacheUpkeep
-	log     *slog.Logger
-	ctx     context.Context
-	cancel  context.CancelFunc
-	running sync.WaitGroup
+	upkeep   config.NearCacheUpkeep
+	log      *slog.Logger
+	ctx      context.Context
+	cancel   context.CancelFunc
+	trimming sync.WaitGroup
 
 	mu     sync.Mutex
-	caches map[string]*Cache
-	pool   *nativemem.Pool // made for the first native cache
+	caches map[string]running
+	// resting holds the caches of destroyed maps for as long as a view does. A name
+	// never has two caches, which would not see each other's writes at once.
+	resting map[string]weak.Pointer[Cache]
+	pool    *nativemem.Pool // made for the first native cache
+}
+
+// running is a cache with its goroutines.
+type running struct {
+	*Cache
+	// stop ends them, waits for that, and leaves a cache that passes every call on.
+	stop func()
 }
 
 // NewSet returns a set that must be closed.
 func NewSet(upkeep config.NearCacheUpkeep, log *slog.Logger) *Set {
-	s := &Set{upkeep: upkeep, log: log, caches: map[string]*Cache{}}
+	s := &Set{upkeep: upkeep, log: log, caches: map[string]running{}, resting: map[string]weak.Pointer[Cache]{}}
 	s.ctx, s.cancel = context.WithCancel(context.Background())
 	return s
 }
@@ -53,43 +64,110 @@ func NewSet(upkeep config.NearCacheUpkeep, log *slog.Logger) *Set {
 func (s *Set) Open(name string, cfg config.NearCache, cluster Cluster) (*Cache, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if c := s.caches[name]; c != nil || s.ctx.Err() != nil {
+	if r, ok := s.caches[name]; ok || s.ctx.Err() != nil {
+		return r.Cache, nil
+	}
+	if c := s.resting[name].Value(); c != nil {
+		s.resume(c)
 		return c, nil
 	}
-	c, err := s.start(name, cfg, cluster)
+	c, err := s.create(name, cfg, cluster)
 	if err != nil {
 		return nil, fmt.Errorf("the near cache of %q: %w", name, err)
 	}
-	s.caches[name] = c
 	return c, nil
 }
 
-// start needs mu.
-func (s *Set) start(name string, cfg config.NearCache, cluster Cluster) (_ *Cache, err error) {
+// create needs mu.
+func (s *Set) create(name string, cfg config.NearCache, cluster Cluster) (_ *Cache, err error) {
 	if cfg.Format == config.FormatNative && s.pool == nil {
 		if s.pool, err = nativemem.NewPool(nativemem.Config{LimitBytes: s.upkeep.NativeBytes}); err != nil {
 			return nil, err
 		}
-		s.running.Go(func() { repeat(s.ctx, time.Second, time.Second, s.pool.Trim) })
+		s.trimming.Go(func() { repeat(s.ctx, time.Second, time.Second, s.pool.Trim) })
 	}
-	c, log := newCache(cfg, cluster, s.upkeep.ToleratedMisses, s.pool), s.log.With("map", name)
+	c := newCache(cfg, cluster, s.upkeep.ToleratedMisses, s.pool)
 	if cfg.Format == config.FormatNative && c.limits.freeBytes >= s.pool.LimitBytes() {
 		return nil, fmt.Errorf("%d MB cannot stay free of %d bytes (cobnut.nearcache.native.max.bytes)", cfg.Eviction.Size, s.pool.LimitBytes())
 	}
-	if cfg.Preloader.Enabled {
-		file, err := lockKeyFile(cfg.Preloader.Directory, name)
-		if err != nil {
-			return nil, err
-		}
-		s.running.Go(func() { c.preload(s.ctx, file, log) })
+	c.set, c.name = s, name
+	file, err := c.lockKeys()
+	if err != nil {
+		return nil, err
 	}
-	if cfg.InvalidateOnChange {
-		s.running.Go(func() { c.follow(s.ctx, s.upkeep.Reconciliation, log) })
+	s.run(c, file)
+	return c, nil
+}
+
+// lockKeys returns nil for a cache with no preloader.
+func (c *Cache) lockKeys() (*keyFile, error) {
+	if !c.cfg.Preloader.Enabled {
+		return nil, nil
+	}
+	return lockKeyFile(c.cfg.Preloader.Directory, c.name)
+}
+
+// run needs mu.
+func (s *Set) run(c *Cache, file *keyFile) {
+	ctx, cancel := context.WithCancel(s.ctx)
+	var goroutines sync.WaitGroup
+	log := s.log.With("map", c.name)
+	c.reset(!c.cfg.InvalidateOnChange)
+	if file != nil {
+		goroutines.Go(func() { c.preload(ctx, file, log) })
+	}
+	if c.cfg.InvalidateOnChange {
+		goroutines.Go(func() { c.follow(ctx, s.upkeep.Reconciliation, log) })
 	}
 	if c.aging.expires {
-		s.running.Go(func() { repeat(s.ctx, s.upkeep.SweepDelay, s.upkeep.SweepInterval, c.sweep) })
+		goroutines.Go(func() { repeat(ctx, s.upkeep.SweepDelay, s.upkeep.SweepInterval, c.sweep) })
 	}
-	return c, nil
+	delete(s.resting, c.name)
+	s.caches[c.name] = running{c, func() {
+		cancel()
+		goroutines.Wait()
+		c.reset(false)
+	}}
+}
+
+// Rest is for the cache of a destroyed map. It empties the cache and ends its goroutines
+// and its subscription, until the next call or Open. Meanwhile only views keep it alive.
+func (c *Cache) Rest() {
+	s := c.set
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.ctx.Err() != nil || c.resting.Swap(true) {
+		return
+	}
+	s.caches[c.name].stop()
+	delete(s.caches, c.name)
+	for name, other := range s.resting {
+		if other.Value() == nil {
+			delete(s.resting, name)
+		}
+	}
+	s.resting[c.name] = weak.Make(c)
+}
+
+// wake undoes Rest.
+func (c *Cache) wake() {
+	if c.resting.Load() {
+		c.set.mu.Lock()
+		defer c.set.mu.Unlock()
+		c.set.resume(c)
+	}
+}
+
+// resume needs mu.
+func (s *Set) resume(c *Cache) {
+	if !c.resting.Swap(false) || s.ctx.Err() != nil {
+		return
+	}
+	file, err := c.lockKeys()
+	if err != nil {
+		s.log.Warn("a near cache starts again without its preloader", "map", c.name, "error", err)
+	}
+	s.run(c, file)
 }
 
 // Stats returns each open cache's statistics, by the name of its map.
@@ -109,9 +187,9 @@ func (s *Set) Close() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.cancel()
-	s.running.Wait()
+	s.trimming.Wait()
 	for _, c := range s.caches {
-		c.close()
+		c.stop()
 	}
 	if s.pool != nil {
 		if err := s.pool.Close(); err != nil {

@@ -116,6 +116,7 @@ func (v *View[K, V]) lookUp(ctx context.Context, r *local.Request) (*entry, seri
 		return e, e.value, nil
 	}
 	v.misses.Inc()
+	v.wake()
 	if err := v.fetch(ctx, r, k); err != nil {
 		return nil, nil, err
 	}
