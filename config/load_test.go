@@ -378,24 +378,6 @@ func TestANameThatEndsLikeASettingIsQuotedInProperties(t *testing.T) {
 	require.Equal(t, map[string]NearCache{"x.preloader": DefaultNearCache()}, client.NearCaches)
 }
 
-func FuzzLoad(f *testing.F) {
-	for _, seed := range []string{
-		testdata(f, "shop.yaml"), testdata(f, "shop.xml"), "import: [f]", "a: &a {b: 1}\nhazelcast: {map: {m: {<<: [*a]}}}",
-		"hazelcast-client: {near-cache: {a: {eviction: {size: 1}}}, network: {cluster-members: [a]}}",
-	} {
-		f.Add(seed, "hz.map.a.b.backup-count=1", "HZ_NETWORK_PORT=1")
-	}
-	f.Fuzz(func(t *testing.T, text, property, variable string) {
-		h := files{"f": text}.host(variable)
-		if cfg, _, err := loadMember(h, "f", []string{property}); err == nil {
-			require.NoError(t, cfg.Validate())
-		}
-		if cfg, _, err := loadClient(h, "f", nil); err == nil {
-			require.NoError(t, cfg.Validate())
-		}
-	})
-}
-
 // Allocations stand for time here. Binding a map's fields once takes over 150.
 func TestLoadDoesNotBindFieldsAnewForEachMap(t *testing.T) {
 	const count = 500

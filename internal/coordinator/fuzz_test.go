@@ -7,6 +7,8 @@ import (
 
 	"github.com/google/uuid"
 	"github.com/stretchr/testify/require"
+
+	"github.com/cobnut-grid/cobnut/internal/fuzztest"
 )
 
 const fuzzPartitions = 3
@@ -56,6 +58,7 @@ func FuzzDecode(f *testing.F) {
 		f.Add(msg.Encode())
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
+		fuzztest.BoundAllocation(t, len(data))
 		var events []Event
 		for line := range bytes.Lines(data) {
 			msg, err := Decode(line, fuzzPartitions)

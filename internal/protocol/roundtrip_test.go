@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
+	"github.com/cobnut-grid/cobnut/internal/fuzztest"
 	"github.com/cobnut-grid/cobnut/internal/serial"
 )
 
@@ -85,6 +86,7 @@ func FuzzDecode(f *testing.F) {
 	f.Add([]byte{})
 	codecs := codecsByType()
 	f.Fuzz(func(t *testing.T, in []byte) {
+		fuzztest.BoundAllocation(t, len(in))
 		m := Message(in)
 		if carried, err := DecodeError(m); err == nil {
 			require.Equal(t, carried, DecodeEmptyResponse(m))

@@ -8,6 +8,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
+
+	"github.com/cobnut-grid/cobnut/internal/fuzztest"
 )
 
 func setMessage(correlationID int64, valueBytes int) Message {
@@ -205,7 +207,10 @@ func FuzzSplitter(f *testing.F) {
 	f.Fuzz(func(t *testing.T, stream []byte, chunk uint8) {
 		const limit = 4096
 		s := Splitter{MaxMessageBytes: limit, AllowFragments: true}
+		fuzztest.BoundAllocation(t, len(stream))
 		messages, _ := feed(&s, stream, int(chunk)+1)
+		atOnce, _ := feed(&Splitter{MaxMessageBytes: limit, AllowFragments: true}, stream, len(stream)+1)
+		require.Equal(t, atOnce, messages, "it does not matter where the reads end")
 		require.LessOrEqual(t, s.HeldBytes(), limit)
 		for _, m := range messages {
 			require.GreaterOrEqual(t, frameSize(m), responseHeaderBytes)

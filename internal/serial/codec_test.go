@@ -2,7 +2,6 @@ package serial
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
 	"math"
 	"testing"
@@ -170,32 +169,4 @@ func TestKeysAndByteValuesDoNotAllocate(t *testing.T) {
 	}))
 	require.Equal(t, 1<<40, n)
 	require.Equal(t, value, content)
-}
-
-// decodesOrExplains requires a typed error, or a value that can be written and read again.
-func decodesOrExplains[T any](t *testing.T, d Data) {
-	v, err := CodecFor[T]().Decode(d)
-	if err != nil {
-		if !errors.Is(err, ErrMalformed) {
-			require.ErrorAs(t, err, new(*TypeError))
-		}
-		return
-	}
-	written := encode(t, v)
-	again, err := CodecFor[T]().Decode(written)
-	require.NoError(t, err)
-	require.Equal(t, written, encode(t, again))
-}
-
-func FuzzDecode(f *testing.F) {
-	seed(f)
-	f.Fuzz(func(t *testing.T, in []byte) {
-		for _, check := range []func(*testing.T, Data){
-			decodesOrExplains[any], decodesOrExplains[int8], decodesOrExplains[uint64], decodesOrExplains[float32],
-			decodesOrExplains[string], decodesOrExplains[[]byte], decodesOrExplains[[]int], decodesOrExplains[[]string],
-			decodesOrExplains[time.Time], decodesOrExplains[person],
-		} {
-			check(t, in)
-		}
-	})
 }

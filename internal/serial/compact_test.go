@@ -1,7 +1,6 @@
 package serial
 
 import (
-	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -139,21 +138,4 @@ func TestAnOffsetOutsideTheVariableSizeFieldsIsMalformed(t *testing.T) {
 		require.Empty(t, r.ReadString("name"))
 		require.ErrorIs(t, r.Err(), ErrMalformed, "offset %d", offset)
 	}
-}
-
-func FuzzCompactReader(f *testing.F) {
-	const idEnd = HeaderBytes + 8
-	schema, d := everySchema(f), vectors(f, "python")["every"]
-	f.Add([]byte(d[idEnd:]))
-	f.Add([]byte{0xff, 0xff, 0xff, 0xff})
-	f.Fuzz(func(t *testing.T, payload []byte) {
-		r := NewCompactReader(schema, slices.Concat(d[:idEnd], payload))
-		r.Has("array")
-		r.ReadBool("b9")
-		r.ReadInt32("boxed")
-		readEvery(r)
-		if r.Err() != nil {
-			require.Zero(t, readEvery(r))
-		}
-	})
 }

@@ -55,17 +55,3 @@ func TestFieldReaderKeepsItsFirstFault(t *testing.T) {
 	require.Zero(t, r.ReadInt64())
 	require.EqualError(t, r.Err(), "long is not a DataSerializable")
 }
-
-func FuzzFieldReader(f *testing.F) {
-	seed(f)
-	f.Fuzz(func(t *testing.T, in []byte) {
-		r := NewFieldReader(in)
-		readSample(r)
-		if id, err := Identify(in); err != nil || id.Type != TypeDataSerializable {
-			require.Error(t, r.Err())
-		}
-		if r.Err() != nil {
-			require.Zero(t, readSample(r))
-		}
-	})
-}

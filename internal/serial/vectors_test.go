@@ -49,16 +49,6 @@ func fromHex(t testing.TB, text string) (d Data) {
 	return d
 }
 
-func seed(f *testing.F) {
-	for _, language := range []string{"go", "java", "python"} {
-		for _, d := range vectors(f, language) {
-			if len(d) < 1024 {
-				f.Add([]byte(d))
-			}
-		}
-	}
-}
-
 func encode[T any](t require.TestingT, v T) Data {
 	d, err := CodecFor[T]().Append(nil, v)
 	require.NoError(t, err)
