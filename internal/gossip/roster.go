@@ -63,8 +63,13 @@ func identify(node *memberlist.Node) (uuid.UUID, netip.AddrPort, error) {
 	return id, addr, nil
 }
 
-// NotifyAlive keeps malformed nodes out of memberlist's table.
+// NotifyAlive keeps malformed nodes out of memberlist's table. One with versions
+// that the others do not speak would make it refuse every later join.
 func (*roster) NotifyAlive(node *memberlist.Node) error {
+	const spoken = memberlist.ProtocolVersionMax
+	if node.PCur != spoken || node.PMin > spoken || node.PMax < spoken || node.DMin|node.DCur != 0 {
+		return errors.New("another version of the gossip protocol")
+	}
 	_, _, err := identify(node)
 	return err
 }
