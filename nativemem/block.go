@@ -17,8 +17,8 @@ func (r ref) page() int { return int(r / refsPerPage) }
 // header is the first word of every block. It tells compaction what the block is
 // and which table points to it. From the lowest bit:
 //
-//	short entry   1, table:8, key bytes:7, meta bytes:6, value bytes:10
-//	in use        kind:3, table:29
+//	short entry   1, table:6, key bytes:7, meta bytes:6, value bytes:10, tag:2
+//	in use        kind:3, table:27, a long entry's tag:2
 //	free          kind:3, next free block of the run:29
 type header uint32
 
@@ -32,13 +32,14 @@ const (
 	kindFree      kind = 6
 
 	kindBits    = 3
+	tagShift    = 30
 	headerBytes = 4
 )
 
 // tableID is a table's place in its heap.
 type tableID uint32
 
-const maxTables = 1 << (32 - kindBits)
+const maxTables = 1 << (tagShift - kindBits)
 
 func newHeader(k kind, payload uint32) header { return header(payload<<kindBits) | header(k) }
 
@@ -52,7 +53,7 @@ func (h header) table() tableID {
 	if h.isShortEntry() {
 		return tableID(h >> shortTableShift % shortTables)
 	}
-	return tableID(h.payload())
+	return tableID(h.payload() % maxTables)
 }
 
 func (h *Heap) at(r ref) unsafe.Pointer { return unsafe.Add(h.base, r*refUnitBytes) }

@@ -146,10 +146,12 @@ func (m *model) discard(t *rapid.T) {
 	}
 }
 
+func (r record) tag() Tag { return Tag((len(r.meta) + len(r.value)/3) % (maxTag + 1)) }
+
 func (m *modelTable) get(t *rapid.T, key []byte) (Entry, bool) {
 	want, present := m.want[string(key)]
 	e, ok := get(m.Table, key)
-	isSame := bytes.Equal(e.Key(), key) && bytes.Equal(e.Meta(), want.meta) && bytes.Equal(e.Value(), want.value)
+	isSame := bytes.Equal(e.Key(), key) && bytes.Equal(e.Meta(), want.meta) && bytes.Equal(e.Value(), want.value) && e.Tag() == want.tag()
 	if ok != present || ok && !isSame {
 		t.Fatalf("key %.16x: found %t with %d bytes, want %t with %d", key, ok, len(e.Value()), present, len(want.value))
 	}
@@ -158,7 +160,7 @@ func (m *modelTable) get(t *rapid.T, key []byte) (Entry, bool) {
 
 func (m *modelTable) put(t *rapid.T, key []byte, r record) {
 	old, present := m.want[string(key)]
-	switch replaced, err := m.Put(m.Hash(key), key, r.meta, r.value); {
+	switch replaced, err := m.PutTagged(m.Hash(key), key, r.meta, r.value, r.tag()); {
 	case err == nil && replaced == present:
 		m.want[string(key)] = r
 	case err == nil:

@@ -51,15 +51,20 @@ func (t *Table) find(hash Hash, key []byte) (slots []slot, i int, e Entry) {
 // a value up to 4 GiB, both exclusive, and meta up to 255 bytes.
 //
 // An error leaves the table as it was, and wraps [ErrOutOfMemory] unless a length
-// is at fault. Replacing an entry never fails if no part of it grows.
+// or a tag is at fault. Replacing an entry never fails if no part of it grows.
 func (t *Table) Put(h Hash, key, meta, value []byte) (replaced bool, err error) {
+	return t.PutTagged(h, key, meta, value, 0)
+}
+
+// PutTagged is [Table.Put] for an entry with a tag.
+func (t *Table) PutTagged(h Hash, key, meta, value []byte, tag Tag) (replaced bool, err error) {
 	heap := t.heap
 	invariant(t.id != droppedID, "Put on a dropped table")
 	heap.checkChange()
 	heap.checkNotAliased(key)
 	heap.checkNotAliased(meta)
 	heap.checkNotAliased(value)
-	d := draft{t.id, key, meta, value}
+	d := draft{t.id, tag, key, meta, value}
 	if err := d.validate(); err != nil {
 		return false, err
 	}

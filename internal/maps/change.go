@@ -66,7 +66,7 @@ func (x *execution) newMeta(timeToLive, idleTime Millis) (m meta) {
 func (x *execution) write(r record, event EventType) error {
 	f := x.open(x.m, x.m.Copies())
 	stored := parseMeta(r.meta)
-	key := split{uint32(stored[keyHash]), r.key}
+	key := split{hash: uint32(stored[keyHash]), body: r.key}
 	for {
 		// The old value is gone afterwards, so the event is written first.
 		before := len(x.journal.Events)
@@ -74,7 +74,7 @@ func (x *execution) write(r record, event EventType) error {
 		if e, ok := f.get(r.key); ok && x.m.Interest().Has(event) {
 			old = e.value()
 		}
-		x.emit(event, key, split{uint32(stored[valueHash]), r.value}, old)
+		x.emit(event, key, split{hash: uint32(stored[valueHash]), body: r.value}, old)
 		err := f.put(r)
 		if err == nil {
 			break
@@ -123,7 +123,7 @@ func (x *execution) removeKeys(keys [][]byte, event EventType) {
 func (x *execution) setTTL(e entry) error {
 	old, m := e.meta(), x.newMeta(x.op.TTL, 0)
 	m[keyHash], m[valueHash], m[hits] = old[keyHash], old[valueHash], old[hits]
-	return x.write(record{putRecord, x.op.Key.Body(), m.append(x.metaBuf[:0]), bytes.Clone(e.Value())}, 0)
+	return x.write(record{putRecord, x.op.Key.Body(), m.append(x.metaBuf[:0]), appendUnpacked(nil, e.Tag(), e.Value())}, 0)
 }
 
 // clear removes the entries that are not locked. Destroy takes the locks too.

@@ -42,7 +42,7 @@ func (f *fragment) appendState(dst Records) Records {
 func (f *fragment) appendRange(dst Records, from Cursor, limitBytes int) (Records, Range) {
 	limit := len(dst) + limitBytes
 	to := f.walk(Range{from, EndCursor}, func(e entry) bool {
-		dst = dst.append(e.record())
+		dst = dst.appendEntry(e)
 		return len(dst) < limit
 	})
 	return dst, Range{from, to}
@@ -94,7 +94,7 @@ func (s *Store) Digest(m *Map, r Range, limitBytes int) (sum uint64, covered Ran
 		}
 	}
 	to := f.walk(r, func(e entry) bool {
-		sum += xxh3.HashSeed(e.Value(), xxh3.Hash(e.Key()))
+		sum += xxh3.HashSeed(e.Value(), xxh3.Hash(e.Key())+uint64(e.Tag()))
 		limitBytes -= len(e.Key()) + len(e.Value())
 		return limitBytes > 0
 	})

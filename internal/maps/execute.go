@@ -68,7 +68,7 @@ func (s *Store) getPlain(op *Op, r *Result) (done bool) {
 	if !ok || len(e.Meta()) > 0 {
 		return !ok
 	}
-	r.OK, r.Data = true, append(append(r.Data, 0, 0, 0, 0), e.Value()...)
+	r.OK, r.Data = true, appendUnpacked(append(r.Data, 0, 0, 0, 0), e.Tag(), e.Value())
 	return true
 }
 

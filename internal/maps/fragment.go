@@ -72,7 +72,8 @@ func (f *fragment) get(key []byte) (entry, bool) {
 // put leaves the old value in place when it fails.
 func (f *fragment) put(r record) error {
 	hash := f.table.Hash(r.key)
-	_, err := f.table.Put(hash, r.key, r.meta, r.value)
+	tag, value := pack(r.value)
+	_, err := f.table.PutTagged(hash, r.key, r.meta, value, tag)
 	if errors.Is(err, nativemem.ErrOutOfMemory) {
 		return fault.OutOfMemory.Errorf("map %q: %v (cobnut.memory.max.bytes)", f.owner.name, err)
 	}

@@ -17,7 +17,7 @@ const (
 	sequenceRecord
 )
 
-// record is one change. Its bytes are as they are stored.
+// record is one change. Its bytes are as they are stored, but not packed.
 type record struct {
 	kind             recordKind
 	key, meta, value []byte
@@ -25,6 +25,12 @@ type record struct {
 
 func (rs Records) append(r record) Records {
 	return wire.AppendBytes(wire.AppendBytes(wire.AppendBytes(append(rs, byte(r.kind)), r.key), r.meta), r.value)
+}
+
+// appendEntry appends the record that would write e.
+func (rs Records) appendEntry(e entry) Records {
+	rs = wire.AppendBytes(wire.AppendBytes(append(rs, byte(putRecord)), e.Key()), e.Meta())
+	return appendUnpacked(wire.AppendUint(rs, uint64(unpackedBytes(e.Tag(), e.Value()))), e.Tag(), e.Value())
 }
 
 func readRecord(r *wire.Reader) record {
