@@ -22,9 +22,9 @@ import (
 // to run it, and a mailbox of connections that want attention.
 //
 // The bell is an eventfd that is never read, so it is always readable. Watched
-// edge-triggered, it wakes the loop once for each write. Watched level-triggered,
-// it keeps the poller from ever blocking, which is how a loop spins. The poller's
-// own Trigger is not used: it allocates, and is unsafe once the poller is closed.
+// edge-triggered, it wakes the loop once for each write. A spinning loop looks at
+// its mail after every poll, and needs no ringing. The poller's own Trigger is not
+// used: it allocates, and is unsafe once the poller is closed.
 type loop struct {
 	// Fixed once started.
 	name    string
@@ -41,7 +41,7 @@ type loop struct {
 	// The loop only.
 	idler     opthread.Idler
 	spinning  bool
-	worked    bool    // since the bell was last answered
+	worked    bool    // since the last call of spin
 	spare     []*Conn // the mailbox's other buffer
 	postponed FlushSet
 	bytes     atomic.Int64
@@ -70,12 +70,13 @@ func (l *loop) start(onEvent func(fd int, events uint32), visit func(*Conn), sca
 		_ = l.poller.Close()
 		return os.NewSyscallError("eventfd", err)
 	}
-	l.spinning = l.spins
-	err = l.poller.AddRead(&l.bell, !l.spinning)
+	err = l.poller.AddRead(&l.bell, true)
 	if err == nil {
 		l.waiter, err = newWaiter(l.poller, scarceProcs)
 	}
 	if err == nil {
+		l.spins = l.spins && l.waiter != nil
+		l.spinning = l.spins
 		err = l.spawn()
 	}
 	if err != nil {
@@ -184,28 +185,18 @@ func (l *loop) answerBell() error {
 	}
 	clear(mail)
 	l.spare = mail[:0]
-
-	switch {
-	case !l.spinning:
-	case l.worked:
-		l.worked = false
-		l.idler.Reset()
-	case l.idler.Idle():
-		// The change reports the bell once more, and that answer clears rung.
-		l.setSpinning(false)
-	}
 	return nil
 }
 
-func (l *loop) noteWork() {
-	l.worked = true
-	if l.spins && !l.spinning {
-		l.setSpinning(true)
-	}
-}
+func (l *loop) noteWork() { l.worked, l.spinning = true, l.spins }
 
-func (l *loop) setSpinning(on bool) {
-	if l.poller.ModRead(&l.bell, !on) == nil {
-		l.spinning = on
+// spin follows each poll of a spinning loop.
+func (l *loop) spin() error {
+	if l.worked {
+		l.worked = false
+		l.idler.Reset()
+	} else if l.idler.Idle() {
+		l.spinning = false // so the answer below clears rung
 	}
+	return l.answerBell()
 }

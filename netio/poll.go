@@ -42,7 +42,7 @@ type waiter struct {
 }
 
 // newWaiter returns nil if this version of gnet hides the descriptor elsewhere,
-// which leaves the poller's own way of waiting.
+// which leaves the poller's own way of waiting, with no spinning.
 func newWaiter(poller *netpoll.Poller, scarceProcs bool) (_ *waiter, err error) {
 	field := reflect.ValueOf(poller).Elem().FieldByName("fd") // gnet has no accessor
 	if !field.CanInt() {
@@ -97,6 +97,7 @@ func (w *waiter) run(l *loop) (err error) {
 	waitErr := raw.Read(func(uintptr) (done bool) {
 		for found := true; found && err == nil; {
 			found, err = w.round(l, false)
+			found = found || l.spinning
 		}
 		return err != nil
 	})
@@ -127,6 +128,9 @@ func (w *waiter) round(l *loop, block bool) (found bool, _ error) {
 		if i%eventsPerFlush == eventsPerFlush-1 {
 			l.postponed.Flush()
 		}
+	}
+	if l.spinning {
+		return n > 0, l.spin()
 	}
 	return n > 0, nil
 }
