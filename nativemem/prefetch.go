@@ -65,7 +65,7 @@ func prefetchBurst(hints []Hint) {
 //
 //go:norace
 //go:noinline
-func touch(addresses []unsafe.Pointer, spanBytes int) (sum byte) {
+func touch(addresses []unsafe.Pointer, spanBytes int) (sum byte) { //nolint:unparam // the result keeps the compiler from dropping the loads
 	for _, address := range addresses {
 		for offset := 0; offset < spanBytes; offset += 64 {
 			sum += *(*byte)(unsafe.Add(address, offset))
