@@ -5,6 +5,7 @@ linters:
   enable:
     - bodyclose
     - copyloopvar
+    - depguard
     - durationcheck
     - errname
     - errorlint
@@ -20,6 +21,25 @@ linters:
     - usestdlibvars
     - wastedassign
   settings:
+    # Imports point one way: commands, the root, internal/, config, the mechanisms.
+    depguard:
+      rules:
+        mechanisms:
+          files:
+            - "${config-path}/ring/*.go"
+            - "${config-path}/affinity/*.go"
+            - "${config-path}/partition/*.go"
+            - "${config-path}/opthread/*.go"
+            - "${config-path}/nativemem/*.go"
+            - "${config-path}/netio/*.go"
+          deny:
+            - {pkg: github.com/cobnut-grid/cobnut$, desc: a mechanism is usable alone}
+            - {pkg: github.com/cobnut-grid/cobnut/config, desc: a mechanism is usable alone}
+            - {pkg: github.com/cobnut-grid/cobnut/internal, desc: a mechanism is usable alone}
+        internal:
+          files: ["${config-path}/internal/**", "!$test", "!**/wiretest/*"]
+          deny:
+            - {pkg: github.com/cobnut-grid/cobnut$, desc: the root is above internal/}
     nolintlint:
       require-explanation: true
       require-specific: true
