@@ -7,7 +7,7 @@ MODULES = $(dir $(shell find . -name go.mod -not -path './.*'))
 LINTER = $(shell for l in golangci-lint "$$(go env GOPATH)/bin/golangci-lint" "$(CURDIR)/.cache/bin/golangci-lint"; do \
 	if "$$l" version 2>/dev/null | grep -qE 'version v?$(LINT_VERSION) '; then echo "$$l"; break; fi; done)
 
-.PHONY: bench-peers dist help run build test test-race fuzz lint linter bench page compat chaos chaos-mutant soak
+.PHONY: bench-peers dist help run build test test-race fuzz lint linter bench page compat chaos chaos-mutant soak api
 
 help: ## List the targets
 	@awk -F':.*## ' '/^[a-z-]+:.*## / { printf "%-13s %s\n", $$1, $$2 }' Makefile
@@ -26,6 +26,9 @@ test-race: ## Run the tests under the race detector (needs a C compiler); RACED=
 
 fuzz: ## Fuzz every parser; FUZZTIME=3s for each target, RUN=pattern of package/Name, JOBS=how many at once
 	internal/fuzztest/run
+
+api: ## Promise new public names for good, by adding them to api/
+	COBNUT_RECORD_API=1 go test -count=1 -run '^TestPromised' $$(git grep -l --untracked '^func TestPromised' -- '*_test.go' | xargs dirname | sort -u | sed 's|^|./|')
 
 lint: linter ## Build, vet and lint every Go module, tests too
 	@set -e; for module in $(MODULES); do \

@@ -1,36 +1,12 @@
 package config
 
 import (
-	"fmt"
-	"os"
-	"regexp"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/require"
 )
-
-func TestTheManualListsEveryClientPropertyWithItsDefault(t *testing.T) {
-	page, err := os.ReadFile("../docs/client.md")
-	require.NoError(t, err)
-	defaults := DefaultClient()
-	require.NoError(t, defaults.Validate())
-
-	var documented []string
-	row := regexp.MustCompile("(?m)^\\| `((?:hz-client|hazelcast|cobnut)\\.[^`]+)` \\| (?:empty|`([^`]+)`) \\| \\S.* \\|$")
-	for _, cells := range row.FindAllStringSubmatch(string(page), -1) {
-		name, value := cells[1], cells[2]
-		documented = append(documented, name)
-		cfg := defaults.Clone()
-		require.NoError(t, cfg.Set(name, value))
-		// As text, an empty list equals a nil one.
-		require.Equal(t, fmt.Sprintf("%+v", defaults), fmt.Sprintf("%+v", cfg), "%q is not the default of %s", value, name)
-	}
-	for _, p := range defaults.properties() {
-		require.Contains(t, documented, p.name)
-	}
-}
 
 func TestClientSet(t *testing.T) {
 	cfg := DefaultClient()

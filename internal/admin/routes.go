@@ -15,27 +15,47 @@ var page embed.FS
 
 func routes(cfg *Config) http.Handler {
 	mux := http.NewServeMux()
+	for pattern, handler := range publicRoutes(cfg) {
+		mux.Handle(pattern, handler)
+	}
 	files, _ := page.ReadDir("page") // it is embedded
 	for _, file := range files {
-		mux.HandleFunc("GET /"+strings.Replace(file.Name(), "index.html", "{$}", 1), func(w http.ResponseWriter, r *http.Request) {
-			http.ServeFileFS(w, r, page, "page/"+file.Name())
-		})
-	}
-	mux.Handle("GET /metrics", metricsHandler(cfg))
-	mux.HandleFunc("GET /api/status", func(w http.ResponseWriter, r *http.Request) {
-		s := cfg.Monitor.Status(r.Context())
-		s.Address = cfg.MemberAddr
-		writeJSON(w, http.StatusOK, s)
-	})
-	mux.HandleFunc("GET /api/where", cfg.serveWhere)
-	mux.HandleFunc("GET /debug/pprof/{name...}", func(w http.ResponseWriter, r *http.Request) {
-		if cfg.Profiling {
-			serveProfile(w, r)
-		} else {
-			refuse(w, r, http.StatusNotFound, "profiles are off: start the member with cobnut.admin.pprof.enabled=true")
+		if file.Name() != index {
+			mux.Handle("GET /"+file.Name(), pageFile(file.Name()))
 		}
-	})
+	}
 	return mux
+}
+
+const index = "index.html"
+
+// publicRoutes leaves out the files that the page loads.
+func publicRoutes(cfg *Config) map[string]http.HandlerFunc {
+	return map[string]http.HandlerFunc{
+		"GET /{$}":                   pageFile(index),
+		"GET /metrics":               metricsHandler(cfg).ServeHTTP,
+		"GET /api/status":            cfg.serveStatus,
+		"GET /api/where":             cfg.serveWhere,
+		"GET /debug/pprof/{name...}": cfg.serveProfileIfOn,
+	}
+}
+
+func pageFile(name string) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) { http.ServeFileFS(w, r, page, "page/"+name) }
+}
+
+func (cfg *Config) serveStatus(w http.ResponseWriter, r *http.Request) {
+	s := cfg.Monitor.Status(r.Context())
+	s.Address = cfg.MemberAddr
+	writeJSON(w, http.StatusOK, s)
+}
+
+func (cfg *Config) serveProfileIfOn(w http.ResponseWriter, r *http.Request) {
+	if cfg.Profiling {
+		serveProfile(w, r)
+	} else {
+		refuse(w, r, http.StatusNotFound, "profiles are off: start the member with cobnut.admin.pprof.enabled=true")
+	}
 }
 
 func (cfg *Config) serveWhere(w http.ResponseWriter, r *http.Request) {

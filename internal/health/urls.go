@@ -27,29 +27,39 @@ type Status struct {
 	ClusterSize        int       `json:"clusterSize"`
 }
 
+const prefix = "/hazelcast/health"
+
+// answers has each URL, by what follows the prefix.
+func answers() map[string]func(http.ResponseWriter, Status) {
+	return map[string]func(http.ResponseWriter, Status){
+		"":                      writeAll,
+		"/ready":                func(w http.ResponseWriter, s Status) { okIf(w, s.NodeState == Active) },
+		"/cluster-safe":         func(w http.ResponseWriter, s Status) { okIf(w, s.ClusterSafe) },
+		"/node-state":           func(w http.ResponseWriter, s Status) { writeJSON(w, s.NodeState) },
+		"/cluster-state":        func(w http.ResponseWriter, s Status) { writeJSON(w, s.ClusterState) },
+		"/migration-queue-size": func(w http.ResponseWriter, s Status) { writeJSON(w, s.MigrationQueueSize) },
+		"/cluster-size":         func(w http.ResponseWriter, s Status) { writeJSON(w, s.ClusterSize) },
+	}
+}
+
+func writeAll(w http.ResponseWriter, s Status) {
+	h := w.Header()
+	h["Hazelcast-NodeState"], h["Hazelcast-ClusterState"] = []string{string(s.NodeState)}, []string{string(s.ClusterState)}
+	h["Hazelcast-MigrationQueueSize"] = []string{strconv.Itoa(s.MigrationQueueSize)}
+	h["Hazelcast-ClusterSize"] = []string{strconv.Itoa(s.ClusterSize)}
+	writeJSON(w, s)
+}
+
 func routes(status func() Status) http.Handler {
 	mux := http.NewServeMux()
-	handle := func(path string, answer func(http.ResponseWriter, Status)) {
+	for path, answer := range answers() {
 		handler := func(w http.ResponseWriter, _ *http.Request) { answer(w, status()) }
-		mux.HandleFunc("GET /hazelcast/health"+path, handler)
-		mux.HandleFunc("GET /hazelcast/health"+path+"/{$}", handler)
+		mux.HandleFunc("GET "+prefix+path, handler)
+		mux.HandleFunc("GET "+prefix+path+"/{$}", handler)
 	}
-	handle("", func(w http.ResponseWriter, s Status) {
-		h := w.Header()
-		h["Hazelcast-NodeState"], h["Hazelcast-ClusterState"] = []string{string(s.NodeState)}, []string{string(s.ClusterState)}
-		h["Hazelcast-MigrationQueueSize"] = []string{strconv.Itoa(s.MigrationQueueSize)}
-		h["Hazelcast-ClusterSize"] = []string{strconv.Itoa(s.ClusterSize)}
-		writeJSON(w, s)
-	})
-	handle("/ready", func(w http.ResponseWriter, s Status) { okIf(w, s.NodeState == Active) })
-	handle("/cluster-safe", func(w http.ResponseWriter, s Status) { okIf(w, s.ClusterSafe) })
-	handle("/node-state", func(w http.ResponseWriter, s Status) { writeJSON(w, s.NodeState) })
-	handle("/cluster-state", func(w http.ResponseWriter, s Status) { writeJSON(w, s.ClusterState) })
-	handle("/migration-queue-size", func(w http.ResponseWriter, s Status) { writeJSON(w, s.MigrationQueueSize) })
-	handle("/cluster-size", func(w http.ResponseWriter, s Status) { writeJSON(w, s.ClusterSize) })
 	// These statuses are Hazelcast's.
 	mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) {
-		if r.Method == http.MethodGet && strings.HasPrefix(r.URL.Path, "/hazelcast/health") {
+		if r.Method == http.MethodGet && strings.HasPrefix(r.URL.Path, prefix) {
 			w.WriteHeader(http.StatusBadRequest)
 		} else {
 			w.WriteHeader(http.StatusNotFound)

@@ -1,0 +1,11 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/cobnut-grid/cobnut/internal/promise"
+)
+
+func TestPromisedCommandsAndFlags(t *testing.T) {
+	promise.Check(t, "cmd-member", promise.Commands(newCommand()))
+}
