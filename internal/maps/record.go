@@ -1,6 +1,9 @@
 package maps
 
-import "github.com/cobnut-grid/cobnut/internal/wire"
+import (
+	"github.com/cobnut-grid/cobnut/internal/serial"
+	"github.com/cobnut-grid/cobnut/internal/wire"
+)
 
 // Records is a list of changes to one map, in one flat buffer. Backups are sent
 // the outcome of an operation in this form, and never the operation.
@@ -39,10 +42,11 @@ func readRecord(r *wire.Reader) record {
 
 // each stops at the first error.
 func (rs Records) each(visit func(record) error) error {
+	const leastBodyBytes = serial.HeaderBytes - hashFieldBytes
 	for r := wire.NewReader(rs); r.More(); {
 		next := readRecord(&r)
-		if err := r.Err(); err != nil {
-			return err
+		if r.Err() != nil || next.kind == putRecord && min(len(next.key), len(next.value)) < leastBodyBytes {
+			return wire.ErrMalformed
 		}
 		if err := visit(next); err != nil {
 			return err

@@ -22,8 +22,7 @@ func (op *Op) Decode(encoded []byte) error {
 	kind := Kind(r.Byte())
 	op.Key, op.Value, op.Expected, op.Pairs = r.Bytes(), r.Bytes(), r.Bytes(), r.Bytes()
 	op.Terms = Terms{r.UUID(), r.Int(), Millis(r.Int()), Millis(r.Int()), Millis(r.Int()), r.Int(), r.Int()}
-	if r.Err() != nil || kind >= kindCount || !op.Pairs.valid() || !nullOrValid(op.Key) ||
-		kind.has(keyed) && !op.Key.Valid() || kind.has(valued) && !op.Value.Valid() {
+	if r.Err() != nil || kind >= kindCount || !op.hasArgumentsOf(kind) {
 		*op = Op{Map: op.Map}
 		return fault.Invalid.New(wire.ErrMalformed.Error())
 	}
@@ -31,6 +30,20 @@ func (op *Op) Decode(encoded []byte) error {
 		return nil
 	}
 	return op.Admit()
+}
+
+func (op *Op) hasArgumentsOf(kind Kind) bool {
+	if !op.Pairs.valid() || !nullOrValid(op.Key) || kind.has(keyed) && !op.Key.Valid() || kind.has(valued) && !op.Value.Valid() {
+		return false
+	}
+	if kind == PutAll {
+		for _, value := range op.Pairs.All() {
+			if value == nil {
+				return false
+			}
+		}
+	}
+	return kind != ReplaceIfSame && kind != RemoveIfSame || op.Expected.Valid()
 }
 
 // IsShort is [Op.Short] for an encoded operation.
