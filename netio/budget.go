@@ -24,15 +24,18 @@ type budget struct {
 	allowance atomic.Int64 // the pending bytes at which a connection is spent
 	share     atomic.Int64 // the input a connection may keep without the pass
 	tight     atomic.Bool
+	overdrawn atomic.Bool
 
 	_    cacheLinePad
 	used atomic.Int64
+	owed atomic.Int64 // see overdraft.go
 	_    cacheLinePad
 
 	mu        sync.Mutex
 	conns     int64
 	paused    map[*Conn]struct{} // to nudge when the total is no longer tight
 	passQueue []*Conn            // the first holds the pass
+	sweeping  bool               // a sweep is due or under way
 }
 
 func newBudget(connBytes, totalBytes int64) *budget {
@@ -144,8 +147,9 @@ func (c *Conn) spent() bool {
 
 func (c *Conn) charge(n int64) {
 	now := c.pending.Add(n)
-	if change := wholeChunks(now) - wholeChunks(now-n); change != 0 {
-		c.budget.add(change)
+	if before := now - n; (now^before)&^(chunkBytes-1) != 0 {
+		c.budget.add(wholeChunks(now) - wholeChunks(before))
+		c.owe(c.budget.debtOf(now) - c.budget.debtOf(before))
 	}
 }
 
@@ -170,11 +174,14 @@ func (c *Conn) awaitBudget() bool {
 	return false
 }
 
-// leaveBudget returns all that a closed connection was charged, and makes later
-// calls of Hold and Release count for nothing.
+// closedBias is added to a closed connection's pending bytes. It is whole chunks.
+const closedBias = math.MinInt64 / 2
+
+// leaveBudget returns all that a closed connection was charged. From here on its
+// held bytes count toward the overdraft only.
 func (c *Conn) leaveBudget() {
 	c.Keep(0)
 	c.returnPass()
 	c.budget.leave(c)
-	c.budget.add(-wholeChunks(c.pending.Swap(math.MinInt64 / 2)))
+	c.budget.add(-wholeChunks(c.pending.Add(closedBias) - closedBias))
 }

@@ -98,6 +98,7 @@ func (l *readLoop) finish(c *Conn) {
 	c.mu.Lock()
 	sending, sendingLoop, cause := c.out.sending, c.out.loop, c.cause
 	if !sending {
+		c.charge(-int64(c.out.size))
 		c.out.discard(c.pool, c.out.size)
 	}
 	c.mu.Unlock()

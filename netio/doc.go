@@ -27,6 +27,10 @@
 // that they cannot block each other. The total may therefore reach twice its
 // budget, plus that one message.
 //
+// Pausing cannot bound a crowd of connections with one large request or reply
+// each, nor the requests that closed connections leave in flight. For those a
+// handler asks [Conn.Overdrawn].
+//
 // # The caller's duties
 //
 //   - Never block in a handler or in an open function, and never call

@@ -13,7 +13,6 @@ import (
 const (
 	scratchBytes = 64 << 10  // a loop's own read buffer
 	maxReadBytes = 256 << 10 // one connection's turn, when it reads into its own buffer
-	retryDelay   = time.Millisecond
 )
 
 // A readLoop owns connections: it reads them, calls their handlers and closes them.
@@ -133,7 +132,7 @@ func (l *readLoop) afterOffer(c *Conn, consumed int) {
 		c.nudge()
 	case c.retry:
 		c.paused = true
-		c.nudgeAfter(retryDelay)
+		c.nudgeAfter(c.retryDelay())
 	case spent:
 		c.paused = true
 		c.Flush()

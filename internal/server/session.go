@@ -73,22 +73,33 @@ func (s *session) OnData(conn *netio.Conn, in []byte) (consumed int) {
 // answers itself, or a run of map requests.
 func (s *session) serve(l *loop, in []byte) (consumed int, more bool) {
 	m, n, err := s.splitter.Next(in)
+	overdrawn := s.conn.Overdrawn()
 	switch {
 	case err != nil:
 		s.rejectStream(l, err)
 		return 0, false
-	case m == nil:
-		return n, n > 0
-	case s.conn.Spent():
+	case m == nil && n > 0:
+		return n, true
+	case overdrawn && s.isLargeInput(in, m):
+		s.conn.Retry()
+		return 0, false
+	case m == nil || s.conn.Spent():
 		return 0, false
 	case !s.authenticated():
 		s.authenticate(l, m)
 		return n, true
 	}
 	first := s.decodeCall(l, m)
-	if first == nil {
+	switch {
+	case first == nil:
 		s.serveControl(l, m)
 		return n, true
+	case overdrawn && mayHaveLargeResult(first):
+		s.release(&l.Thread, first)
+		s.conn.Retry()
+		return 0, false
+	case overdrawn:
+		in = in[:n] // a batch of one, so that each request is looked at
 	}
 	s.fillBatch(l, first, in, n)
 	return s.startBatch(l)
