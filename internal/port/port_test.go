@@ -139,7 +139,7 @@ func accept(t *testing.T, streams *port.Streams) net.Conn {
 	return conn
 }
 
-func TestStreamsAreOrdinaryConnectionsUpToALimit(t *testing.T) {
+func TestStreamsAreOrdinaryConnections(t *testing.T) {
 	streams := port.NewStreams(1)
 	addr, _ := listen(t, time.Hour, map[string]port.Route{"WEB": {Open: streams.Open, KeepPreamble: true}})
 	for range 2 {
@@ -151,11 +151,39 @@ func TestStreamsAreOrdinaryConnectionsUpToALimit(t *testing.T) {
 		require.NoError(t, err)
 		requireNext(t, c.Conn, "reply")
 
-		send(t, addr, "WEB one too many").AwaitClose()
 		require.NoError(t, stream.Close())
-		require.Error(t, stream.Close(), "a second Close fails, and frees no second place")
 		c.AwaitClose()
 	}
+}
+
+func TestOneStreamTooManyClosesTheOldest(t *testing.T) {
+	streams := port.NewStreams(2)
+	addr, _ := listen(t, time.Hour, map[string]port.Route{"WEB": {Open: streams.Open}})
+	open := func() (*wiretest.Client, net.Conn) { return send(t, addr, "WEB"), accept(t, streams) }
+	requireOpen := func(c *wiretest.Client, stream net.Conn) {
+		c.Write([]byte("open"))
+		requireNext(t, stream, "open")
+	}
+	first, firstStream := open()
+	_, closed := open()
+	require.NoError(t, closed.Close())
+	second, secondStream := open()
+	require.Error(t, closed.Close(), "a second Close fails, and frees no second place")
+	requireOpen(first, firstStream)
+
+	requireOpen(open())
+	first.AwaitClose()
+	requireOpen(second, secondStream)
+}
+
+func TestStreamsThatNobodyAcceptsAreLimited(t *testing.T) {
+	streams := port.NewStreams(1)
+	t.Cleanup(func() { streams.Close() })
+	addr, _ := listen(t, time.Hour, map[string]port.Route{"WEB": {Open: streams.Open}, "ECH": {Open: echo{}.open}})
+	send(t, addr, "WEBfirst")
+	requireNext(t, send(t, addr, "ECHo").Conn, "o") // gives the loop a turn
+	send(t, addr, "WEBsecond").AwaitClose()
+	requireNext(t, accept(t, streams), "first")
 }
 
 func TestClosedStreamsLeaveNoConnectionOpen(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"net"
+	"slices"
 	"sync"
 
 	"github.com/cobnut-grid/cobnut/netio"
@@ -13,16 +14,19 @@ import (
 // Streams is a [net.Listener] for a protocol that wants ordinary connections.
 // Its route takes them out of the event loops.
 type Streams struct {
-	slots   chan struct{} // one token for each open connection
-	waiting chan net.Conn // never full: it has room for every slot
+	limit   int
+	waiting chan net.Conn // sent to under mu
 
 	mu     sync.Mutex
+	open   []*stream // the oldest first
 	closed chan struct{}
 }
 
-// NewStreams returns a listener that has at most limit connections open.
+// NewStreams returns a listener that has at most limit connections open. One more
+// closes the oldest: these protocols' exchanges are brief, so that one is likely
+// to be stuck, and must not keep a health probe out.
 func NewStreams(limit int) *Streams {
-	return &Streams{slots: make(chan struct{}, limit), waiting: make(chan net.Conn, limit), closed: make(chan struct{})}
+	return &Streams{limit: limit, waiting: make(chan net.Conn, limit), closed: make(chan struct{})}
 }
 
 // Open is a [Route]'s Open. Whoever accepts the connection must time it out.
@@ -41,10 +45,10 @@ func (s *Streams) Accept() (net.Conn, error) {
 // Close closes the connections that nobody has accepted, and refuses later ones.
 func (s *Streams) Close() error {
 	s.mu.Lock()
-	defer s.mu.Unlock()
 	if !s.isClosed() {
 		close(s.closed)
 	}
+	s.mu.Unlock()
 	for {
 		select {
 		case conn := <-s.waiting:
@@ -67,37 +71,48 @@ func (s *Streams) isClosed() bool {
 	}
 }
 
-var errNoSlot = errors.New("too many connections of this protocol")
+var errBacklog = errors.New("too many connections of this protocol wait to be accepted")
 
-func (s *Streams) detach(conn *netio.Conn, read []byte) error {
+// detach returns the stream that has lost its place, if any.
+func (s *Streams) detach(conn *netio.Conn, read []byte) (evicted *stream, _ error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.isClosed() {
-		return net.ErrClosed
-	}
-	select {
-	case s.slots <- struct{}{}:
-	default:
-		return errNoSlot
+	switch {
+	case s.isClosed():
+		return nil, net.ErrClosed
+	case len(s.waiting) == cap(s.waiting):
+		return nil, errBacklog
 	}
 	plain, err := conn.Detach()
 	if err != nil {
-		<-s.slots
-		return err
+		return nil, err
 	}
-	s.waiting <- &stream{
-		Conn:    plain,
-		input:   io.MultiReader(bytes.NewReader(bytes.Clone(read)), plain),
-		release: sync.OnceFunc(func() { <-s.slots }),
+	if len(s.open) == s.limit {
+		evicted = s.open[0]
+		s.open = slices.Delete(s.open, 0, 1)
 	}
-	return nil
+	added := &stream{Conn: plain, input: io.MultiReader(bytes.NewReader(bytes.Clone(read)), plain), streams: s}
+	s.open = append(s.open, added)
+	s.waiting <- added
+	return evicted, nil
+}
+
+func (s *Streams) forget(closed *stream) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if i := slices.Index(s.open, closed); i >= 0 {
+		s.open = slices.Delete(s.open, i, i+1)
+	}
 }
 
 type detacher struct{ streams *Streams }
 
 func (d detacher) OnData(conn *netio.Conn, in []byte) int {
-	if err := d.streams.detach(conn, in); err != nil {
+	switch evicted, err := d.streams.detach(conn, in); {
+	case err != nil:
 		conn.Close(err)
+	case evicted != nil:
+		evicted.Conn.Close()
 	}
 	return len(in)
 }
@@ -107,12 +122,12 @@ func (detacher) OnClose(*netio.Conn, error) {}
 type stream struct {
 	net.Conn
 	input   io.Reader
-	release func()
+	streams *Streams
 }
 
 func (s *stream) Read(p []byte) (int, error) { return s.input.Read(p) }
 
 func (s *stream) Close() error {
-	s.release()
+	s.streams.forget(s)
 	return s.Conn.Close()
 }
