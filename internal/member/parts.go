@@ -13,6 +13,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/health"
 	"github.com/cobnut-grid/cobnut/internal/invoke"
 	"github.com/cobnut-grid/cobnut/internal/link"
+	"github.com/cobnut-grid/cobnut/internal/logquota"
 	"github.com/cobnut-grid/cobnut/internal/port"
 	"github.com/cobnut-grid/cobnut/internal/protocol"
 	"github.com/cobnut-grid/cobnut/internal/server"
@@ -125,7 +126,7 @@ func (m *Member) startPort(ctx context.Context) error {
 			return err
 		},
 		HandshakeTimeout: m.cfg.Limits.HandshakeTimeout,
-		Logger:           m.log,
+		Logger:           logquota.Limit(m.log),
 	})
 	if err != nil {
 		return err

@@ -17,6 +17,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/invoke"
 	"github.com/cobnut-grid/cobnut/internal/link"
 	"github.com/cobnut-grid/cobnut/internal/local"
+	"github.com/cobnut-grid/cobnut/internal/logquota"
 	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/replica"
 	"github.com/cobnut-grid/cobnut/internal/serial"
@@ -38,7 +39,7 @@ func networkConfig(cfg *config.Config, log *slog.Logger) netio.Config {
 		ConnBudgetBytes:  cfg.Limits.ConnectionBytes,
 		TotalBudgetBytes: cmp.Or(cfg.Limits.AllConnectionsBytes, cfg.Limits.MemoryBytes/4),
 		MaxConns:         cfg.Limits.Connections,
-		Logger:           log,
+		Logger:           logquota.Limit(log),
 	}
 }
 
@@ -147,7 +148,7 @@ func (m *Member) clusterConfig() cluster.Config {
 			Network:        m.network,
 			FrameBytes:     2*int(max(cfg.Limits.MessageBytes, cfg.Limits.ValueBytes)) + frameSlackBytes,
 			CongestedBytes: int(cfg.Limits.ConnectionBytes / 2),
-			Logger:         m.log,
+			Logger:         logquota.Limit(m.log),
 		},
 		Engine: m.Engine,
 		OnView: m.News.Observe,
@@ -185,7 +186,7 @@ func (m *Member) serverConfig() server.Config {
 		Grid:           m.Grid,
 		News:           &m.News,
 		Promote:        m.Cluster.AskPromotion,
-		Logger:         m.log,
+		Logger:         logquota.Limit(m.log),
 	}
 }
 
