@@ -15,6 +15,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut"
 	"github.com/cobnut-grid/cobnut/config"
+	"github.com/cobnut-grid/cobnut/internal/heaptrim"
 	"github.com/cobnut-grid/cobnut/internal/member"
 	"github.com/cobnut-grid/cobnut/internal/version"
 )
@@ -92,7 +93,7 @@ func run(cfg config.Config) error {
 		return err
 	}
 	notifySystemd(cfg.Logger, "READY=1")
-	<-signalled.Done()
+	heaptrim.Run(signalled)
 	restoreSignals()
 	notifySystemd(cfg.Logger, "STOPPING=1")
 	cfg.Logger.Info("stopping", "cause", context.Cause(signalled))
