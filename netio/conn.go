@@ -29,8 +29,7 @@ type phase = int32
 
 const (
 	phaseOpen     phase = iota
-	phaseMuted          // input is discarded
-	phaseFlushing       // as muted, and the connection closes once its output is delivered
+	phaseFlushing       // input is discarded, and the connection closes once its output is delivered
 	phaseClosed         // the read loop closes the descriptor as soon as nobody is sending
 )
 
@@ -120,10 +119,6 @@ func (c *Conn) Detach() (net.Conn, error) {
 	return detached, nil
 }
 
-// StopReading ends the calls of OnData, save one that is under way. Output still
-// flows. Further input is discarded, so the peer's close is still noticed.
-func (c *Conn) StopReading() { c.advance(phaseMuted, nil) }
-
 // CloseAfterFlush stops reading, sends what is queued, and closes in such a way
 // that the peer gets it all. It does not wait for held requests, and gives up on
 // a peer that takes nothing for ten seconds.
@@ -138,7 +133,7 @@ func (c *Conn) advance(to phase, cause error) {
 	if c.phase.Load() < to {
 		c.phase.Store(to)
 	}
-	if to >= phaseFlushing && c.cause == nil {
+	if c.cause == nil {
 		if c.cause = cause; cause == nil {
 			c.cause = net.ErrClosed
 		}

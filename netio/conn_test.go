@@ -7,7 +7,6 @@ import (
 	"net"
 	"runtime"
 	"sync"
-	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
@@ -200,24 +199,6 @@ func TestDetachHandsOverTheSocket(t *testing.T) {
 	assert.Equal(t, "firstsecond", string(all))
 }
 
-func TestStopReadingKeepsOutputFlowing(t *testing.T) {
-	var calls atomic.Int32
-	client, p := serve(t, Config{}, func(c *Conn, _ []byte) int {
-		calls.Add(1)
-		c.StopReading()
-		return 0
-	}).connect()
-	send(t, client, "a")
-	eventually(t, func() bool { return calls.Load() == 1 })
-	send(t, client, "b")
-	p.Queue([]byte("reply"))
-	p.Flush()
-	expect(t, client, "reply")
-	require.NoError(t, client.Close())
-	assert.Equal(t, io.EOF, await(t, p.closed))
-	assert.EqualValues(t, 1, calls.Load())
-}
-
 func TestHalfClosedPeerGetsRepliesToHeldRequests(t *testing.T) {
 	client, p := serve(t, Config{WriteThrough: true}, func(c *Conn, in []byte) int {
 		c.Hold(len(in))
@@ -286,7 +267,6 @@ func TestCloseDropsOutputAndLaterCallsAreHarmless(t *testing.T) {
 	p.Queue([]byte("late"))
 	p.Flush()
 	p.Unmeter()
-	p.StopReading()
 	p.CloseAfterFlush(nil)
 	assert.Zero(t, p.QueuedBytes())
 	assert.Zero(t, s.budget.used.Load())
