@@ -59,12 +59,8 @@ type operation struct {
 }
 
 func (op *operation) String() string {
-	names := map[maps.Kind]string{
-		maps.Get: "get", maps.Put: "put", maps.Set: "set", maps.PutIfAbsent: "putIfAbsent",
-		maps.Replace: "replace", maps.Remove: "remove", maps.Clear: "clear",
-	}
 	return fmt.Sprintf("op %d [%d, %d] at %s: %s %v: saw %d, error %v",
-		op.id, op.calledAt, op.returnedAt, op.member.host.addr, names[op.kind], op.key, op.saw, op.err)
+		op.id, op.calledAt, op.returnedAt, op.member.host.addr, op.kind.Label(), op.key, op.saw, op.err)
 }
 
 func (m *member) call(kind maps.Kind, k key) *operation {
