@@ -26,6 +26,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/gossip"
 	"github.com/cobnut-grid/cobnut/internal/invoke"
 	"github.com/cobnut-grid/cobnut/internal/link"
+	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/replica"
 	"github.com/cobnut-grid/cobnut/netio"
 	"github.com/cobnut-grid/cobnut/partition"
@@ -41,7 +42,10 @@ type Config struct {
 	// OnView is told of each view in turn, and of nil when the member's side has
 	// lost a merge. It must not block.
 	OnView func(*replica.View)
-	Logger *slog.Logger
+	// WallClock may step. It gives the cluster's clock its first time, and each node
+	// its age. Nil is the host's.
+	WallClock func() time.Time
+	Logger    *slog.Logger
 }
 
 // Place is where a member is, once it listens.
@@ -82,7 +86,11 @@ type Cluster struct {
 
 // New returns a cluster that refuses other members until Join.
 func New(cfg Config) *Cluster {
+	if cfg.WallClock == nil {
+		cfg.WallClock = time.Now
+	}
 	c := &Cluster{cfg: cfg, log: cfg.Logger, slow: crew.New(maxSlowRequests), unlinked: crew.New(maxSlowRequests)}
+	cfg.Engine.SetTimeOfDay(maps.Millis(cfg.WallClock().UnixMilli())) // until the member joins somebody
 	c.Handle(UsageService, c.Slow(c.serveUsage))
 	c.Handle(receiptService, func(_ partition.Member, _ []byte, reply Reply) { reply(nil, nil) })
 	c.cfg.Links.Accept, c.cfg.Links.OnMismatch = c.accept, newRefusals(c.log).note
@@ -135,7 +143,7 @@ func (c *Cluster) Join(ctx context.Context, place Place) error {
 
 func (c *Cluster) startNode(listVersion int32, winner *coordinator.Side) *node {
 	cfg := c.cfg.Machine
-	cfg.Self.Identity = coordinator.Identity{UUID: uuid.New(), Addr: c.place.Addr, Started: time.Now().UnixNano()}
+	cfg.Self.Identity = coordinator.Identity{UUID: uuid.New(), Addr: c.place.Addr, Started: c.cfg.WallClock().UnixNano()}
 	cfg.Self.Group, cfg.Cluster, cfg.Seed, cfg.ListVersion = c.place.Group, uuid.New(), rand.Uint64(), listVersion
 	cfg.Self.Warming, cfg.Winner = true, winner
 	n := newNode(c, cfg)

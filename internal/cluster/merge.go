@@ -4,6 +4,8 @@ import (
 	"errors"
 	"time"
 
+	"github.com/google/uuid"
+
 	"github.com/cobnut-grid/cobnut/internal/call"
 	"github.com/cobnut-grid/cobnut/internal/coordinator"
 	"github.com/cobnut-grid/cobnut/internal/fault"
@@ -18,6 +20,7 @@ func (c *Cluster) rejoin(old *node, lost coordinator.Rejoin) *node {
 		"winner", lost.Winner.Members[0].Addr, "members", len(lost.Winner.Members))
 	c.merging.Add(1)
 	view := old.stop()
+	was := clockReading{view.Cluster, c.cfg.Engine.TimeOfDay(), time.Now()}
 	c.cfg.Engine.SetView(nil)
 	c.cfg.OnView(nil)
 	remnants := make([]*replica.Remnant, c.cfg.Engine.PartitionCount())
@@ -27,14 +30,33 @@ func (c *Cluster) rejoin(old *node, lost coordinator.Rejoin) *node {
 	n := c.seeds.restart(lost.Winner, func() *node { return c.startNode(view.Roster.ListVersion, lost.Winner) })
 	c.running.Go(func() {
 		defer c.merging.Add(-1)
-		if err := c.merge(remnants, lost); err != nil {
+		if err := c.merge(remnants, lost, was); err != nil {
 			c.log.Warn("the member stopped before it had merged its entries")
 		}
 	})
 	return n
 }
 
-func (c *Cluster) merge(remnants []*replica.Remnant, lost coordinator.Rejoin) error {
+// clockReading is what a cluster's clock showed at some moment.
+type clockReading struct {
+	cluster   uuid.UUID
+	timeOfDay maps.Millis
+	at        time.Time
+}
+
+// leadOver returns how far r's clock is ahead of an earlier reading's. Two sides of
+// one cluster have one clock. A small lead is taken for none, since a member's copy
+// of the clock is behind by the time that a message took.
+func (r clockReading) leadOver(earlier clockReading) maps.Millis {
+	const doubt maps.Millis = 1000
+	lead := r.timeOfDay - earlier.timeOfDay - maps.MillisOf(r.at.Sub(earlier.at))
+	if r.cluster == earlier.cluster || -doubt < lead && lead < doubt {
+		return 0
+	}
+	return lead
+}
+
+func (c *Cluster) merge(remnants []*replica.Remnant, lost coordinator.Rejoin, was clockReading) error {
 	winner, err := c.View(c.ctx)
 	if err != nil {
 		return err
@@ -42,9 +64,11 @@ func (c *Cluster) merge(remnants []*replica.Remnant, lost coordinator.Rejoin) er
 	if winner.Cluster != lost.Winner.Cluster {
 		lost.Shared = 0
 	}
+	lead := clockReading{winner.Cluster, c.cfg.Engine.TimeOfDay(), time.Now()}.leadOver(was)
 	for p, remnant := range remnants {
 		if remnant != nil {
 			remnant.Select(winner.Rows[p], lost.Shared)
+			remnant.ClockLead = lead
 		}
 	}
 	for p, remnant := range remnants {

@@ -122,7 +122,7 @@ func (r Report) applyTo(m *Machine) {
 }
 
 func (msg *Message) applyTo(m *Machine) {
-	m.noticeRestart(msg.From)
+	m.noticeRestart(msg)
 	p := m.byID[msg.From.UUID]
 	switch {
 	case msg.Survey != nil:
@@ -131,7 +131,9 @@ func (msg *Message) applyTo(m *Machine) {
 		m.onJoin(msg.Join)
 	case msg.Update != nil && m.state == nil:
 		m.adopt(msg.From, msg.Update)
-	case p == nil || p.gone || msg.Heartbeat != nil && msg.Heartbeat.To != m.cfg.Self.UUID:
+	case msg.Heartbeat != nil && msg.Heartbeat.To != m.cfg.Self.UUID:
+		m.surveyBack(msg.From, Survey{Succeeds: msg.Heartbeat.To})
+	case p == nil || p.gone:
 		m.surveyBack(msg.From, Survey{})
 	default:
 		p.heard = m.now

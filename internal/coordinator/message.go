@@ -35,6 +35,8 @@ type Survey struct {
 	Side *Side
 	// To is nil when the sender does not know who is at the address.
 	To uuid.UUID `json:",omitzero"`
+	// Succeeds is a member whose heartbeat the sender got in its place.
+	Succeeds uuid.UUID `json:",omitzero"`
 	// Asked is the address that the question was sent to.
 	Asked  string
 	Answer bool

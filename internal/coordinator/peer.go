@@ -130,13 +130,20 @@ func (r Refused) applyTo(m *Machine) {
 	}
 }
 
-func (m *Machine) noticeRestart(sender Identity) {
-	if m.byID[sender.UUID] != nil {
+// noticeRestart deals with a stranger at a member's address. Its message may be a
+// late one of an earlier run, and wall clocks cannot tell which run is the later. So
+// the member is sent a heartbeat, and is gone if the stranger gets that.
+func (m *Machine) noticeRestart(msg *Message) {
+	if m.byID[msg.From.UUID] != nil {
 		return
 	}
 	for _, p := range m.peers {
-		if p.Addr == sender.Addr && p.Started < sender.Started {
+		switch {
+		case p.Addr != msg.From.Addr:
+		case msg.Survey != nil && msg.Survey.Succeeds == p.UUID:
 			p.gone = true
+		default:
+			p.nextBeat = m.now
 		}
 	}
 }

@@ -12,7 +12,7 @@ import (
 type Identity struct {
 	UUID uuid.UUID
 	Addr string // host:port
-	// Started is in Unix nanoseconds. Of two runs at one address, the earlier is dead.
+	// Started is in Unix nanoseconds. It is by the member's wall clock, so it only breaks ties.
 	Started int64
 }
 

@@ -31,11 +31,12 @@ type Config struct {
 // Stripes is a set of threads, each with its own queue. Events with one key go
 // to one thread, and so keep their order.
 type Stripes struct {
-	cfg      Config
-	stripes  []stripe
-	dropped  atomic.Int64
-	loggedAt atomic.Int64 // Unix seconds
-	running  sync.WaitGroup
+	cfg        Config
+	stripes    []stripe
+	dropped    atomic.Int64
+	started    time.Time
+	quietUntil atomic.Int64 // the time since started before which no drop is logged
+	running    sync.WaitGroup
 }
 
 type stripe struct {
@@ -54,7 +55,7 @@ type delivery struct {
 
 // NewStripes returns stripes that must be stopped.
 func NewStripes(cfg Config) *Stripes {
-	s := &Stripes{cfg: cfg, stripes: make([]stripe, cfg.Threads)}
+	s := &Stripes{cfg: cfg, started: time.Now(), stripes: make([]stripe, cfg.Threads)}
 	for i := range s.stripes {
 		s.stripes[i].filled.L = &s.stripes[i].mu
 	}
@@ -114,9 +115,9 @@ func (s *Stripes) tryOffer(key uint32, d delivery) bool {
 
 // Drop counts an event that was lost for want of room, and says so now and then.
 func (s *Stripes) Drop() {
-	const quietSeconds = 10
-	total, now := s.dropped.Add(1), time.Now().Unix()
-	if last := s.loggedAt.Load(); now-last >= quietSeconds && s.loggedAt.CompareAndSwap(last, now) {
+	const quietTime = 10 * time.Second
+	total, now := s.dropped.Add(1), time.Since(s.started)
+	if until := s.quietUntil.Load(); int64(now) >= until && s.quietUntil.CompareAndSwap(until, int64(now+quietTime)) {
 		s.cfg.Logger.Warn("dropping events, because listeners do not keep up (hazelcast.event.queue.capacity) "+
 			"or their member does not (cobnut.connection.max.bytes)", "dropped_so_far", total)
 	}

@@ -74,7 +74,6 @@ func (a *alarm) stop() {
 func (e *Engine) startAlarm() {
 	a := &e.alarm
 	a.started, a.changed, a.quit = time.Now(), make(chan struct{}, 1), make(chan struct{})
-	a.startedAt.Store(a.started.UnixNano())
 	a.next.clear()
 	a.running.Go(func() {
 		timer := time.NewTimer(never)
@@ -98,7 +97,7 @@ func (e *Engine) TimeOfDay() maps.Millis {
 	return maps.Millis((e.alarm.startedAt.Load() + int64(e.alarm.now())) / int64(time.Millisecond))
 }
 
-// SetTimeOfDay is for a member that is joining.
+// SetTimeOfDay is for a member that is starting or joining.
 func (e *Engine) SetTimeOfDay(now maps.Millis) {
 	e.alarm.startedAt.Store(int64(now)*int64(time.Millisecond) - int64(e.alarm.now()))
 }

@@ -9,6 +9,9 @@ import (
 // Remnant is a copy of a partition from the losing side of a split, on its way
 // to the winner. No operation can reach it. One goroutine at a time may use it.
 type Remnant struct {
+	// ClockLead is how far the winner's clock is ahead of the one that the entries were written by.
+	ClockLead Millis
+
 	store  *Store
 	cursor Cursor // in the last fragment
 }
@@ -38,10 +41,25 @@ func (r *Remnant) Next() (Op, bool) {
 			r.cursor = 0
 		}
 		if len(records) > 0 {
+			records.shiftTimes(r.ClockLead)
 			return Op{Kind: Merge, Map: f.owner, Value: serial.Data(records)}, true
 		}
 	}
 	return Op{}, false
+}
+
+// shiftTimes moves the times of entries to another clock, in place.
+func (rs Records) shiftTimes(by Millis) {
+	_ = rs.each(func(r record) error { // they were made here, and are well formed
+		m := parseMeta(r.meta)
+		for _, field := range [...]int{updatedAt, usedAt} {
+			if m[field] != 0 {
+				m[field] = max(m[field]+int64(by), 1)
+			}
+		}
+		m.append(r.meta[:0])
+		return nil
+	})
 }
 
 // merge stores those of the loser's entries that the map's policy prefers.

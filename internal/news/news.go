@@ -34,6 +34,8 @@ const (
 type Migration struct {
 	View  *replica.View
 	Phase Phase
+	// Elapsed is the time since this member heard of the run.
+	Elapsed time.Duration
 	// With Moved, a rank of a partition has changed hands. Either member may be nil.
 	Partition partition.ID
 	Rank      int
@@ -59,8 +61,9 @@ type Desk struct {
 	FewestBackups int
 	Logger        *slog.Logger
 
-	last atomic.Pointer[replica.View]
-	lost atomic.Int64
+	last     atomic.Pointer[replica.View]
+	lost     atomic.Int64
+	runBegan time.Time // of the latest run of moves; the time in a view is by another member's clock
 }
 
 // Latest returns the last view that was not nil.
@@ -80,6 +83,7 @@ func (d *Desk) Observe(view *replica.View) {
 		d.reportRoster(old, view)
 	}
 	if old == nil || old.Peers != view.Peers {
+		d.runBegan = time.Now()
 		return // the tables have no common history
 	}
 	d.reportLosses(old, view)
@@ -141,11 +145,13 @@ func (d *Desk) reportMoves(old, view *replica.View) {
 	}
 	if run.Started != old.Rebalance.Started {
 		if old.Rebalance.Pending > 0 {
-			d.Migrations.Publish(Migration{View: finished(old), Phase: Finished})
+			d.Migrations.Publish(Migration{View: finished(old), Phase: Finished, Elapsed: time.Since(d.runBegan)})
 		}
+		d.runBegan = time.Now()
 		d.Logger.Info("moving partitions", "count", run.Done+run.Pending)
 		d.Migrations.Publish(Migration{View: view, Phase: Started})
 	}
+	elapsed := time.Since(d.runBegan)
 	for p, row := range view.Rows {
 		before := old.Rows[p]
 		if row == before || row.FailedAt > old.Version {
@@ -153,13 +159,13 @@ func (d *Desk) reportMoves(old, view *replica.View) {
 		}
 		for rank, to := range row.Replicas {
 			if from := before.Replicas[rank]; from != to {
-				d.Migrations.Publish(Migration{view, Moved, partition.ID(p), rank, old.Roster.Member(from), view.Roster.Member(to)})
+				d.Migrations.Publish(Migration{view, Moved, elapsed, partition.ID(p), rank, old.Roster.Member(from), view.Roster.Member(to)})
 			}
 		}
 	}
 	if run.Pending == 0 {
-		d.Logger.Info("every partition is in place", "moved", run.Done, "took", time.Since(time.Unix(0, run.Started)).Round(time.Millisecond))
-		d.Migrations.Publish(Migration{View: view, Phase: Finished})
+		d.Logger.Info("every partition is in place", "moved", run.Done, "took", elapsed.Round(time.Millisecond))
+		d.Migrations.Publish(Migration{View: view, Phase: Finished, Elapsed: elapsed})
 	}
 }
 

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"log/slog"
 	"testing"
+	"testing/synctest"
+	"time"
 
 	"github.com/google/uuid"
 	"github.com/stretchr/testify/require"
@@ -30,6 +32,20 @@ func TestEachRunFinishesThoughViewsAreMissed(t *testing.T) {
 		desk.Observe(viewOf(partition.Version(i), run))
 	}
 	require.Equal(t, []string{"start {1 0 5}", "finish {1 5 0}", "start {2 4 0}", "finish {2 4 0}"}, got)
+}
+
+func TestRunIsTimedByThisMembersClock(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		desk := news.Desk{Logger: slog.New(slog.DiscardHandler)}
+		var got []time.Duration
+		desk.Migrations.Subscribe(func(m news.Migration) { got = append(got, m.Elapsed) })
+		ahead := time.Now().Add(time.Hour).UnixNano()
+		for i, run := range []coordinator.Rebalance{{}, {Started: ahead, Pending: 5}, {Started: ahead, Done: 5}} {
+			desk.Observe(viewOf(partition.Version(i), run))
+			time.Sleep(time.Second)
+		}
+		require.Equal(t, []time.Duration{0, time.Second}, got)
+	})
 }
 
 func TestOnlyALossOfEveryCopyOfAMapIsCounted(t *testing.T) {

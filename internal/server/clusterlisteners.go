@@ -73,9 +73,8 @@ func appendMigration(dst []byte, correlationID int64, e news.Migration) []byte {
 	// Java keeps the order of events that name one partition, and of no others.
 	const lane = 0
 	run := e.View.Rebalance
-	started := time.Unix(0, run.Started)
 	state := protocol.MigrationState{
-		StartTime: started.UnixMilli(), TotalElapsedTime: time.Since(started).Milliseconds(),
+		StartTime: time.Unix(0, run.Started).UnixMilli(), TotalElapsedTime: e.Elapsed.Milliseconds(),
 		PlannedMigrations: int32(run.Done + run.Pending), CompletedMigrations: int32(run.Done),
 	}
 	switch e.Phase {

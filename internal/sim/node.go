@@ -43,7 +43,9 @@ type peer struct {
 func newNode(m *member, listVersion int32, winner *coordinator.Side) *node {
 	w := m.world
 	n := &node{world: w, member: m, started: w.now}
-	n.id = coordinator.Identity{UUID: w.newUUID(), Addr: m.host.addr, Started: int64(epoch + w.now)}
+	n.id = coordinator.Identity{UUID: w.newUUID(), Addr: m.host.addr}
+	wallClockError := time.Duration(n.id.UUID[0]%3) * time.Hour // so it steps either way between runs
+	n.id.Started = int64(epoch + w.now + wallClockError)
 	self := coordinator.Member{Identity: n.id, Replicas: w.replicas(), Lite: m.lite}
 	if w.groups > 0 {
 		self.Group = fmt.Sprint("g", m.host.index%w.groups)
