@@ -39,6 +39,8 @@ type Member struct {
 	Addr string
 	// AdminAddr is empty if there is no admin port.
 	AdminAddr string
+	// WallClock, if set before Start, is read instead of the host's.
+	WallClock func() time.Time
 
 	cfg      config.Config
 	handlers []handler.Binding

@@ -150,9 +150,10 @@ func (m *Member) clusterConfig() cluster.Config {
 			CongestedBytes: int(cfg.Limits.ConnectionBytes / 2),
 			Logger:         logquota.Limit(m.log),
 		},
-		Engine: m.Engine,
-		OnView: m.News.Observe,
-		Logger: m.log,
+		Engine:    m.Engine,
+		OnView:    m.News.Observe,
+		WallClock: m.WallClock,
+		Logger:    m.log,
 	}
 }
 
