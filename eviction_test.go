@@ -3,7 +3,6 @@ package cobnut_test
 import (
 	"fmt"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -88,38 +87,56 @@ func TestEvictionByMemory(t *testing.T) {
 	}, options...)
 }
 
-// insist is writeValues for backups that may be full for a moment: they cannot wait
-// for their member to evict, as an owner does.
-func insist(t *testing.T, m *cobnut.Map[int, []byte], count, valueBytes int) {
-	t.Helper()
-	value, deadline := make([]byte, valueBytes), time.Now().Add(wiretest.Patience)
-	for key := range count {
-		for err := m.Set(t.Context(), key, value); err != nil; err = m.Set(t.Context(), key, value) {
-			require.ErrorContains(t, err, "the member that holds a backup")
-			require.True(t, time.Now().Before(deadline), "write %d: %v", key, err)
-			time.Sleep(10 * wiretest.Tick)
-		}
-	}
-}
-
 func TestFullMemberEvicts(t *testing.T) {
 	const limit = 16 << 20
 	aloneAndInThree(t, func(t *testing.T, _ *wiretest.Cluster, far wiretest.Member) {
 		m := cobnut.MapOf[int, []byte](far, "m")
 		for _, valueBytes := range []int{16 << 10, 256 << 10, 3 << 20} {
-			insist(t, m, 2*limit/valueBytes, valueBytes)
+			writeValues(t, m, 2*limit/valueBytes, valueBytes)
 			awaitUsage(t, far, heldBytes, limit/8, limit)
 		}
 	}, memoryOf(limit), evictingMap("m", config.EvictLRU, config.EntriesPerMember, 0))
 }
 
 func TestOwnerEvictsForAFullBackup(t *testing.T) {
+	for name, eviction := range map[string]wiretest.Option{
+		"at the limit": evictingMap("m", config.EvictLRU, config.EntriesPerMember, 0),
+		"by percent":   evictingMap("m", config.EvictLRU, config.UsedPercent, 80),
+	} {
+		t.Run(name, func(t *testing.T) {
+			inParallel(t)
+			const valueBytes = 16 << 10
+			c := wiretest.StartCluster(t, 1, fewPartitions, eviction)
+			c.Add(memoryOf(4 << 20))
+			c.AwaitSafe()
+			writeValues(t, cobnut.MapOf[int, []byte](c.Members[0], "m"), 2000, valueBytes)
+			c.AwaitSafe()
+			awaitUsage(t, c.Members[0], heldBytes, 1<<20, 4<<20)
+		})
+	}
+}
+
+func TestBurstWaitsForAFullBackupToEvict(t *testing.T) {
 	inParallel(t)
-	const valueBytes = 16 << 10
+	const limit, valueBytes = 8 << 20, 256 << 10
 	c := wiretest.StartCluster(t, 1, fewPartitions, evictingMap("m", config.EvictLRU, config.EntriesPerMember, 0))
-	c.Add(memoryOf(4 << 20))
+	c.Add(memoryOf(limit))
 	c.AwaitSafe()
-	insist(t, cobnut.MapOf[int, []byte](c.Members[0], "m"), 2000, valueBytes)
+	m, value := cobnut.MapOf[int, []byte](c.Members[0], "m"), make([]byte, valueBytes)
+	var writes []*cobnut.Future[struct{}]
+	for key := 0; len(writes) < 3*limit/valueBytes; key++ {
+		if locate(t, c.Members[0], key).Owner == c.Members[0].Self() {
+			writes = append(writes, m.SetAsync(t.Context(), key, value))
+		}
+	}
+	for _, write := range writes {
+		_, err := write.Wait(t.Context())
+		require.NoError(t, err)
+	}
 	c.AwaitSafe()
-	awaitUsage(t, c.Members[0], heldBytes, 1<<20, 4<<20)
+	require.EventuallyWithT(t, func(collect *assert.CollectT) {
+		total := totalUsage(collect, c.Members[0])
+		assert.Equal(collect, total.Entries, total.BackupEntries)
+		assert.Greater(collect, total.Bytes, int64(limit/4))
+	}, wiretest.Patience, wiretest.Tick)
 }

@@ -38,13 +38,14 @@ type node struct {
 	view     *replica.View
 	detector *gossip.Detector
 
-	peers    atomic.Pointer[peers]
-	lease    atomic.Pointer[coordinator.Lease]
-	unsynced atomic.Int32
-	safe     atomic.Bool
-	left     atomic.Bool
-	joined   chan struct{}
-	lost     chan coordinator.Rejoin
+	peers      atomic.Pointer[peers]
+	lease      atomic.Pointer[coordinator.Lease]
+	unsynced   atomic.Int32
+	safe       atomic.Bool
+	left       atomic.Bool
+	quietUntil atomic.Int64 // no failed move is logged before this now()
+	joined     chan struct{}
+	lost       chan coordinator.Rejoin
 
 	ctx     context.Context
 	cancel  context.CancelFunc
@@ -187,10 +188,20 @@ func (n *node) stop() *replica.View {
 // Report implements [replica.Peers]. A partition changes owners only once its events
 // have arrived, or the next owner's, on another link, could overtake them.
 func (n *node) Report(r coordinator.Report) {
+	if !r.Ready {
+		n.warnOfFailedMove(r.Partition)
+	}
 	if view := n.cluster.cfg.Engine.View(); r.Ready && view != nil && view.Rows[r.Partition].Target.Owner() != view.Self {
 		n.afterReceipts(func() { n.post(r) })
 	} else {
 		n.post(r)
+	}
+}
+
+func (n *node) warnOfFailedMove(p partition.ID) {
+	const quietTime = 30 * time.Second
+	if now, until := n.now(), n.quietUntil.Load(); int64(now) >= until && n.quietUntil.CompareAndSwap(until, int64(now+quietTime)) {
+		n.cluster.log.Warn("moves wait, because a member that is to hold a copy is out of memory (cobnut.memory.max.bytes)", "partition", p)
 	}
 }
 

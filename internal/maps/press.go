@@ -73,6 +73,9 @@ func (x *execution) makeRoom() {
 	}
 }
 
+// CanSpare reports whether a MakeRoom would leave some of m.
+func (s *Store) CanSpare(m *Map) bool { return s.find(m).len() > 1 }
+
 // pressForBackup follows writes to a backup. Its owner pays for them if it can and
 // there is time, which spares this member's own entries.
 func (f *fragment) pressForBackup() {

@@ -23,7 +23,8 @@
 // A result leaves the owner only when the synchronous followers hold all that it
 // depends on. That goes for reads too: none shows a write that a crash could undo.
 // The exception is a follower that is out of memory: reads do not wait for the
-// writes that it lacks, which have failed as indeterminate.
+// writes that it lacks, which have failed as indeterminate. If a map evicts, the
+// owner first evicts and copies again a few times, and calls wait for that.
 //
 // # Moves
 //

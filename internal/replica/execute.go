@@ -4,6 +4,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/cobnut-grid/cobnut/config"
 	"github.com/cobnut-grid/cobnut/internal/call"
 	"github.com/cobnut-grid/cobnut/internal/fault"
 	"github.com/cobnut-grid/cobnut/internal/maps"
@@ -47,14 +48,18 @@ func triesAgain(c *call.Call) bool {
 
 // runOwn runs one of the owner's own operations, unless a call would have to wait.
 func (p *Partition) runOwn(t *call.Thread, op *maps.Op) (ran bool) {
-	o := p.owner
-	if quorum := op.Quorum(); o.move.frozen || quorum > 0 && !p.view.Peers.Covered(quorum, p.row.FailedAt) {
-		return false
-	}
-	for _, f := range o.followers {
+	for _, f := range p.owner.followers {
 		if !f.canTakeWrite(op.Map) {
 			return false
 		}
+	}
+	return p.forceOwn(t, op)
+}
+
+// forceOwn is runOwn whatever state the followers are in.
+func (p *Partition) forceOwn(t *call.Thread, op *maps.Op) (ran bool) {
+	if quorum := op.Quorum(); p.owner.move.frozen || quorum > 0 && !p.view.Peers.Covered(quorum, p.row.FailedAt) {
+		return false
 	}
 	var result maps.Result
 	if p.execute(t, op, &result); result.Err != nil {
@@ -72,6 +77,23 @@ func (p *Partition) sweep(t *call.Thread, now time.Duration) {
 	case due != maps.Forever:
 		(&storeHost{p.id, p.cfg.Host}).SweepAt(due)
 	}
+}
+
+// evictFor makes room for a backup that has run out of memory, more at each reprieve. It
+// reports whether calls wait for f in any map that evicts. A MakeRoom from f would wait too.
+func (p *Partition) evictFor(t *call.Thread, f *follower) (evicts bool) {
+	for _, m := range p.store.Maps() {
+		if !f.isSyncFor(m) || m.Eviction.Policy == config.EvictNone {
+			continue
+		}
+		evicts = true
+		for range 1 + f.reprieves {
+			if p.store.CanSpare(m) {
+				p.forceOwn(t, &maps.Op{Kind: maps.MakeRoom, Map: m})
+			}
+		}
+	}
+	return evicts
 }
 
 // askOwnerToEvict is the part that a backup has in eviction.

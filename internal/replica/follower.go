@@ -9,9 +9,12 @@ import (
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
-// fullRetryInterval is how long a follower that ran out of memory is left before
-// it is sent a copy again.
-const fullRetryInterval = 2 * time.Second
+const (
+	// fullRetryInterval is how long a full follower is left before it is sent a copy again.
+	fullRetryInterval = 2 * time.Second
+	// maxReprieves, with pauses that double from twice pollInterval, take about a second.
+	maxReprieves = 7
+)
 
 // follower is the owner's end of a stream.
 type follower struct {
@@ -34,8 +37,10 @@ type follower struct {
 	// confirmed means that it has answered on this stream, and knows the row.
 	confirmed bool
 	// full means that it ran out of memory, and has not been complete since.
-	full    bool
-	retryAt time.Duration // not 0 if that was on this stream
+	full bool
+	// reprieves counts the times that it ran out before that, and calls waited for evictions.
+	reprieves int
+	retryAt   time.Duration // not 0 if it ran out on this stream
 
 	takenAtTick uint64
 	stalled     bool
@@ -82,7 +87,7 @@ func (p *Partition) open(t *call.Thread, f *follower) {
 	p.mark(t, f) // which takes it past the writes to maps that it does not hold
 	p.sessions++
 	*f = follower{
-		member: f.member, depth: f.depth, rank: f.rank, held: f.held, full: f.full,
+		member: f.member, depth: f.depth, rank: f.rank, held: f.held, full: f.full, reprieves: f.reprieves,
 		link: p.view.Peers.Link(f.member), session: p.sessions, owed: p.position.count,
 	}
 	if f.link != nil {
@@ -124,7 +129,9 @@ func (p *Partition) onAck(t *call.Thread, ack *Message) {
 	first := f.taken == 0
 	f.taken, f.count, f.held = ack.seq, ack.count, ack.depth
 	f.confirmed = f.confirmed || ack.version >= p.row.Version
-	f.full = f.full && f.held > f.depth
+	if f.held <= f.depth {
+		f.full, f.reprieves = false, 0
+	}
 	if first && f.held > f.depth && f.retryAt == 0 {
 		f.walk = &walk{copies: true, below: f.held}
 	}
@@ -146,10 +153,18 @@ func (p *Partition) followerOf(ack *Message) *follower {
 }
 
 func (p *Partition) onFull(t *call.Thread, f *follower) {
-	if !f.full {
+	pause := fullRetryInterval
+	switch {
+	case f.full:
+	case f.reprieves < maxReprieves && p.evictFor(t, f):
+		f.reprieves++
+		pause = pollInterval << f.reprieves
+	default:
 		p.failWritesOwedBy(t, f, "the member that holds a backup is out of memory")
+		f.full = true
 	}
-	f.full, f.walk, f.retryAt = true, nil, p.cfg.Host.Now()+fullRetryInterval
+	f.walk, f.retryAt = nil, p.cfg.Host.Now()+pause
+	p.cfg.Host.WakeAt(p.id, f.retryAt)
 }
 
 func (p *Partition) tendFollowers(t *call.Thread, now time.Duration, tick bool) {
@@ -161,6 +176,8 @@ func (p *Partition) tendFollowers(t *call.Thread, now time.Duration, tick bool) 
 	for _, f := range o.followers {
 		if f.link != p.view.Peers.Link(f.member) || f.retryAt != 0 && now >= f.retryAt {
 			p.open(t, f)
+		} else if f.retryAt != 0 {
+			p.cfg.Host.WakeAt(p.id, f.retryAt)
 		}
 		if tick {
 			p.probe(t, f)
