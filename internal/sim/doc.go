@@ -5,7 +5,7 @@
 // delay. [Run] checks safety as it goes, then stops the faults, requires the
 // cluster to settle, and checks what the calls saw. [Play] follows a script instead.
 //
-//	go test ./internal/sim -run Seeds -seeds 100000
+//	go test ./internal/sim -run Seeds -seeds 100000 -timeout 0
 //	go test ./internal/sim -run Seeds -seed 42 -trace.events
 //
 // The driver in node.go and member.go stands in for package cluster, and must do
