@@ -57,6 +57,8 @@ func newCommand() *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			// Otherwise the first log line after its reader has gone ends the process.
+			signal.Ignore(syscall.SIGPIPE)
 			cfg, report, err := opts.load(cmd.Flags())
 			cfg.Logger = newLogger(cmd.ErrOrStderr(), cfg.Log)
 			for _, warning := range report.Warnings {

@@ -2,7 +2,9 @@ package main_test
 
 import (
 	"fmt"
+	"io"
 	"net/netip"
+	"os"
 	"os/exec"
 	"runtime"
 	"strconv"
@@ -34,6 +36,7 @@ func TestCommand(t *testing.T) {
 	t.Run("taken port", member.testTakenPort)
 	t.Run("threads", member.testThreads)
 	t.Run("signals", member.testSignals)
+	t.Run("log reader gone", member.testLogReaderGone)
 	t.Run("signal hands over", member.testSignalHandsOver)
 	t.Run("mismatch", member.testMismatch)
 	t.Run("response threads", member.testResponseThreads)
@@ -142,6 +145,25 @@ func (b binary) testSignals(t *testing.T) {
 		require.NotEmpty(t, p.Log.Find("the member has stopped"))
 		require.Empty(t, p.Log.Find("level=WARN")+p.Log.Find("level=ERROR"))
 	}
+}
+
+func (b binary) testLogReaderGone(t *testing.T) {
+	reader, writer, err := os.Pipe()
+	require.NoError(t, err)
+	cmd := exec.Command("sh", "-c", `exec "$0" --port 0 2>&3`, string(b))
+	cmd.ExtraFiles = []*os.File{writer}
+	p := wiretest.StartProcess(t, cmd)
+	require.NoError(t, writer.Close())
+	go func() { _, _ = io.Copy(p.Log, reader) }() // until the reader is closed
+	addr := p.AwaitAddr()
+	require.NoError(t, reader.Close())
+
+	stranger := wiretest.Dial(t, addr)
+	stranger.Write(wiretest.FrameHeader(-1, 0)) // which the member logs
+	stranger.AwaitClose()
+	wiretest.Connect(t, addr).Ping()
+	require.NoError(t, p.Signal(syscall.SIGTERM))
+	require.Zero(t, p.ExitCode())
 }
 
 func allowedCPUs(t *testing.T) affinity.Set {
