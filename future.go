@@ -2,10 +2,13 @@ package cobnut
 
 import (
 	"context"
+	"fmt"
 	"sync"
 
 	"github.com/cobnut-grid/cobnut/internal/maps"
 )
+
+var errCodecPanicked = fmt.Errorf("%w: the codec panicked when the outcome was first read", ErrSerialization)
 
 // Future is the outcome of an asynchronous call.
 type Future[T any] struct {
@@ -68,6 +71,7 @@ func (f *Future[T]) isDone() bool {
 func (f *Future[T]) outcome() (T, error) {
 	f.decodeOnce.Do(func() {
 		if f.err = f.result.Err; f.err == nil {
+			f.err = errCodecPanicked // stays for later readers unless decode returns
 			f.value, f.err = f.decode(&f.result)
 		}
 		f.result = maps.Result{}

@@ -122,3 +122,16 @@ func TestFutureCarriesErrors(t *testing.T) {
 	cobnut.MapOf[string, int](member, "m").GetAsync(ctx, "k").OnComplete(func(_ cobnut.Maybe[int], err error) { heard <- err })
 	require.ErrorIs(t, receive(t, heard), cobnut.ErrSerialization)
 }
+
+func TestFutureWhoseCodecPanickedNeverReportsSuccess(t *testing.T) {
+	ctx := t.Context()
+	m := cobnut.MapOf[string, string](wiretest.Start(t), "m").WithValueCodec(cobnut.Codec[string]{
+		Append: func(dst []byte, v string) ([]byte, error) { return append(dst, v...), nil },
+		Decode: func([]byte) (string, error) { panic("a fault in the codec") },
+	})
+	require.NoError(t, m.Set(ctx, "k", "v"))
+	f := m.GetAsync(ctx, "k")
+	require.PanicsWithValue(t, "a fault in the codec", func() { _, _ = f.Wait(ctx) })
+	_, err := f.Wait(ctx)
+	require.ErrorIs(t, err, cobnut.ErrSerialization)
+}
