@@ -2,9 +2,14 @@ package call
 
 import "github.com/cobnut-grid/cobnut/netio"
 
-// replyBytes is how much a thread gathers before it queues it. Until then the
-// connection's budget does not see it.
-const replyBytes = 16 << 10
+const (
+	// replyBytes is how much a thread gathers before it queues it. Until then the
+	// connection's budget does not see it.
+	replyBytes = 16 << 10
+	// releaseBytes is how much of that budget may wait for the gathered replies. The
+	// batch may go on with a slow operation, for which the connection must not pause.
+	releaseBytes = 256 << 10
+)
 
 // replies are a thread's latest, all to one connection. They join its outbox
 // together, under one lock and one change to its budget.
@@ -28,7 +33,7 @@ func (t *Thread) BeginReply(conn *netio.Conn) []byte {
 func (t *Thread) EndReply(encoded []byte, heldBytes int) {
 	t.replies.encoded = encoded
 	t.replies.heldBytes += heldBytes
-	if len(encoded) >= replyBytes {
+	if len(encoded) >= replyBytes || t.replies.heldBytes >= releaseBytes {
 		t.queueReplies()
 	}
 }
