@@ -88,6 +88,7 @@ func (w *invalidationWatcher) receive() {
 	}
 	var b protocol.BatchInvalidationEvent
 	require.NoError(w.t, b.Decode(m))
+	require.Equal(w.t, w.PartitionOf(data(w.name)), m.PartitionID(), "clients keep the order only of events that name one partition")
 	w.batches = append(w.batches, len(b.Keys))
 	for i, key := range b.Keys {
 		require.NotNil(w.t, key, "a clear is never batched")
