@@ -218,6 +218,28 @@ func TestAStoppingMemberFinishesItsTasks(t *testing.T) {
 	})
 }
 
+// Told "not active", the Go client gives its connection up, with the tasks and listeners on it.
+func TestAMemberThatStaysDoesNotTellClientsThatItIsStopping(t *testing.T) {
+	inParallel(t)
+	task := newGatedTask()
+	c := wiretest.StartClusterWith(t, 2, []cobnut.Handler{task, whereTask}, fewPartitions)
+	ctx, leaver, e := t.Context(), youngest(c), cobnut.ExecutorOf(c.Members[0], "e")
+	self, client := leaver.Self(), wiretest.Connect(t, c.Members[0].Addr())
+	task.Submit(ctx, e, cobnut.ToMember(self), 0) // holds the leaver up
+	receive(t, task.started)
+	var stopping sync.WaitGroup
+	defer stopping.Wait()
+	defer close(task.gate)
+	stopping.Go(func() { c.Stop(leaver) })
+	require.Eventually(t, func() bool {
+		return errors.Is(errOf(whereTask.Submit(ctx, e, cobnut.ToMember(self), struct{}{}).Wait(ctx)), cobnut.ErrShutdown)
+	}, wiretest.Patience, wiretest.Tick)
+
+	callable := handler.AppendNamed(nil, "gated", wiretest.Data(1))
+	r := &protocol.ExecutorServiceSubmitToMemberRequest{Name: []byte("e"), UUID: uuid.New(), Callable: callable, MemberUUID: uuid.MustParse(self.UUID)}
+	require.Equal(t, protocol.CodeRetryableHazelcast, client.AwaitError(client.Queue(r, wiretest.NoPartition)).Code)
+}
+
 func TestTasksOfACrashedMemberFail(t *testing.T) {
 	eachTaskPath(t, func(t *testing.T, task *gatedTask, e *cobnut.Executor, to cobnut.Target, c *wiretest.Cluster) {
 		running, queued := task.Submit(t.Context(), e, to, 0), task.Submit(t.Context(), e, to, 1)

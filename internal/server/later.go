@@ -34,7 +34,7 @@ func (s *session) later(m protocol.Message, work func(context.Context) ([]byte, 
 	})
 	if !started {
 		s.conn.Release(held)
-		return fault.Shutdown.New("the member is stopping, or too busy for this request just now")
+		return server.rephrase(fault.Shutdown.New("the member is stopping, or too busy for this request just now"))
 	}
 	return nil
 }
@@ -42,10 +42,19 @@ func (s *session) later(m protocol.Message, work func(context.Context) ([]byte, 
 // reply sends a response, or else err, from any thread.
 func (s *session) reply(correlationID int64, response []byte, err error) {
 	if err != nil {
-		response = appendError(nil, correlationID, err)
+		response = appendError(nil, correlationID, s.server.rephrase(err))
 	}
 	s.conn.Queue(response)
 	s.conn.Flush()
+}
+
+// rephrase keeps "not active" for a member whose connections are about to close, since a
+// client may give its own up on hearing it. Any other refusal only asks for another try.
+func (s *Server) rephrase(err error) error {
+	if errors.Is(err, fault.Shutdown) && !s.leaving.Load() && s.ctx.Err() == nil {
+		return fault.Kind(protocol.CodeRetryableHazelcast).New(err.Error())
+	}
+	return err
 }
 
 // slowly is [decoded] for a request that serve may take its time over.
