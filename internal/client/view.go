@@ -38,13 +38,12 @@ type view struct {
 	members []Member    // never changed in place
 	owners  []uuid.UUID // the same; by partition, or nil
 	// source is the connection that tells of changes, and current says that it has begun to.
-	source         *conn
-	current        bool
-	notBefore      time.Time // of the next request for a source
-	membersVersion int32
-	// ownersVersion means something only on one connection.
-	ownersVersion int32
-	ownersSource  *conn
+	source    *conn
+	current   bool
+	notBefore time.Time // of the next request for a source
+	// A version means something only on the connection that it came by.
+	membersVersion, ownersVersion int32
+	membersSource, ownersSource   *conn
 }
 
 // routes is a snapshot for those who send.
@@ -157,10 +156,10 @@ func (c *Client) onView(from *conn, m protocol.Message) error {
 	switch m.Type() {
 	case protocol.MembersViewEventType:
 		var e protocol.MembersViewEvent
-		if err := e.Decode(m); err != nil || e.Version <= c.cluster.membersVersion {
+		if err := e.Decode(m); err != nil || c.cluster.membersSource == from && e.Version <= c.cluster.membersVersion {
 			return err
 		}
-		c.setMembers(&e)
+		c.setMembers(from, &e)
 	case protocol.PartitionsViewEventType:
 		var e protocol.PartitionsViewEvent
 		if err := e.Decode(m); err != nil || c.cluster.ownersSource == from && e.Version <= c.cluster.ownersVersion {
@@ -171,12 +170,12 @@ func (c *Client) onView(from *conn, m protocol.Message) error {
 	return nil
 }
 
-func (c *Client) setMembers(e *protocol.MembersViewEvent) {
+func (c *Client) setMembers(from *conn, e *protocol.MembersViewEvent) {
 	before, members := c.cluster.members, []Member(nil)
 	for _, m := range e.MemberInfos {
 		members = append(members, Member{m.UUID, net.JoinHostPort(m.Address.Host, strconv.Itoa(int(m.Address.Port))), m.LiteMember})
 	}
-	c.cluster.members, c.cluster.membersVersion = members, e.Version
+	c.cluster.members, c.cluster.membersVersion, c.cluster.membersSource = members, e.Version, from
 	for id, n := range c.conns {
 		if find(members, id) == (Member{}) && n.retiredAt.IsZero() {
 			n.retire(errLeft)
