@@ -24,9 +24,13 @@ func (s *slot) init(id partition.ID, cfg *replica.Config) {
 	s.due.clear()
 }
 
-// run takes the requests back before it serves them, so none is lost.
 func (s *slot) run(w *worker) {
 	s.queued.Store(false)
+	s.serve(w)
+}
+
+// serve takes the requests back before it serves them, so none is lost.
+func (s *slot) serve(w *worker) {
 	s.due.clear()
 	s.Wake(&w.Thread)
 }
@@ -108,7 +112,7 @@ func (e *Engine) wakeDue() {
 	now := a.now()
 	for p := range e.slots {
 		if s := &e.slots[p]; s.due.get() <= now {
-			e.wake(s)
+			e.wakeInTurn(s)
 		} else {
 			a.next.lower(s.due.get())
 		}

@@ -50,6 +50,7 @@ type Engine struct {
 	view       atomic.Pointer[replica.View]
 	self       atomic.Pointer[uuid.UUID] // as of the last view
 	alarm      alarm
+	pacers     []pacer // by partition thread
 	announcing sync.WaitGroup
 	calls      call.Pool
 	messages   sync.Pool
@@ -72,6 +73,11 @@ func Start(cfg Config) (*Engine, error) {
 	var err error
 	if e.threads, err = opthread.Start(cfg.Threads, e.newWorker); err != nil {
 		return nil, err
+	}
+	for _, thread := range e.Threads() {
+		if isPartitionThread(thread) {
+			e.pacers = append(e.pacers, pacer{})
+		}
 	}
 	e.startAlarm()
 	return e, nil

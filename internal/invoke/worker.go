@@ -54,12 +54,14 @@ func (e *Engine) newWorker(thread opthread.ThreadInfo) opthread.Worker[job] {
 	if strings.HasPrefix(thread.Name, "cob-generic") {
 		return e.watchGeneric(w, thread.Name)
 	}
-	if strings.HasPrefix(thread.Name, "cob-part") {
+	if isPartitionThread(thread) {
 		w.Route = call.Queued
 		w.HandOff = func(c *call.Call) bool { return w.queue().SubmitResponse(c.Partition, (*answeredCall)(c)) == nil }
 	}
 	return w
 }
+
+func isPartitionThread(t opthread.ThreadInfo) bool { return strings.HasPrefix(t.Name, "cob-part") }
 
 func (w *worker) Prepare(batch []job) {
 	w.prefetch(len(batch), func(i int) maps.Hint { return batch[i].hint() })

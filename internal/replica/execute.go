@@ -124,9 +124,9 @@ type storeHost struct {
 func (h *storeHost) SweepSoon() { h.WakeAt(h.id, 0) }
 
 func (h *storeHost) SweepAt(at maps.Millis) {
-	if wait := at - h.TimeOfDay(); wait > 0 {
-		h.WakeAt(h.id, h.Now()+wait.Duration())
-	} else {
+	if at == 0 { // another partition waits for memory
 		h.SweepSoon()
+	} else {
+		h.WakeAt(h.id, h.Now()+max(at-h.TimeOfDay(), 0).Duration())
 	}
 }
