@@ -92,6 +92,24 @@ func TestLoopsAreReportedAndLabelled(t *testing.T) {
 	assert.NotContains(t, threadStatus("Pid"), "cob-read-0")
 }
 
+func TestConnectionsGoToNoMoreLoopsThanCoresUnlessTheCountIsGiven(t *testing.T) {
+	loopsInUse := func(config Config) (inUse int) {
+		s := serve(t, config, echo)
+		for range 2 * s.ReadLoops() {
+			client, _ := s.connect()
+			roundTrip(t, client)
+		}
+		for _, loop := range s.Loops() {
+			if strings.HasPrefix(loop.Name, "cob-read") && loop.Conns > 0 {
+				inUse++
+			}
+		}
+		return inUse
+	}
+	assert.Equal(t, min(3, affinity.Cores()), loopsInUse(Config{}))
+	assert.Equal(t, affinity.Cores()+1, loopsInUse(Config{ReadLoops: affinity.Cores() + 1}))
+}
+
 func TestPinnedLoops(t *testing.T) { bothWaits(t, testPinnedLoops) }
 
 func testPinnedLoops(t *testing.T) {
