@@ -7,7 +7,7 @@ MODULES = $(dir $(shell find . -name go.mod -not -path './.*'))
 LINTER = $(shell for l in golangci-lint "$$(go env GOPATH)/bin/golangci-lint" "$(CURDIR)/.cache/bin/golangci-lint"; do \
 	if "$$l" version 2>/dev/null | grep -qE 'version v?$(LINT_VERSION) '; then echo "$$l"; break; fi; done)
 
-.PHONY: bench-peers dist help run build test test-race fuzz lint linter bench page compat chaos chaos-mutant soak api
+.PHONY: pgo bench-peers dist help run build test test-race fuzz lint linter bench page compat chaos chaos-mutant soak api
 
 help: ## List the targets
 	@awk -F':.*## ' '/^[a-z-]+:.*## / { printf "%-13s %s\n", $$1, $$2 }' Makefile
@@ -15,8 +15,8 @@ help: ## List the targets
 run: ## Start a member; pass it flags with ARGS=
 	go run ./cmd/member $(ARGS)
 
-build: ## Build static binaries into bin/
-	CGO_ENABLED=0 go build -trimpath -o bin/ ./cmd/...
+build: ## Build static binaries into bin/, guided by a CPU profile
+	CGO_ENABLED=0 go build -trimpath -pgo=cmd/member/cpu.pgo -o bin/ ./cmd/...
 
 test: ## Run the tests (needs only Go)
 	go test ./...
@@ -46,10 +46,13 @@ linter:
 dist: ## Build archives and Debian packages for amd64 and arm64 into dist/
 	packaging/dist
 
+pgo: ## Record the CPU profile that guides builds, after a change to the hot path (needs curl)
+	bench/pgo
+
 bench: ## Run the benchmarks
 	go test -run '^$$' -bench . .
 
-bench-peers: ## Measure beside Hazelcast, Redis and memcached, into docs/performance.md (15 minutes; needs a JDK and Maven)
+bench-peers: ## Measure beside Hazelcast, Redis and memcached, into docs/performance.md (20 minutes; needs a JDK and Maven)
 	$(MAKE) -C bench peers
 
 compat: ## Test with the official clients (needs a JDK, Maven, Python and Node); PEER=hazelcast, RUN=scenario

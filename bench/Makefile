@@ -8,7 +8,7 @@ JAVA ?= java
 .PHONY: peers install
 
 peers: install
-	cd .. && CGO_ENABLED=0 go build -o $(DIR)/member ./cmd/member
+	cd .. && CGO_ENABLED=0 go build -trimpath -pgo=cmd/member/cpu.pgo -o $(DIR)/member ./cmd/member
 	go run ./peers -member $(DIR)/member -hazelcast $(JAR) -java $(JAVA) -docs $(abspath ../docs) $(ARGS)
 
 # The packages are unpacked and not installed, since installing them would start two services.
