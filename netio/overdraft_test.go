@@ -19,7 +19,7 @@ func TestHeldBytesAreOwedUntilReleasedThoughTheirConnectionsClose(t *testing.T) 
 		p.Hold(10 * total)
 		p.Queue(make([]byte, total+1))
 		p.Close(nil)
-		await(t, p.closed)
+		_ = await(t, p.closed)
 		gone = append(gone, p)
 	}
 	require.True(t, observer.Overdrawn())
