@@ -4,7 +4,7 @@ PEER ?= cobnut
 RUN ?= .
 DIR := $(abspath ../.cache/compat)
 
-.PHONY: compat bench-invalidation install go-driver chaos chaos-mutant soak
+.PHONY: compat bench-invalidation install go-driver abuse chaos chaos-mutant soak
 .DELETE_ON_ERROR:
 
 # All four clients run at once, so that the others finish while Python, the slowest, works.
@@ -47,6 +47,11 @@ $(DIR)/node/driver.js: $(wildcard drivers/node/*.ts) drivers/node/tsconfig.json 
 
 go-driver:
 	go build -o $(DIR)/go/driver ./drivers/go
+
+# Most cases wait for one of the member's timeouts, so eight run at once.
+abuse:
+	go test -count=1 -parallel 8 -v ./abuse -run 'TestAbuse/$(RUN)'
+	go -C .. test -count=1 -run 'TestShutdownEndsEveryKindOfCall' .
 
 # Each chaos scenario repeats its faults ROUNDS times. SEED=0 picks a seed.
 ROUNDS ?= 1

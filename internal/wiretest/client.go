@@ -52,6 +52,12 @@ func Connect(tb testing.TB, addr string) *Client {
 	return c
 }
 
+// For hands c to another test, whose goroutine uses it from here on.
+func (c *Client) For(tb testing.TB) *Client {
+	c.tb = tb
+	return c
+}
+
 // Hello returns an ordinary authentication request.
 func Hello(clusterName string) *protocol.ClientAuthenticationRequest {
 	return &protocol.ClientAuthenticationRequest{

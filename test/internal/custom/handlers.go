@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"time"
 
 	"github.com/cobnut-grid/cobnut"
@@ -20,6 +21,7 @@ func handlers() []cobnut.Handler {
 		appender.Compact("Suffix", func(r cobnut.CompactReader) string { return r.ReadString("text") }),
 		cobnut.NewProcessor("take", take).Identified(command.CallFactory, command.ClassTake, text),
 		cobnut.NewProcessor("fail", writeAndFail).Identified(command.CallFactory, command.ClassFail, text),
+		cobnut.NewProcessor("stall", stall),
 		cobnut.NewTask("where", where).Identified(command.CallFactory, command.ClassWhere, text),
 		cobnut.NewTask("hold", hold).Identified(command.CallFactory, command.ClassHold, text),
 		cobnut.NewTask("panic", panicWith).Identified(command.CallFactory, command.ClassPanic, text),
@@ -44,6 +46,18 @@ func take(e *entry, _ string) (string, error) {
 func writeAndFail(e *entry, message string) (struct{}, error) {
 	e.Set(message)
 	return struct{}{}, errors.New(message)
+}
+
+// stall makes a file, and holds up its partition's thread until that is removed.
+func stall(_ *entry, path string) (struct{}, error) {
+	if err := os.WriteFile(path, nil, 0o600); err != nil {
+		return struct{}{}, err
+	}
+	for ; ; time.Sleep(10 * time.Millisecond) {
+		if _, err := os.Stat(path); errors.Is(err, os.ErrNotExist) {
+			return struct{}{}, nil
+		}
+	}
 }
 
 func where(_ context.Context, on *cobnut.Member, _ string) (string, error) { return on.Addr(), nil }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut"
 	"github.com/cobnut-grid/cobnut/config"
+	"github.com/cobnut-grid/cobnut/internal/heaptrim"
 )
 
 func main() {
@@ -42,6 +43,6 @@ func run() error {
 	if err != nil {
 		return err
 	}
-	<-signalled.Done()
+	heaptrim.Run(signalled)
 	return member.Shutdown(context.Background())
 }
