@@ -7,7 +7,7 @@ MODULES = $(dir $(shell find . -name go.mod -not -path './.*'))
 LINTER = $(shell for l in golangci-lint "$$(go env GOPATH)/bin/golangci-lint" "$(CURDIR)/.cache/bin/golangci-lint"; do \
 	if "$$l" version 2>/dev/null | grep -qE 'version v?$(LINT_VERSION) '; then echo "$$l"; break; fi; done)
 
-.PHONY: pgo bench-peers dist help run build test test-race fuzz lint linter bench page compat chaos chaos-mutant soak api
+.PHONY: pgo bench-peers dist help run build test test-race fuzz lint linter bench page compat abuse chaos chaos-mutant soak api
 
 help: ## List the targets
 	@awk -F':.*## ' '/^[a-z-]+:.*## / { printf "%-13s %s\n", $$1, $$2 }' Makefile
@@ -60,6 +60,9 @@ compat: ## Test with the official clients (needs a JDK, Maven, Python and Node);
 
 page: ## Test the status page in headless Chromium, or skip without it
 	cd test && go test -count=1 -v ./page
+
+abuse: ## Test members at their limits and against bad clients; RUN=case
+	$(MAKE) -C test abuse
 
 chaos: ## Kill, freeze and split real members (splits need root, iproute2 and nftables); ROUNDS=10, SEED=n, RUN=scenario
 	$(MAKE) -C test chaos
