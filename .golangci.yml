@@ -21,7 +21,7 @@ linters:
     - usestdlibvars
     - wastedassign
   settings:
-    # Imports point one way: commands, the root, internal/, config, the mechanisms.
+    # Imports point one way: commands, the root, internal/ and config, the mechanisms.
     depguard:
       rules:
         mechanisms:
