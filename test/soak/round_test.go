@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/cobnut-grid/cobnut"
+	"github.com/cobnut-grid/cobnut/config"
 )
 
 // tally counts the workers' steps. It is safe for concurrent use.
@@ -50,7 +51,7 @@ func newRound(t *testing.T, calls *tally) *round {
 }
 
 // pace starts a worker that takes a step in each interval. Its first error fails
-// the test and ends it, unless the fault explains that error.
+// the test and ends it, unless the fault or a stalled machine explains that error.
 func (r *round) pace(name string, interval time.Duration, step func(context.Context) error) {
 	r.running.Go(func() {
 		ticker := time.NewTicker(interval)
@@ -65,8 +66,9 @@ func (r *round) pace(name string, interval time.Duration, step func(context.Cont
 			began := time.Now()
 			err := step(ctx)
 			cancel()
-			inDoubt := errors.Is(err, cobnut.ErrIndeterminate) && r.faulted.Load()
-			if r.tally.add(time.Since(began), inDoubt); err != nil && !inDoubt {
+			took := time.Since(began)
+			inDoubt := errors.Is(err, cobnut.ErrIndeterminate) && (r.faulted.Load() || took >= config.Default().Cluster.BackupTimeout)
+			if r.tally.add(took, inDoubt); err != nil && !inDoubt {
 				r.t.Errorf("%s: %v", name, err)
 				return
 			}

@@ -61,6 +61,7 @@ type soak struct {
 	clients   clients
 	workloads []workload
 	calls     tally
+	skew      skew
 
 	kills, stops  int
 	slowestSettle time.Duration
@@ -72,7 +73,7 @@ func TestSoak(t *testing.T) {
 	}
 	require.Positive(t, *every, "-every")
 	rounds := int(*duration / *every)
-	require.GreaterOrEqual(t, rounds, fewestSamples, "the faults that fit in -duration")
+	require.GreaterOrEqual(t, rounds, fewestSamples, "too few faults fit in DURATION: lower EVERY")
 
 	s := startSoak(t)
 	began := time.Now()
@@ -97,16 +98,20 @@ func TestSoak(t *testing.T) {
 }
 
 func startSoak(t *testing.T) *soak {
-	members := server.Cobnut(t).StartCluster(t, 3,
-		"cobnut.memory.max.bytes=512M", "cobnut.admin.pprof.enabled=true")
-	s := &soak{t: t, members: members, survivor: members[2]}
+	s, program := &soak{t: t}, server.Cobnut(t)
+	s.members = append(s.members, program.Start(t, "cobnut.memory.max.bytes=512M", "cobnut.admin.pprof.enabled=true"))
+	for len(s.members) < 3 {
+		s.skew.watch(func() { s.members = append(s.members, s.members[0].StartPeer(t)) })
+	}
+	server.AwaitSettled(t, s.members...)
+	s.survivor = s.members[2]
 	cached := func(format config.NearCacheFormat) map[string]config.NearCache {
 		near := config.DefaultNearCache()
 		near.Format = format
 		return map[string]config.NearCache{watchedMap: near}
 	}
 	s.clients = clients{s.connect(true, nil), s.connect(true, cached(config.FormatObject)), s.connect(false, cached(config.FormatNative))}
-	s.workloads = []workload{newWatched(t, s.clients), newLedger(t, s.clients), newLocks(s.clients), newExpiry(s.clients, s.survivor)}
+	s.workloads = []workload{newWatched(t, s.clients), newLedger(t, s.clients), newLocks(s.clients), newExpiry(s.clients, s.survivor, &s.skew)}
 	return s
 }
 
@@ -149,7 +154,7 @@ func (s *soak) play(index int, faultAt time.Time) string {
 	if !atOnce {
 		server.AwaitSettled(s.t, s.members[1-index%2], s.survivor)
 	}
-	victim.Rejoin(s.t, s.survivor)
+	s.skew.watch(func() { victim.Rejoin(s.t, s.survivor) })
 	server.AwaitSettled(s.t, s.members...)
 	took := time.Since(began)
 	s.slowestSettle = max(s.slowestSettle, took)
