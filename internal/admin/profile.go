@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"runtime"
 	"runtime/pprof"
 	"runtime/trace"
 	"strconv"
@@ -29,6 +30,9 @@ func serveProfile(w http.ResponseWriter, r *http.Request) {
 		if profile == nil {
 			refuse(w, r, http.StatusNotFound, "there is no such profile: /debug/pprof/ lists them")
 			return
+		}
+		if gc, _ := strconv.Atoi(r.FormValue("gc")); gc > 0 && name == "heap" {
+			runtime.GC()
 		}
 		debug, _ := strconv.Atoi(r.FormValue("debug")) // without it, the binary form
 		w.Header().Set("Content-Type", "application/octet-stream")

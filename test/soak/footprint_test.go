@@ -6,6 +6,7 @@ import (
 	"net/http/httptest"
 	"regexp"
 	"runtime/debug"
+	"runtime/pprof"
 	"slices"
 	"strconv"
 	"strings"
@@ -25,7 +26,10 @@ const (
 
 // gauge is a metric that must not grow by more than a share of itself plus some slack.
 type gauge struct {
-	name, metric string
+	name string
+	// metric begins a line of the metrics or of the heap profile. The profile's
+	// figures are from just after a collection, so they count no garbage.
+	metric       string
 	unit         float64
 	share, slack float64
 }
@@ -34,7 +38,10 @@ func gauges() []gauge {
 	return []gauge{
 		{"resident MiB", "process_resident_memory_bytes", mib, 0.10, 8},
 		{"off-heap MiB", "cobnut_memory_used_bytes", mib, 0.10, 2},
-		{"Go heap MiB", "go_memstats_heap_alloc_bytes", mib, 0.10, 1},
+		// The network loops' bounded pools keep the buffers of the worst stall so far. Those
+		// are few and large, so a small leak shows in the objects.
+		{"Go heap MiB", "# HeapAlloc =", mib, 0.10, 6},
+		{"thousand Go objects", "# HeapObjects =", 1000, 0.10, 1},
 		{"goroutines", "go_goroutines", 1, 0, 5},
 		{"descriptors", "process_open_fds", 1, 0, 5},
 	}
@@ -47,10 +54,11 @@ type footprint map[string]float64
 const collections = 2
 
 func memberFootprint(t *testing.T, member *server.Server) footprint {
+	metrics, profile := member.Admin(t, "/metrics"), ""
 	for range collections {
-		member.Admin(t, "/debug/pprof/heap?gc=1")
+		profile = member.Admin(t, "/debug/pprof/heap?gc=1&debug=1")
 	}
-	f := parseFootprint(t, member.Admin(t, "/metrics"))
+	f := parseFootprint(t, metrics+profile)
 	require.Len(t, f, len(gauges()))
 	return f
 }
@@ -60,9 +68,11 @@ func ownFootprint(t *testing.T) footprint {
 	for range collections {
 		debug.FreeOSMemory()
 	}
+	var profile strings.Builder
+	require.NoError(t, pprof.Lookup("heap").WriteTo(&profile, 1))
 	metrics := httptest.NewRecorder()
 	promhttp.Handler().ServeHTTP(metrics, httptest.NewRequest(http.MethodGet, "/", nil))
-	f := parseFootprint(t, metrics.Body.String())
+	f := parseFootprint(t, metrics.Body.String()+profile.String())
 	require.Len(t, f, len(gauges())-1, "all but the store")
 	return f
 }
