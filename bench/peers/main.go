@@ -66,8 +66,12 @@ func (l *lab) run(ctx context.Context, only string) error {
 		return err
 	}
 	for _, e := range []experiment{
-		{"served", l.served}, {"replicated", l.replicated}, {"embedded", l.embedded}, {"footprint", l.footprint},
-		{"growth", l.growth}, {"scale", l.scale},
+		{"served", l.served},
+		{"replicated", l.replicated},
+		{"embedded", l.embedded},
+		{"footprint", l.footprint},
+		{"growth", l.growth},
+		{"scale", l.scale},
 	} {
 		if !wanted.MatchString(e.name) {
 			continue
