@@ -171,3 +171,20 @@ func TestBackupWithNothingToEvictFailsWritesUntilRoomIsMade(t *testing.T) {
 	requireValue(t, cobnut.MapOf[int, string](small, "m"), key, value)
 	requireMemoryComesBack(t, c.Members[0])
 }
+
+// The backup still holds all of the second map when it runs out of memory for the first.
+func TestFullBackupFailsTheWritesOfEachMapThatItCannotTake(t *testing.T) {
+	inParallel(t)
+	c := wiretest.StartCluster(t, 1, fewPartitions, backups(0),
+		withMap("once", config.Map{BackupCount: 1}), withMap("twice", config.Map{BackupCount: 2}))
+	large, small := c.Members[0], c.Add(memoryOf(smallMemory))
+	c.AwaitSafe()
+	fillUp(t, cobnut.MapOf[int, string](large, "ballast"), small)
+
+	key, value := keyOwnedBy(t, large), stringOfSize(smallMemory/4)
+	for _, name := range []string{"once", "twice"} {
+		m := cobnut.MapOf[int, string](large, name)
+		require.ErrorIs(t, m.Set(t.Context(), key, value), cobnut.ErrIndeterminate, name)
+		require.ErrorIs(t, m.Set(t.Context(), key, value), cobnut.ErrOutOfMemory, name)
+	}
+}

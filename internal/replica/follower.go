@@ -14,6 +14,8 @@ const (
 	fullRetryInterval = 2 * time.Second
 	// maxReprieves, with pauses that double from twice pollInterval, take about a second.
 	maxReprieves = 7
+
+	backupIsFull = "the member that holds a backup is out of memory"
 )
 
 // follower is the owner's end of a stream.
@@ -126,6 +128,10 @@ func (p *Partition) onAck(t *call.Thread, ack *Message) {
 	if ack.kind == kindFull && f.retryAt == 0 {
 		p.onFull(t, f)
 	}
+	if f.full && ack.depth > f.held {
+		// It has given up more maps, whose writes would otherwise stop waiting for it.
+		p.failWritesOwedBy(t, f, backupIsFull)
+	}
 	first := f.taken == 0
 	f.taken, f.count, f.held = ack.seq, ack.count, ack.depth
 	f.confirmed = f.confirmed || ack.version >= p.row.Version
@@ -160,7 +166,7 @@ func (p *Partition) onFull(t *call.Thread, f *follower) {
 		f.reprieves++
 		pause = pollInterval << f.reprieves
 	default:
-		p.failWritesOwedBy(t, f, "the member that holds a backup is out of memory")
+		p.failWritesOwedBy(t, f, backupIsFull)
 		f.full = true
 	}
 	f.walk, f.retryAt = nil, p.cfg.Host.Now()+pause
