@@ -140,3 +140,26 @@ func TestBurstWaitsForAFullBackupToEvict(t *testing.T) {
 		assert.Greater(collect, total.Bytes, int64(limit/4))
 	}, wiretest.Patience, wiretest.Tick)
 }
+
+func TestPutAllThatWaitsForRoomStoresEachEntryOnce(t *testing.T) {
+	inParallel(t)
+	const limit, valueBytes = 8 << 20, 16 << 10
+	member := wiretest.Start(t, fewPartitions, memoryOf(limit), evictingMap("m", config.EvictLRU, config.EntriesPerMember, 0))
+	m, empty := cobnut.MapOf[int, []byte](member, "m"), locate(t, member, 0).ID
+	var keys []int // of the partition that has nothing to evict
+	for key := range 2 * limit / valueBytes {
+		if locate(t, member, key).ID == empty {
+			keys = append(keys, key)
+		} else {
+			require.NoError(t, m.Set(t.Context(), key, make([]byte, valueBytes)))
+		}
+	}
+	listener, events := collect[cobnut.EntryEvent[int, []byte]]()
+	_, err := m.Listen(t.Context(), cobnut.ListenOptions{Types: cobnut.EntryAdded | cobnut.EntryUpdated}, listener)
+	require.NoError(t, err)
+
+	require.NoError(t, m.PutAll(t.Context(), func(yield func(int, []byte) bool) {
+		_ = yield(keys[0], []byte{1}) && yield(keys[1], make([]byte, limit/3))
+	}))
+	require.Equal(t, keys[:2], []int{(<-events).Key, (<-events).Key})
+}

@@ -54,6 +54,8 @@ type Call struct {
 	uncharged bool
 	// Starvations counts the times that it found no memory while others evicted.
 	Starvations uint8
+	// Begun marks a starved PutAll that has stored some of its entries. Pairs has the rest.
+	Begun bool
 }
 
 // overheadBytes is about what a Call and its place in a queue take.

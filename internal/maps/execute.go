@@ -164,12 +164,7 @@ func (x *execution) onPartition() error {
 	case GetAll:
 		return x.getAll()
 	case PutAll:
-		// It stops at the first entry that does not fit. Those before it stay.
-		for key, value := range op.Pairs.All() {
-			if err := x.put(key, value); err != nil {
-				return err
-			}
-		}
+		return x.putAll()
 	case Size:
 		r.Count = x.find(x.m).len()
 	case ContainsValue:
@@ -196,6 +191,19 @@ func (x *execution) onPartition() error {
 		x.releaseLocks(func(l *lock) bool { return l.caller == op.Caller })
 	default:
 		return fault.Unsupported.Errorf("unknown map operation %d", op.Kind)
+	}
+	return nil
+}
+
+// putAll stops at the first entry that does not fit. Those before it stay.
+func (x *execution) putAll() error {
+	storedBytes := 0
+	for key, value := range x.op.Pairs.All() {
+		if err := x.put(key, value); err != nil {
+			x.result.Count = int64(storedBytes)
+			return err
+		}
+		storedBytes += 2*lengthBytes + len(key) + len(value)
 	}
 	return nil
 }

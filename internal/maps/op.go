@@ -97,6 +97,7 @@ func (op *Op) ResultBytesBound(remote bool) int {
 type Result struct {
 	OK bool
 	// Starved marks an error for want of memory that eviction is about to free.
+	// Of a PutAll, Count is then how many bytes of its Pairs were stored.
 	Starved bool
 	Count   int64
 	Data    []byte

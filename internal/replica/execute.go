@@ -41,7 +41,9 @@ func triesAgain(c *call.Call) bool {
 	if !c.Result.Starved || c.Starvations == math.MaxUint8 {
 		return false
 	}
-	c.Starvations++
+	if c.Starvations++; c.Kind == maps.PutAll && c.Result.Count > 0 {
+		c.Pairs, c.Begun = c.Pairs[c.Result.Count:], true
+	}
 	c.Result.Reset()
 	return true
 }

@@ -99,6 +99,13 @@ func (p *Partition) resign(t *call.Thread) {
 	again := p.recallLockWaiters()
 	p.store.SetOwning(false)
 	p.owner, p.alone = nil, false
+	p.waiting.remove(func(c *call.Call) bool {
+		begun := c.Begun
+		if begun {
+			c.Fail(t, p.indeterminate(c, "its member lost the partition while it waited for memory"))
+		}
+		return begun
+	})
 	for o.pending.Len() > 0 {
 		// Even a write that changed nothing must not run again, after those that followed it.
 		if next := o.pending.Pop(); !next.call.Kind.Repeatable() {

@@ -87,6 +87,8 @@ func (p *Partition) try(t *call.Thread, c *call.Call) bool {
 	switch size, quorum := len(p.view.Roster.Members), c.Quorum(); {
 	case (size < quorum || p.row.Replicas.Owner() == 0) && p.view != p.cfg.Host.View():
 		return false // the news that the partition has yet to take up may be better
+	case size < quorum && c.Begun:
+		c.Fail(t, p.indeterminate(c, "the cluster became too small for its split-brain-protection"))
 	case size < quorum:
 		c.Fail(t, fault.SplitBrain.Errorf("map %q needs %d members for this call (split-brain-protection), and the cluster has %d", c.Map.Name(), quorum, size))
 	case p.row.Replicas.Owner() == 0:

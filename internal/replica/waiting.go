@@ -91,6 +91,9 @@ func (p *Partition) resume(t *call.Thread, now time.Duration) {
 }
 
 func (p *Partition) timeout(c *call.Call) error {
+	if c.Begun {
+		return p.indeterminate(c, "it waited too long to go on (hazelcast.operation.call.timeout.millis)")
+	}
 	return fault.Timeout.Errorf("a call on map %q waited %v for partition %d, and had no effect (hazelcast.operation.call.timeout.millis)",
 		c.Map.Name(), p.cfg.CallTimeout, p.id)
 }
