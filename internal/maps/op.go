@@ -78,7 +78,8 @@ func (op *Op) ResultBytesBound(remote bool) int {
 		return 0
 	}
 	limit := op.Map.registry.cfg.ResultBytes
-	if op.Kind.has(returnsAll) {
+	fetches := op.Kind == FetchKeys || op.Kind == FetchEntries
+	if op.Kind.has(returnsAll) && !fetches {
 		return limit
 	}
 	largest := int(op.Map.largestValueBytes.Load())
@@ -86,10 +87,14 @@ func (op *Op) ResultBytesBound(remote bool) int {
 		const guessBytes = 1 << 20
 		largest = max(largest, guessBytes)
 	}
-	if op.Kind == GetAll {
+	switch {
+	case op.Kind == GetAll:
 		return min(len(op.Pairs)+op.Pairs.Len()*largest, limit)
+	case fetches: // the last entry may bring another with the same cursor
+		return min(fetchBytes+2*(op.Map.registry.cfg.KeyBytes+largest), limit)
+	default:
+		return largest
 	}
-	return largest
 }
 
 // Result is what an operation produced. It owns Data, whose capacity the next

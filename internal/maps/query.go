@@ -81,10 +81,12 @@ func (x *execution) listAll(r Range) error {
 	return err
 }
 
+// fetchBytes ends a batch. Entries that share a cursor still come together.
+const fetchBytes = 1 << 20
+
 // fetch returns the next few entries. A batch is empty only at the end, because
 // that is how clients tell.
 func (x *execution) fetch() error {
-	const fetchBytes = 1 << 20
 	from, wanted := Cursor(x.op.Reference), x.op.Count
 	end, err := x.list(Range{from, EndCursor}, func() bool {
 		wanted--

@@ -1,6 +1,7 @@
 package maps
 
 import (
+	"strconv"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -42,5 +43,21 @@ func TestProcessorWhoseResultIsTooLargeChangesNothing(t *testing.T) {
 		r, _ := m.try(0, op)
 		require.ErrorIs(t, r.Err, fault.ResultTooLarge)
 		require.True(t, m.has(0, 0))
+	}
+}
+
+func TestFetchSetsAsideABatchAndNotTheWholeResultLimit(t *testing.T) {
+	for _, valueBytes := range []int{10, 100 << 10, 3 << 20} {
+		m := newMember(t, setup{})
+		for key := range min(10_000, 8<<20/valueBytes) {
+			set := Op{Kind: Set, Map: m.m, Key: data(strconv.Itoa(key)), Value: filler(valueBytes)}
+			require.NoError(t, set.Admit())
+			m.do(0, set)
+		}
+		fetch := Op{Kind: FetchEntries, Map: m.m, Terms: Terms{Count: 1 << 20}}
+		r, _ := m.try(0, fetch)
+		require.NoError(t, r.Err)
+		require.LessOrEqual(t, len(r.Data), fetch.ResultBytesBound(false))
+		require.Less(t, fetch.ResultBytesBound(false), 2*valueBytes+2<<20)
 	}
 }
