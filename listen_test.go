@@ -424,6 +424,22 @@ func TestAClientThatDoesNotReadItsEventsIsClosed(t *testing.T) {
 	other.Ping()
 }
 
+func TestALargeReplyDoesNotCountAsUnreadEvents(t *testing.T) {
+	inParallel(t)
+	member := wiretest.Start(t, fewPartitions, func(cfg *config.Config) { cfg.Limits.EventBytes = 1 << 20 })
+	client, value := register(t, member, entryListenerOf("heard", true)), stringOfSize(24<<20)
+	require.NoError(t, cobnut.MapOf[string, string](member, "m").Set(t.Context(), "k", value))
+	id := client.Queue(&protocol.MapGetRequest{Name: []byte("m"), Key: data("k")}, client.PartitionOf(data("k")))
+	client.Flush()
+	client.AwaitInput()
+
+	require.NoError(t, numbers(member, "heard").Set(t.Context(), 1, 1))
+	got, _, err := decodeString(client.Await(id))
+	require.NoError(t, err)
+	require.True(t, got == value, "the value has changed")
+	require.Equal(t, 1, awaitNumberEvent(t, client).Key)
+}
+
 func TestServicesFailAfterShutdown(t *testing.T) {
 	eachClusterSize(t, []cobnut.Handler{whereTask}, func(t *testing.T, c *wiretest.Cluster) {
 		ctx, member, oldest := t.Context(), youngest(c), c.Members[0].Self()

@@ -34,13 +34,6 @@ func (s *session) subscribe(reply []byte, m protocol.Message, target *maps.Map, 
 	return nil, cancelOn(s.later(m, func(ctx context.Context) ([]byte, error) { return reply, cancelOn(g.Flush(ctx)) }))
 }
 
-// sendEvent queues an event that was appended to t's scratch.
-func (s *session) sendEvent(t *call.Thread, event []byte) {
-	if s.hasRoomForEvents() {
-		t.Send(s.conn, event)
-	}
-}
-
 func (s *session) addEntryListener(reply []byte, m protocol.Message, r *protocol.MapAddEntryListenerRequest) ([]byte, error) {
 	return s.addKeyListener(reply, m, &protocol.MapAddEntryListenerToKeyRequest{
 		Name: r.Name, IncludeValue: r.IncludeValue, ListenerFlags: r.ListenerFlags, LocalOnly: r.LocalOnly,

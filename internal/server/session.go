@@ -28,6 +28,9 @@ type session struct {
 	limiter *local.Limiter
 	heard   atomic.Bool // set by the read loop, cleared by the silence timer
 
+	// Any thread's.
+	eventBytes atomic.Int64 // no less than the events in the outbox
+
 	// The read loop's.
 	splitter      protocol.Splitter
 	handshakeDone func() // nil once the client has authenticated

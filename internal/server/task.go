@@ -21,7 +21,7 @@ func (s *session) submit(m protocol.Message) error {
 		if len(result) == 0 {
 			result = nil
 		}
-		if s.hasRoomForEvents() {
+		if s.admitEvents(len(result)) {
 			s.reply(id, protocol.AppendDataResponse(nil, request, id, result), err)
 		}
 	})

@@ -17,5 +17,12 @@ func (c *Client) Next() protocol.Message {
 	return m
 }
 
+// AwaitInput returns once the next message has begun to arrive, and reads little of it.
+func (c *Client) AwaitInput() {
+	c.tb.Helper()
+	require.NoError(c.tb, c.Conn.SetReadDeadline(time.Now().Add(Patience)))
+	require.NoError(c.tb, c.in.fill())
+}
+
 // IsEvent reports whether m is an event, and not a response.
 func IsEvent(m protocol.Message) bool { return flagsOf(m)&FlagEvent != 0 }
