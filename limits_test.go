@@ -216,3 +216,26 @@ func TestOutOfMemoryLeavesTheOldValue(t *testing.T) {
 		require.NoError(t, m.Set(ctx, "k", large))
 	})
 }
+
+func TestListenerLimitCountsNoRegistrationThatFailed(t *testing.T) {
+	inParallel(t)
+	const limit, batch = 1 << 16, 1 << 10
+	c := wiretest.StartCluster(t, 1, fewPartitions, func(cfg *config.Config) { cfg.Cluster.CallTimeout = time.Second })
+	_, relay := addBehindRelay(t, c)
+	client := wiretest.Connect(t, c.Members[0].Addr())
+	resume := relay.Stall()
+	client.AwaitError(client.Queue(entryListenerOf("m", false), wiretest.NoPartition))
+	resume()
+
+	for first := 0; first < limit; first += batch {
+		var ids []int64
+		for i := range batch {
+			ids = append(ids, client.Queue(entryListenerOf(strconv.Itoa(i%256), true), wiretest.NoPartition))
+		}
+		for _, id := range ids {
+			_, err := protocol.DecodeUUIDResponse(client.Await(id))
+			require.NoError(t, err)
+		}
+	}
+	require.ErrorContains(t, client.AwaitError(client.Queue(entryListenerOf("m", true), wiretest.NoPartition)), "at most 65536 listeners")
+}

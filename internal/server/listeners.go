@@ -15,19 +15,18 @@ import (
 func (s *session) subscribe(reply []byte, m protocol.Message, target *maps.Map, sub listen.Subscription) ([]byte, error) {
 	g := s.server.cfg.Grid
 	sub.Everywhere = sub.Local
-	var cancel func()
-	reply, err := s.register(reply, m, func() func() {
-		cancel = g.Subscribe(target, sub)
-		return cancel
-	})
-	if err != nil || sub.Local {
-		return reply, err
+	id, err := s.registrations.add(func() func() { return g.Subscribe(target, sub) })
+	if err != nil {
+		return nil, err
+	}
+	if reply = protocol.AppendUUIDResponse(reply, m.Type(), m.CorrelationID(), id); sub.Local {
+		return reply, nil
 	}
 	reply = slices.Clone(reply)
 	// A client that gets an error has no id to remove the listener by.
 	cancelOn := func(err error) error {
 		if err != nil {
-			cancel()
+			s.registrations.remove(id)
 		}
 		return err
 	}

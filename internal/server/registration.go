@@ -1,6 +1,8 @@
 package server
 
 import (
+	"sync"
+
 	"github.com/google/uuid"
 
 	"github.com/cobnut-grid/cobnut/internal/fault"
@@ -10,16 +12,53 @@ import (
 // maxRegistrations bounds one connection's listeners.
 const maxRegistrations = 1 << 16
 
-// register starts a listener that ends with the connection, and appends the answer to m.
-func (s *session) register(reply []byte, m protocol.Message, subscribe func() (cancel func())) ([]byte, error) {
-	if len(s.registrations) >= maxRegistrations {
-		return nil, fault.Invalid.Errorf("a connection may have at most %d listeners", maxRegistrations)
+// registrations are a connection's listeners. Only its read loop adds any.
+type registrations struct {
+	mu      sync.Mutex
+	cancels map[uuid.UUID]func()
+}
+
+func (r *registrations) add(subscribe func() (cancel func())) (uuid.UUID, error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if len(r.cancels) >= maxRegistrations {
+		return uuid.Nil, fault.Invalid.Errorf("a connection may have at most %d listeners", maxRegistrations)
 	}
-	if s.registrations == nil {
-		s.registrations = map[uuid.UUID]func(){}
+	if r.cancels == nil {
+		r.cancels = map[uuid.UUID]func(){}
 	}
 	id := uuid.New()
-	s.registrations[id] = subscribe()
+	r.cancels[id] = subscribe()
+	return id, nil
+}
+
+func (r *registrations) remove(id uuid.UUID) (found bool) {
+	r.mu.Lock()
+	cancel, found := r.cancels[id]
+	delete(r.cancels, id)
+	r.mu.Unlock()
+	if found {
+		cancel()
+	}
+	return found
+}
+
+func (r *registrations) removeAll() {
+	r.mu.Lock()
+	cancels := r.cancels
+	r.cancels = nil
+	r.mu.Unlock()
+	for _, cancel := range cancels {
+		cancel()
+	}
+}
+
+// register starts a listener that ends with the connection, and appends the answer to m.
+func (s *session) register(reply []byte, m protocol.Message, subscribe func() (cancel func())) ([]byte, error) {
+	id, err := s.registrations.add(subscribe)
+	if err != nil {
+		return nil, err
+	}
 	return protocol.AppendUUIDResponse(reply, m.Type(), m.CorrelationID(), id), nil
 }
 
@@ -28,10 +67,5 @@ func (s *session) removeListener(reply []byte, m protocol.Message, decode func(p
 	if err := decode(m); err != nil {
 		return nil, fault.Invalid.New(err.Error())
 	}
-	cancel, ok := s.registrations[*id]
-	if ok {
-		cancel()
-		delete(s.registrations, *id)
-	}
-	return protocol.AppendBoolResponse(reply, m.Type(), m.CorrelationID(), ok), nil
+	return protocol.AppendBoolResponse(reply, m.Type(), m.CorrelationID(), s.registrations.remove(*id)), nil
 }

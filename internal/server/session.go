@@ -29,7 +29,8 @@ type session struct {
 	heard   atomic.Bool // set by the read loop, cleared by the silence timer
 
 	// Any thread's.
-	eventBytes atomic.Int64 // no less than the events in the outbox
+	eventBytes    atomic.Int64 // no less than the events in the outbox
+	registrations registrations
 
 	// The read loop's.
 	splitter      protocol.Splitter
@@ -38,7 +39,6 @@ type session struct {
 	closing       bool
 	overloadedAt  time.Time // since when the limiter has held its requests up
 	silence       *time.Timer
-	registrations map[uuid.UUID]func() // each cancels a listener
 }
 
 // Open serves a connection from the byte after the protocol's preamble. It
@@ -253,9 +253,7 @@ func (s *session) OnClose(_ *netio.Conn, cause error) {
 	s.silence.Stop()
 	s.server.unwatch(s)
 	s.server.removeSession(s)
-	for _, cancel := range s.registrations {
-		cancel()
-	}
+	s.registrations.removeAll()
 	switch {
 	case errors.Is(cause, io.EOF) || errors.Is(cause, netio.ErrStopped):
 		s.logger().Debug("a client disconnected")
