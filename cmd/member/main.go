@@ -95,7 +95,8 @@ func run(cfg config.Config) error {
 		return err
 	}
 	notifySystemd(cfg.Logger, "READY=1")
-	heaptrim.Run(signalled)
+	go heaptrim.Run(signalled)
+	<-signalled.Done()
 	restoreSignals()
 	notifySystemd(cfg.Logger, "STOPPING=1")
 	cfg.Logger.Info("stopping", "cause", context.Cause(signalled))

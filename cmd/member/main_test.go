@@ -1,6 +1,7 @@
 package main_test
 
 import (
+	"bufio"
 	"fmt"
 	"io"
 	"net/netip"
@@ -12,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+	"golang.org/x/sys/unix"
 
 	"github.com/cobnut-grid/cobnut/affinity"
 	"github.com/cobnut-grid/cobnut/internal/wiretest"
@@ -37,6 +39,7 @@ func TestCommand(t *testing.T) {
 	t.Run("threads", member.testThreads)
 	t.Run("signals", member.testSignals)
 	t.Run("log reader gone", member.testLogReaderGone)
+	t.Run("log reader stalled", member.testLogReaderStalled)
 	t.Run("signal hands over", member.testSignalHandsOver)
 	t.Run("mismatch", member.testMismatch)
 	t.Run("response threads", member.testResponseThreads)
@@ -162,6 +165,30 @@ func (b binary) testLogReaderGone(t *testing.T) {
 	stranger.Write(wiretest.FrameHeader(-1, 0)) // which the member logs
 	stranger.AwaitClose()
 	wiretest.Connect(t, addr).Ping()
+	require.NoError(t, p.Signal(syscall.SIGTERM))
+	require.Zero(t, p.ExitCode())
+}
+
+func (b binary) testLogReaderStalled(t *testing.T) {
+	reader, writer, err := os.Pipe()
+	require.NoError(t, err)
+	defer reader.Close()
+	_, err = unix.FcntlInt(writer.Fd(), unix.F_SETPIPE_SZ, 4096)
+	require.NoError(t, err)
+	cmd := exec.Command("sh", "-c", `exec "$0" --port 0 -Dcobnut.log.level=debug 2>&3`, string(b))
+	cmd.ExtraFiles = []*os.File{writer}
+	p := wiretest.StartProcess(t, cmd)
+	require.NoError(t, writer.Close())
+	for lines := bufio.NewScanner(reader); p.Log.Find("the member is ready") == "" && lines.Scan(); {
+		_, _ = fmt.Fprintln(p.Log, lines.Text())
+	}
+	addr := p.AwaitAddr()
+
+	for range 200 { // each is logged
+		client := wiretest.Connect(t, addr)
+		client.Ping()
+		require.NoError(t, client.Conn.Close())
+	}
 	require.NoError(t, p.Signal(syscall.SIGTERM))
 	require.Zero(t, p.ExitCode())
 }

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"io"
-	"log/slog"
 	"slices"
 	"strconv"
 	"strings"
@@ -47,12 +45,4 @@ func (o *options) load(flags *pflag.FlagSet) (config.Config, config.Report, erro
 	add("lite", "hz.lite-member.enabled="+strconv.FormatBool(o.lite))
 	add("admin", "cobnut.admin.address="+o.admin)
 	return config.Inspect(o.file, properties...)
-}
-
-func newLogger(out io.Writer, cfg config.Log) *slog.Logger {
-	options := &slog.HandlerOptions{Level: cfg.Level}
-	if cfg.Format == config.LogJSON {
-		return slog.New(slog.NewJSONHandler(out, options))
-	}
-	return slog.New(slog.NewTextHandler(out, options))
 }
