@@ -148,10 +148,12 @@ func (in *inbound) OnFrames(frames [][]byte) (int, error) {
 		if err != nil {
 			return i, err
 		}
-		if engine := cluster.cfg.Engine; msg.Update != nil && engine.View() == nil {
+		// The side that the member has left may still send it updates, on another clock.
+		n, engine := cluster.node.Load(), cluster.cfg.Engine
+		if msg.Update != nil && engine.View() == nil && msg.Update.Welcomes(n.self, cluster.cfg.Machine.Partitions) {
 			engine.SetTimeOfDay(maps.Millis(msg.Clock))
 		}
-		cluster.node.Load().deliver(msg, len(frame))
+		n.deliver(msg, len(frame))
 	}
 	return len(frames), nil
 }

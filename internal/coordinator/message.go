@@ -126,6 +126,12 @@ func (s *State) updateSince(base partition.Version) *Update {
 	return u
 }
 
+// Welcomes reports whether u would admit a member that has no state yet.
+func (u *Update) Welcomes(member uuid.UUID, partitions int) bool {
+	state := u.apply(nil, partitions)
+	return state != nil && state.Roster.Find(member) != nil
+}
+
 // apply returns old, which may be nil, brought up to date. It returns nil if u
 // is not news, or does not fit.
 func (u *Update) apply(old *State, partitions int) *State {

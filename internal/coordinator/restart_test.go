@@ -2,6 +2,7 @@ package coordinator
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 	"time"
 
@@ -34,6 +35,17 @@ func (h *hosts) step(addr string, events ...Event) {
 			h.step(send.Addr, send.Message)
 		}
 	}
+}
+
+func TestAnUpdateWelcomesOnlyThoseThatItLists(t *testing.T) {
+	machines, sent := talk()
+	welcomes := func(m *Machine) bool {
+		return slices.ContainsFunc(sent, func(msg *Message) bool {
+			return msg.Update != nil && msg.Update.Welcomes(m.cfg.Self.UUID, fuzzPartitions)
+		})
+	}
+	require.True(t, welcomes(machines[1]))
+	require.False(t, welcomes(machines[2]), "which was never heard from")
 }
 
 func TestSuccessorIsKnownWhateverItsWallClock(t *testing.T) {
