@@ -5,37 +5,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
-
-	"github.com/cobnut-grid/cobnut/internal/maps"
-	"github.com/cobnut-grid/cobnut/internal/replica"
-	"github.com/cobnut-grid/cobnut/partition"
 )
-
-// slot is a partition with the state of its next wake-up.
-type slot struct {
-	*replica.Partition // belongs to the thread that holds the partition
-	id                 partition.ID
-	due                deadline
-	queued             atomic.Bool
-}
-
-func (s *slot) init(id partition.ID, cfg *replica.Config) {
-	s.id, s.Partition = id, replica.New(id, cfg)
-	s.due.clear()
-}
-
-func (s *slot) run(w *worker) {
-	s.queued.Store(false)
-	s.serve(w)
-}
-
-// serve takes the requests back before it serves them, so none is lost.
-func (s *slot) serve(w *worker) {
-	s.due.clear()
-	s.Wake(&w.Thread)
-}
-
-func (*slot) hint() maps.Hint { return maps.Hint{} }
 
 // deadline is the earliest of the times that were asked for.
 type deadline struct{ at atomic.Int64 }
@@ -95,17 +65,6 @@ func (e *Engine) startAlarm() {
 	})
 }
 
-// TimeOfDay is the cluster's clock. It is set once from the wall clock of the
-// member that founds the cluster, and does not follow that when it steps.
-func (e *Engine) TimeOfDay() maps.Millis {
-	return maps.Millis((e.alarm.startedAt.Load() + int64(e.alarm.now())) / int64(time.Millisecond))
-}
-
-// SetTimeOfDay is for a member that is starting or joining.
-func (e *Engine) SetTimeOfDay(now maps.Millis) {
-	e.alarm.startedAt.Store(int64(now)*int64(time.Millisecond) - int64(e.alarm.now()))
-}
-
 func (e *Engine) wakeDue() {
 	a := &e.alarm
 	a.next.clear()
@@ -126,25 +85,5 @@ func (e *Engine) wakeAt(s *slot, at time.Duration) {
 		case e.alarm.changed <- struct{}{}:
 		default:
 		}
-	}
-}
-
-func (e *Engine) wake(s *slot) {
-	if !s.queued.Swap(true) && isFull(e.threads.SubmitPriority(s.id, s)) {
-		s.queued.Store(false)
-		e.wakeAt(s, e.alarm.now())
-	}
-}
-
-// host is the engine as its partitions see it.
-type host struct{ *Engine }
-
-func (h host) Now() time.Duration { return h.alarm.now() }
-
-func (h host) WakeAt(p partition.ID, at time.Duration) {
-	if at == 0 {
-		h.wake(&h.slots[p])
-	} else {
-		h.wakeAt(&h.slots[p], at)
 	}
 }

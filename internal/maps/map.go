@@ -20,7 +20,7 @@ type Map struct {
 	plain    bool // its configuration puts nothing in an entry's meta
 	interest atomic.Uint32
 	// fragments[p] is written by the thread that holds p, and is nil until the
-	// first entry. Other threads load it only to prefetch.
+	// first entry. Other threads load it only to prefetch, or to press it.
 	fragments []atomic.Pointer[fragment]
 	// largestValueBytes only rises. Admit raises it before the write is queued,
 	// so it covers every value that an operation admitted later can find.

@@ -2,13 +2,10 @@ package replica
 
 import (
 	"math"
-	"time"
 
-	"github.com/cobnut-grid/cobnut/config"
 	"github.com/cobnut-grid/cobnut/internal/call"
 	"github.com/cobnut-grid/cobnut/internal/fault"
 	"github.com/cobnut-grid/cobnut/internal/maps"
-	"github.com/cobnut-grid/cobnut/partition"
 )
 
 // execute runs op on the owner's store, and tells followers, listeners and the
@@ -46,89 +43,4 @@ func triesAgain(c *call.Call) bool {
 	}
 	c.Result.Reset()
 	return true
-}
-
-// runOwn runs one of the owner's own operations, unless a call would have to wait.
-func (p *Partition) runOwn(t *call.Thread, op *maps.Op) (ran bool) {
-	for _, f := range p.owner.followers {
-		if !f.canTakeWrite(op.Map) {
-			return false
-		}
-	}
-	return p.forceOwn(t, op)
-}
-
-// forceOwn is runOwn whatever state the followers are in.
-func (p *Partition) forceOwn(t *call.Thread, op *maps.Op) (ran bool) {
-	if quorum := op.Quorum(); p.owner.move.frozen || quorum > 0 && !p.view.Peers.Covered(quorum, p.row.FailedAt) {
-		return false
-	}
-	var result maps.Result
-	if p.execute(t, op, &result); result.Err != nil {
-		p.cfg.Logger.Error("housekeeping failed", "map", op.Map.Name(), "partition", p.id, "error", result.Err)
-	}
-	return result.Err == nil
-}
-
-// sweep expires entries and leases, and evicts for other partitions.
-func (p *Partition) sweep(t *call.Thread, now time.Duration) {
-	held := false
-	switch due := p.store.SweepDue(func(op *maps.Op) { held = !p.runOwn(t, op) || held }); {
-	case held:
-		p.cfg.Host.WakeAt(p.id, now+tickInterval)
-	case due != maps.Forever:
-		(&storeHost{p.id, p.cfg.Host}).SweepAt(due)
-	}
-}
-
-// evictFor makes room for a backup that has run out of memory, more at each reprieve. It
-// reports whether calls wait for f in any map that evicts. A MakeRoom from f would wait too.
-func (p *Partition) evictFor(t *call.Thread, f *follower) (evicts bool) {
-	for _, m := range p.store.Maps() {
-		if !f.isSyncFor(m) || m.Eviction.Policy == config.EvictNone {
-			continue
-		}
-		evicts = true
-		for range 1 + f.reprieves {
-			if p.store.CanSpare(m) {
-				p.forceOwn(t, &maps.Op{Kind: maps.MakeRoom, Map: m})
-			}
-		}
-	}
-	return evicts
-}
-
-// askOwnerToEvict is the part that a backup has in eviction.
-func (p *Partition) askOwnerToEvict(t *call.Thread) {
-	p.store.AskOwner(func(op maps.Op, done func(evicted int64)) {
-		c := t.NewCall()
-		c.Op, c.Partition, c.Origin = op, p.id, evictionAsker(done)
-		p.Run(t, c)
-	})
-}
-
-// evictionAsker is the origin of a MakeRoom.
-type evictionAsker func(evicted int64)
-
-func (evictionAsker) Hold(*call.Call) {}
-
-func (done evictionAsker) Complete(t *call.Thread, c *call.Call) {
-	done(c.Result.Count)
-	t.Recycle(c)
-}
-
-// storeHost implements [maps.Host]. It never changes, since other partitions' threads use it.
-type storeHost struct {
-	id partition.ID
-	Host
-}
-
-func (h *storeHost) SweepSoon() { h.WakeAt(h.id, 0) }
-
-func (h *storeHost) SweepAt(at maps.Millis) {
-	if at == 0 { // another partition waits for memory
-		h.SweepSoon()
-	} else {
-		h.WakeAt(h.id, h.Now()+max(at-h.TimeOfDay(), 0).Duration())
-	}
 }

@@ -17,7 +17,7 @@ type owner struct {
 	pending    fifo.Queue[pending]
 	locks      lockLines
 	move       move
-	pacer      pacer
+	syncWindow syncWindow
 	unsynced   bool
 	nextDigest time.Duration
 }
@@ -84,7 +84,7 @@ func (p *Partition) takeOver(old *partition.Row) {
 	p.held, p.stream.open, p.farewell = 0, false, farewell{owed: true}
 	p.store.SetOwning(true)
 	share := p.cfg.DigestInterval / time.Duration(len(p.view.Rows))
-	p.owner = &owner{pacer: pacer{state: uint32(p.id)}, nextDigest: p.cfg.Host.Now() + p.cfg.DigestInterval - time.Duration(p.id)*share}
+	p.owner = &owner{syncWindow: syncWindow{state: uint32(p.id)}, nextDigest: p.cfg.Host.Now() + p.cfg.DigestInterval - time.Duration(p.id)*share}
 }
 
 func (p *Partition) advance() { p.position = position{p.row.Version, p.position.count + 1} }
@@ -143,7 +143,7 @@ func (p *Partition) tryExecute(t *call.Thread, c *call.Call) bool {
 		return false
 	}
 	ran := pending{waiter: waiter{call: c}, wrote: changed && !c.Kind.Repeatable()}
-	ran.paced = ran.wrote && c.Map.AsyncBackupCount > 0 && p.cfg.SyncWindow > 0 && o.pacer.due(p.cfg.SyncWindow)
+	ran.paced = ran.wrote && c.Map.AsyncBackupCount > 0 && p.cfg.SyncWindow > 0 && o.syncWindow.due(p.cfg.SyncWindow)
 	switch ran.count = p.position.count; {
 	case o.backedUp(&ran):
 		c.Finish(t)

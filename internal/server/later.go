@@ -64,18 +64,3 @@ func slowly[R any, P decodable[R]](s *session, m protocol.Message, serve func(co
 		return decoded(nil, m, func(_ []byte, m protocol.Message, request P) ([]byte, error) { return serve(ctx, m, request) })
 	})
 }
-
-func emptyResponse(m protocol.Message) []byte {
-	return protocol.AppendEmptyResponse(nil, m.Type(), m.CorrelationID())
-}
-
-func boolResponse(m protocol.Message, v bool) []byte {
-	return protocol.AppendBoolResponse(nil, m.Type(), m.CorrelationID(), v)
-}
-
-// Stop ends the requests that wait for other members.
-func (s *Server) Stop() {
-	s.cancel()
-	s.slow.Stop()
-	s.repeating.Wait()
-}

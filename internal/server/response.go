@@ -66,3 +66,11 @@ func viewResponse(c *call.Call) *protocol.MapGetEntryViewResponse {
 		CreationTime: notKept, Hits: notKept, LastAccessTime: notKept, LastStoredTime: notKept, Version: notKept,
 	}}
 }
+
+func emptyResponse(m protocol.Message) []byte {
+	return protocol.AppendEmptyResponse(nil, m.Type(), m.CorrelationID())
+}
+
+func boolResponse(m protocol.Message, v bool) []byte {
+	return protocol.AppendBoolResponse(nil, m.Type(), m.CorrelationID(), v)
+}

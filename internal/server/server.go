@@ -89,3 +89,10 @@ func New(cfg Config) *Server {
 	s.repeating.Go(s.repeatOwners)
 	return s
 }
+
+// Stop ends the requests that wait for other members.
+func (s *Server) Stop() {
+	s.cancel()
+	s.slow.Stop()
+	s.repeating.Wait()
+}
