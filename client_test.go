@@ -156,7 +156,7 @@ func TestClientRunsProcessorsAndTasks(t *testing.T) {
 		receive(t, started)
 		cancel()
 		_, err = f.Wait(ctx)
-		require.ErrorIs(t, err, cobnut.ErrCancelled)
+		require.ErrorIs(t, err, cobnut.ErrCanceled)
 
 		require.NoError(t, e.Shutdown(ctx))
 		stopped, err := e.IsShutdown(ctx)

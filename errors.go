@@ -40,8 +40,8 @@ var (
 	ErrHandler error = fault.Handler
 	// ErrRejected means that the executor is full or shut down.
 	ErrRejected error = fault.Rejected
-	// ErrCancelled means that the task was cancelled.
-	ErrCancelled error = fault.Cancelled
+	// ErrCanceled means that the task was cancelled.
+	ErrCanceled error = fault.Cancelled
 	// ErrNotMember means that a task's target is not in the cluster.
 	ErrNotMember error = fault.NotMember
 	// ErrMemberLeft means that a task's member was lost. The task may have run.

@@ -99,7 +99,7 @@ func NewTask[A, R any](name string, run func(ctx context.Context, on *Member, ar
 // Submit queues the task on one member. It does not block: a full queue gives [ErrRejected].
 //
 // When ctx ends the task is cancelled. If it has not started it never does, and
-// otherwise its own context ends. The outcome is then [ErrCancelled].
+// otherwise its own context ends. The outcome is then [ErrCanceled].
 func (t *Task[A, R]) Submit(ctx context.Context, e *Executor, to Target, argument A) *Future[R] {
 	f := newFuture(t.decodeResult)
 	settle := func(result []byte, err error) {
@@ -107,7 +107,7 @@ func (t *Task[A, R]) Submit(ctx context.Context, e *Executor, to Target, argumen
 	}
 	object, err := t.object(argument)
 	if err == nil && ctx.Err() != nil {
-		err = fmt.Errorf("%w: %w", ErrCancelled, ctx.Err())
+		err = fmt.Errorf("%w: %w", ErrCanceled, ctx.Err())
 	}
 	if err = cmp.Or(e.err, to.err, err); err != nil {
 		settle(nil, err)

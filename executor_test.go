@@ -161,10 +161,10 @@ func TestCancellingTasks(t *testing.T) {
 		last, _ := submit(2)
 		require.Equal(t, 0, receive(t, task.started))
 		cancelQueued()
-		requireTaskError(t, cobnut.ErrCancelled, queued)
+		requireTaskError(t, cobnut.ErrCanceled, queued)
 		inItsPlace, _ := submit(3)
 		cancelRunning()
-		requireTaskError(t, cobnut.ErrCancelled, running)
+		requireTaskError(t, cobnut.ErrCanceled, running)
 		require.Equal(t, 0, receive(t, task.interrupted))
 		close(task.gate)
 		requireTaskResult(t, 2, last)
@@ -173,7 +173,7 @@ func TestCancellingTasks(t *testing.T) {
 
 		ended, cancel := context.WithCancel(t.Context())
 		cancel()
-		requireTaskError(t, cobnut.ErrCancelled, task.Submit(ended, e, to, 4))
+		requireTaskError(t, cobnut.ErrCanceled, task.Submit(ended, e, to, 4))
 		require.Empty(t, task.started)
 	})
 }

@@ -180,7 +180,7 @@ const closedBias = math.MinInt64 / 2
 // leaveBudget returns all that a closed connection was charged. From here on its
 // held bytes count toward the overdraft only.
 func (c *Conn) leaveBudget() {
-	c.Keep(0)
+	c.SetKeptInput(0)
 	c.returnPass()
 	c.budget.leave(c)
 	c.budget.add(-wholeChunks(c.pending.Add(closedBias) - closedBias))

@@ -170,10 +170,10 @@ func keepsMessages(size int) onData {
 	return func(c *Conn, in []byte) int {
 		kept := c.kept + bytes.Count(in, []byte("k"))
 		for ; kept >= size; kept -= size {
-			c.Keep(0)
+			c.SetKeptInput(0)
 			c.Queue([]byte("ok"))
 		}
-		c.Keep(kept)
+		c.SetKeptInput(kept)
 		c.Flush()
 		return len(in)
 	}

@@ -33,8 +33,8 @@ const (
 	phaseClosed         // the read loop closes the descriptor as soon as nobody is sending
 )
 
-// A Conn is one TCP connection. ReadLoop, Postpone, Retry, Keep and Detach may be called
-// only from within OnData. Every other method may be called from any thread,
+// A Conn is one TCP connection. ReadLoop, Postpone, Retry, SetKeptInput and Detach may be
+// called only from within OnData. Every other method may be called from any thread,
 // never waits for the network, and is harmless after the connection has closed.
 //
 // Other threads never touch the read side. They record what they want and nudge
@@ -91,6 +91,7 @@ func (c *Conn) ReadLoop() int { return c.reader.Load().index }
 
 // Retry says that the handler cannot take more now. Reading stops, and what this
 // call of OnData leaves is offered again in about a millisecond, even if that is nothing.
+// While [Conn.Overdrawn], that takes ten.
 func (c *Conn) Retry() { c.retry = true }
 
 // Detach takes the socket out of the engine. The handler must copy the bytes of

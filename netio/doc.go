@@ -38,7 +38,7 @@
 //   - Check [Conn.Spent] between messages, and limit the size of a message.
 //   - Flush after queueing. Queue a reply before releasing its request.
 //   - Hold only what will be released without further input. Declare other
-//     consumed input that stays in memory with [Conn.Keep].
+//     consumed input that stays in memory with [Conn.SetKeptInput].
 //   - Bound output that no request asked for, and all output of an unmetered
 //     connection, through [Conn.QueuedBytes].
 package netio

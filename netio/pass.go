@@ -9,7 +9,7 @@ import (
 // A half-read message frees its memory only by being read to the end. So while
 // the total budget is tight, connections that keep more input than their share
 // queue for a pass, and its holder reads on until its handler consumes something.
-// Input that the handler only moves to its own memory (see [Conn.Keep]) frees
+// Input that the handler only moves to its own memory (see [Conn.SetKeptInput]) frees
 // nothing, so the pass stays with a holder whose handler has come to keep more.
 // A holder whose message stops growing while others wait is closed.
 
@@ -26,11 +26,11 @@ type passState struct {
 	input    int       // Conn.inputBytes when deadline was set
 }
 
-// Keep declares that the handler now keeps n bytes of the input that it has
+// SetKeptInput declares that the handler keeps n bytes of the input that it has
 // consumed, such as the first parts of a message, and needs more input to let
 // them go. Each call replaces the last. Like unconsumed input, and unlike what
 // [Conn.Hold] declares, they count toward the total budget only.
-func (c *Conn) Keep(n int) {
+func (c *Conn) SetKeptInput(n int) {
 	if n = max(n, 0); n == c.kept {
 		return
 	}

@@ -43,7 +43,7 @@ func start[T any](cfg Config, mode parkMode, newWorker func(ThreadInfo) Worker[T
 	pool := &Pool[T]{partitionCount: cfg.PartitionCount}
 	pool.addPartitionThreads(cfg, mode)
 	pool.addGenericThreads(cfg, mode)
-	pool.responses = pool.addRingThreads("cob-resp", cfg.ResponseThreads, cfg.ResponseAffinity, nil, cfg, mode)
+	pool.responses = pool.addRingThreads(ResponseThread, "cob-resp", cfg.ResponseThreads, cfg.ResponseAffinity, nil, cfg, mode)
 	for _, t := range pool.threads {
 		t.worker = newWorker(*t.info.Load())
 	}
@@ -62,13 +62,13 @@ func (pool *Pool[T]) addPartitionThreads(cfg Config, mode parkMode) {
 	if cfg.CallerRuns {
 		pool.gates = make([]gate, cfg.PartitionCount)
 	}
-	pool.queues = pool.addRingThreads("cob-part", cfg.PartitionThreads, cfg.Affinity, pool.gates, cfg, mode)
+	pool.queues = pool.addRingThreads(PartitionThread, "cob-part", cfg.PartitionThreads, cfg.Affinity, pool.gates, cfg, mode)
 }
 
 // addRingThreads adds threads that each have rings of their own.
-func (pool *Pool[T]) addRingThreads(name string, count int, cpus affinity.List, gates []gate, cfg Config, mode parkMode) (queues []partitionQueue[T]) {
+func (pool *Pool[T]) addRingThreads(kind ThreadKind, name string, count int, cpus affinity.List, gates []gate, cfg Config, mode parkMode) (queues []partitionQueue[T]) {
 	for i := range count {
-		info := ThreadInfo{Name: fmt.Sprintf("%s-%d", name, i)}
+		info := ThreadInfo{Kind: kind, Name: fmt.Sprintf("%s-%d", name, i)}
 		if len(cpus) > 0 {
 			info.CPUs = cpus[i]
 		}
@@ -96,7 +96,7 @@ func (pool *Pool[T]) addGenericThreads(cfg Config, mode parkMode) {
 		if i < cfg.GenericThreads {
 			in.lanes = append(in.lanes, normal)
 		}
-		t := pool.addThread(ThreadInfo{Name: fmt.Sprintf("cob-generic-%d", i)}, in, newParker(mode))
+		t := pool.addThread(ThreadInfo{Kind: GenericThread, Name: fmt.Sprintf("cob-generic-%d", i)}, in, newParker(mode))
 		for _, lane := range in.lanes {
 			lane.parkers = append(lane.parkers, t.parker)
 		}

@@ -62,12 +62,12 @@ func TestThreadsAreNamedPinnedAndOwnTheirPartitions(t *testing.T) {
 	defer pool.Stop()
 
 	want := []ThreadInfo{
-		{"cob-part-0", cpu},
-		{"cob-part-1", cpu},
-		{"cob-part-2", cpu},
-		{Name: "cob-generic-0"},
-		{Name: "cob-generic-1"},
-		{Name: "cob-generic-2"},
+		{PartitionThread, "cob-part-0", cpu},
+		{PartitionThread, "cob-part-1", cpu},
+		{PartitionThread, "cob-part-2", cpu},
+		{Kind: GenericThread, Name: "cob-generic-0"},
+		{Kind: GenericThread, Name: "cob-generic-1"},
+		{Kind: GenericThread, Name: "cob-generic-2"},
 	}
 	assert.Equal(t, want, pool.Threads())
 	assert.Equal(t, want, given)

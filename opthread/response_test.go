@@ -25,7 +25,7 @@ func TestThereAreNoResponseThreadsByDefault(t *testing.T) {
 func TestResponseAffinityNamesAndPinsTheThreads(t *testing.T) {
 	cpus := lastCPU(t)
 	threads := startPool(t, Config{PartitionCount: 1, ResponseThreads: 3, ResponseAffinity: cpus}).Threads()
-	require.Contains(t, threads, ThreadInfo{Name: "cob-resp-0", CPUs: cpus[0]})
+	require.Contains(t, threads, ThreadInfo{Kind: ResponseThread, Name: "cob-resp-0", CPUs: cpus[0]})
 	for _, thread := range threads {
 		require.NotEqual(t, "cob-resp-1", thread.Name)
 	}

@@ -41,7 +41,8 @@ func (t *thread[T]) supervise(current *affinity.Thread) {
 		var err error
 		if current, err = t.launch(); err != nil {
 			// The process has lost those CPUs. Accepted operations must still run.
-			t.info.Store(&ThreadInfo{Name: t.info.Load().Name})
+			info := t.info.Load()
+			t.info.Store(&ThreadInfo{Kind: info.Kind, Name: info.Name})
 			t.idler = NewIdler(Park)
 			if current, err = t.launch(); err != nil {
 				panic(err)

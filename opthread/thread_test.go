@@ -91,7 +91,7 @@ func TestGoexitInTheLastOperationStillFlushes(t *testing.T) {
 
 func TestReplacementThreadRunsUnpinnedIfItsCPUIsGone(t *testing.T) {
 	pool := startWith(t, Config{PartitionCount: 1, Affinity: lastCPU(t), Idle: Spin}, onChannel, hooks{panicked: func(*PanicError) {}})
-	pool.threads[0].info.Store(&ThreadInfo{"cob-part-0", affinity.NewSet(4000)})
+	pool.threads[0].info.Store(&ThreadInfo{PartitionThread, "cob-part-0", affinity.NewSet(4000)})
 	ran := make(chan string, 1)
 	require.NoError(t, pool.Submit(0, runtime.Goexit))
 	require.NoError(t, pool.Submit(0, func() { ran <- threadStatus("Name") }))

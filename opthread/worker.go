@@ -23,8 +23,19 @@ type Worker[T any] interface {
 	Flush()
 }
 
+// ThreadKind says which queue a thread serves.
+type ThreadKind uint8
+
+// The kinds of thread.
+const (
+	PartitionThread ThreadKind = iota
+	GenericThread
+	ResponseThread
+)
+
 // ThreadInfo describes one of a pool's threads.
 type ThreadInfo struct {
+	Kind ThreadKind
 	Name string       // cob-part-N, cob-generic-N or cob-resp-N, as top -H shows it
 	CPUs affinity.Set // empty when the thread is not pinned
 }

@@ -75,7 +75,7 @@ func Start(cfg Config) (*Engine, error) {
 		return nil, err
 	}
 	for _, thread := range e.Threads() {
-		if isPartitionThread(thread) {
+		if thread.Kind == opthread.PartitionThread {
 			e.pacers = append(e.pacers, pacer{})
 		}
 	}

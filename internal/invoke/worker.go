@@ -2,7 +2,6 @@ package invoke
 
 import (
 	"errors"
-	"strings"
 
 	"github.com/cobnut-grid/cobnut/internal/call"
 	"github.com/cobnut-grid/cobnut/internal/maps"
@@ -51,17 +50,15 @@ type worker struct{ *Caller }
 
 func (e *Engine) newWorker(thread opthread.ThreadInfo) opthread.Worker[job] {
 	w := &worker{e.NewCaller()}
-	if strings.HasPrefix(thread.Name, "cob-generic") {
+	if thread.Kind == opthread.GenericThread {
 		return e.watchGeneric(w, thread.Name)
 	}
-	if isPartitionThread(thread) {
+	if thread.Kind == opthread.PartitionThread {
 		w.Route = call.Queued
 		w.HandOff = func(c *call.Call) bool { return w.queue().SubmitResponse(c.Partition, (*answeredCall)(c)) == nil }
 	}
 	return w
 }
-
-func isPartitionThread(t opthread.ThreadInfo) bool { return strings.HasPrefix(t.Name, "cob-part") }
 
 func (w *worker) Prepare(batch []job) {
 	w.prefetch(len(batch), func(i int) maps.Hint { return batch[i].hint() })

@@ -66,7 +66,7 @@ func (s *session) OnData(conn *netio.Conn, in []byte) (consumed int) {
 		n, more = s.serve(l, in[consumed:])
 		consumed += n
 		if n > 0 { // a joined message that has to wait stays declared
-			conn.Keep(s.splitter.HeldBytes())
+			conn.SetKeptInput(s.splitter.HeldBytes())
 		}
 	}
 	return consumed
