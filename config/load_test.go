@@ -309,12 +309,36 @@ func TestLoadLimits(t *testing.T) {
 		_, _, err := loadText(c[0], "big="+strings.Repeat("x", 64<<10))
 		require.ErrorContains(t, err, c[1])
 	}
-	chained := files{}
-	for i := range 100 {
-		chained[fmt.Sprint(i)] = fmt.Sprintf("import: [%d]", i+1)
+}
+
+func TestLoadLimitsAtTheirEdges(t *testing.T) {
+	const importing, importedBytes = "import: [1]", 4<<20 - len("import: [1]")
+	for want, c := range map[string]struct {
+		edge  int
+		files func(n int) files
+	}{
+		"settings are nested more than 64": {64, func(n int) files {
+			return files{"0": "queue: " + strings.Repeat("[", n) + strings.Repeat("]", n)}
+		}},
+		"imports are nested more than 64": {64, func(n int) files {
+			chain := files{fmt.Sprint(n - 1): "map:"}
+			for i := range n - 1 {
+				chain[fmt.Sprint(i)] = fmt.Sprintf("import: [%d]", i+1)
+			}
+			return chain
+		}},
+		"4 MiB at most": {importedBytes, func(n int) files {
+			return files{"0": importing, "1": "map: #" + strings.Repeat(" ", n-len("map: #"))}
+		}},
+		"expands to more than 32 MiB": {31, func(n int) files { // and the nodes' own bytes
+			return files{"0": "queue: [&a " + strings.Repeat("x", 1<<20) + strings.Repeat(", *a", n-1) + "]"}
+		}},
+	} {
+		_, _, err := loadMember(c.files(c.edge).host(), "0", nil)
+		require.NoError(t, err, want)
+		_, _, err = loadMember(c.files(c.edge+1).host(), "0", nil)
+		require.ErrorContains(t, err, want)
 	}
-	_, _, err := loadMember(chained.host(), "0", nil)
-	require.ErrorContains(t, err, "imports are nested more than 64")
 }
 
 func TestLoadClient(t *testing.T) {
