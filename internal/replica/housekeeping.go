@@ -56,6 +56,11 @@ func (p *Partition) evictFor(t *call.Thread, f *follower) (evicts bool) {
 			}
 		}
 	}
+	// The owner may have evicted a map's last entry since the write that f could not take.
+	for i := range p.owner.pending.Len() {
+		m := p.owner.pending.At(i).call.Map
+		evicts = evicts || f.isSyncFor(m) && m.Eviction.Policy != config.EvictNone
+	}
 	return evicts
 }
 
