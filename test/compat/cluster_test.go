@@ -39,6 +39,10 @@ func (s *suite) joinAndStop(t *testing.T) {
 
 		load.expectNoLoss(t)
 		if onCobnut() { // deliberate difference: Hazelcast closes connections that have calls in flight
+			// Node fails a refused write whose connection closes while it waits to try again.
+			if at(oldest).SingleConnection {
+				load.excuse(driver.Node, "TargetDisconnected")
+			}
 			load.expectNoError(t)
 		}
 	})
