@@ -28,10 +28,13 @@ func (e *Engine) NewCaller() *Caller {
 	return &Caller{Thread: e.calls.NewThread(), engine: e, sampler: e.observed.latency.NewSampler()}
 }
 
-// Prefetch overlaps the cache misses of a batch that is about to be started.
+// Prefetch overlaps the cache misses of a batch that is about to be started. Without
+// caller-runs that is left to the partition threads, whose caches need the entries.
 // It must not be used once the engine's memory is unmapped.
 func (cr *Caller) Prefetch(batch []*call.Call) {
-	cr.prefetch(len(batch), func(i int) maps.Hint { return batch[i].Hint(batch[i].Partition) })
+	if cr.engine.callerRuns {
+		cr.prefetch(len(batch), func(i int) maps.Hint { return batch[i].Hint(batch[i].Partition) })
+	}
 }
 
 func (cr *Caller) prefetch(count int, hint func(i int) maps.Hint) {

@@ -45,6 +45,7 @@ type Engine struct {
 	Local local.Pool
 
 	log        *slog.Logger
+	callerRuns bool
 	threads    *opthread.Pool[job]
 	slots      []slot // by partition
 	view       atomic.Pointer[replica.View]
@@ -59,7 +60,7 @@ type Engine struct {
 
 // Start starts the threads. Calls wait until the engine has a view.
 func Start(cfg Config) (*Engine, error) {
-	e := &Engine{Maps: cfg.Maps, log: cfg.Logger, slots: make([]slot, cfg.Threads.PartitionCount)}
+	e := &Engine{Maps: cfg.Maps, log: cfg.Logger, callerRuns: cfg.Threads.CallerRuns, slots: make([]slot, cfg.Threads.PartitionCount)}
 	e.self.Store(new(uuid.UUID))
 	e.observed.latency = stats.NewHistogram()
 	e.Local.Config = local.Config{

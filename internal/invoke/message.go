@@ -15,7 +15,9 @@ type Budget interface {
 // and returns how many it took before a queue was full. It never blocks, and
 // keeps none of their bytes.
 func (cr *Caller) Deliver(batch []replica.Message, budget Budget) (taken int) {
-	cr.prefetch(len(batch), func(i int) maps.Hint { return batch[i].Hint() })
+	if cr.engine.callerRuns {
+		cr.prefetch(len(batch), func(i int) maps.Hint { return batch[i].Hint() })
+	}
 	for i := range batch {
 		if msg := &batch[i]; msg.Short() && cr.engine.threads.TryEnter(msg.Partition) {
 			cr.receiveEntered(msg)
