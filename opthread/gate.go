@@ -22,7 +22,23 @@ const (
 	oneQueued = 1 << 2
 )
 
-func (g *gate) tryEnter() bool { return g.word.CompareAndSwap(0, busyBit) }
+func (g *gate) tryEnter() bool { return g.word.CompareAndSwap(0, busyBit) || g.enterAfterCaller() }
+
+// enterAfterCaller gives another caller a few microseconds to leave. Its operation
+// is short, and queueing would cost two wake-ups.
+func (g *gate) enterAfterCaller() bool {
+	const looks = 64
+	for range looks {
+		switch word := g.word.Load(); {
+		case word == 0 && g.word.CompareAndSwap(0, busyBit):
+			return true
+		case word > busyBit:
+			return false
+		}
+		pause()
+	}
+	return false
+}
 
 func (g *gate) leave() {
 	if g.word.Add(-busyBit)&busyBit != 0 {

@@ -47,8 +47,9 @@ func (pool *Pool[T]) SubmitGenericPriority(op T) error {
 }
 
 // TryEnter takes partition p for the caller, who may then run an operation
-// itself and must call Leave. It fails if p is held or has operations queued,
-// if Config.CallerRuns is off, or once the pool is stopping; submit instead.
+// itself and must call Leave. It fails if p has operations queued or stays
+// held for a few microseconds, if Config.CallerRuns is off, or once the pool is
+// stopping; submit instead.
 func (pool *Pool[T]) TryEnter(p partition.ID) bool {
 	return uint(p) < uint(len(pool.gates)) && pool.gates[p].tryEnter()
 }
