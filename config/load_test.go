@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"log/slog"
 	"net/netip"
 	"os"
 	"strings"
@@ -448,4 +449,26 @@ func TestLoadDoesNotRepeatASecretThatLacksItsSeparator(t *testing.T) {
 	_, _, err := loadClient(files{"f": "security: {username-password: {password:hunter2}}"}.host(), "f", nil)
 	require.ErrorContains(t, err, "password")
 	require.NotContains(t, err.Error(), "hunter2")
+}
+
+func TestLoadReadsThisHostsFilesAndVariablesAndLogsWhatItIgnores(t *testing.T) {
+	var logged strings.Builder
+	defer slog.SetDefault(slog.Default())
+	slog.SetDefault(slog.New(slog.NewTextHandler(&logged, nil)))
+	t.Chdir(t.TempDir())
+	t.Setenv("HZ_CLUSTERNAME", "member")
+	t.Setenv("HZCLIENT_CLUSTERNAME", "client")
+	require.NoError(t, os.WriteFile("hazelcast.yaml", []byte("{lite-member: {enabled: true}, queue: {q: {max-size: 1}}}"), 0o600))
+	require.NoError(t, os.WriteFile("hazelcast-client.yaml", []byte("network: {cluster-members: [a]}"), 0o600))
+
+	member, err := Load("")
+	require.NoError(t, err)
+	require.Equal(t, "member", member.ClusterName)
+	require.True(t, member.Lite)
+	require.Contains(t, logged.String(), "queue")
+
+	client, err := LoadClient("")
+	require.NoError(t, err)
+	require.Equal(t, "client", client.ClusterName)
+	require.Equal(t, []string{"a"}, client.Network.Addresses)
 }
