@@ -3,10 +3,10 @@ package member
 import (
 	"context"
 	"net/netip"
-	"sync"
 	"time"
 
 	"github.com/cobnut-grid/cobnut/internal/cluster"
+	"github.com/cobnut-grid/cobnut/internal/crew"
 	"github.com/cobnut-grid/cobnut/internal/event"
 	"github.com/cobnut-grid/cobnut/internal/gossip"
 	"github.com/cobnut-grid/cobnut/internal/grid"
@@ -52,7 +52,7 @@ func (m *Member) startMemory(context.Context) (err error) {
 	if m.memory, err = nativemem.NewPool(nativemem.Config{LimitBytes: m.cfg.Limits.MemoryBytes}); err != nil {
 		return err
 	}
-	stopTrimming := every(time.Second, m.memory.Trim)
+	stopTrimming := crew.Every(time.Second, m.memory.Trim)
 	m.onStop(func(context.Context) {
 		stopTrimming()
 		if err := m.memory.Close(); err != nil {
@@ -144,26 +144,4 @@ func (m *Member) join(ctx context.Context) error {
 	m.onStop(func(context.Context) { m.Cluster.Stop() })
 	m.onStop(draining(m.Grid.StopTasks))
 	return m.Cluster.Join(ctx, m.place)
-}
-
-// every calls f at intervals until stop, which waits for a call under way.
-func every(interval time.Duration, f func()) (stop func()) {
-	quit := make(chan struct{})
-	var running sync.WaitGroup
-	running.Go(func() {
-		ticker := time.NewTicker(interval)
-		defer ticker.Stop()
-		for {
-			select {
-			case <-ticker.C:
-				f()
-			case <-quit:
-				return
-			}
-		}
-	})
-	return func() {
-		close(quit)
-		running.Wait()
-	}
 }

@@ -60,10 +60,10 @@ type Server struct {
 	mu       sync.Mutex
 	sessions map[*session]uuid.UUID // the authenticated ones, with their clients
 
-	slow      *crew.Crew
-	repeating sync.WaitGroup
-	ctx       context.Context
-	cancel    context.CancelFunc
+	slow        *crew.Crew
+	stopTelling func()
+	ctx         context.Context
+	cancel      context.CancelFunc
 }
 
 // loop is what one read loop uses for all its sessions.
@@ -86,7 +86,7 @@ func New(cfg Config) *Server {
 	for range cfg.ReadLoops {
 		s.loops = append(s.loops, &loop{Caller: cfg.Engine.NewCaller()})
 	}
-	s.repeating.Go(s.repeatOwners)
+	s.stopTelling = crew.Every(cfg.TableInterval, s.tellOwners)
 	return s
 }
 
@@ -94,5 +94,5 @@ func New(cfg Config) *Server {
 func (s *Server) Stop() {
 	s.cancel()
 	s.slow.Stop()
-	s.repeating.Wait()
+	s.stopTelling()
 }

@@ -134,21 +134,8 @@ func (s *Server) tellWatchers() {
 	}
 }
 
-// repeatOwners sends the table at intervals until the server stops. The Java client also
-// takes one from each member that it connects to, and that can replace a later one.
-func (s *Server) repeatOwners() {
-	ticker := time.NewTicker(s.cfg.TableInterval)
-	defer ticker.Stop()
-	for {
-		select {
-		case <-ticker.C:
-			s.tellOwners()
-		case <-s.ctx.Done():
-			return
-		}
-	}
-}
-
+// tellOwners sends the table though it has not changed. The Java client also takes
+// one from each member that it connects to, and that can replace a later one.
 func (s *Server) tellOwners() {
 	w := &s.watchers
 	w.mu.Lock()
