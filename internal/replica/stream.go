@@ -99,7 +99,8 @@ func (p *Partition) take(msg *Message) error {
 		}
 	case kindDigest:
 		covered := readRange(&r)
-		if sum, _ := p.store.Digest(msg.m, covered, math.MaxInt); sum != r.Uint() {
+		// The owner may have yet to hear that a write did not fit.
+		if sum, _ := p.store.Digest(msg.m, covered, math.MaxInt); sum != r.Uint() && p.held <= msg.depth {
 			return errDiverged
 		}
 	case kindCopied:
