@@ -78,6 +78,7 @@ type Cluster struct {
 	wish atomic.Uint32
 	// merging counts the merges that are not finished.
 	merging atomic.Int32
+	defeat  *replica.Defeat // the latest; only the goroutine that rejoins uses it
 
 	ctx     context.Context // ends with Stop
 	cancel  context.CancelFunc

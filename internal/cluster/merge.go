@@ -19,6 +19,7 @@ func (c *Cluster) rejoin(old *node, lost coordinator.Rejoin) *node {
 	c.log.Warn("this member was on the losing side of a split, and will join the other side as a new member",
 		"winner", lost.Winner.Members[0].Addr, "members", len(lost.Winner.Members))
 	c.merging.Add(1)
+	c.defeat = c.defeat.Then(lost)
 	view := old.stop()
 	was := clockReading{view.Cluster, c.cfg.Engine.TimeOfDay(), time.Now()}
 	c.cfg.Engine.SetView(nil)
@@ -28,9 +29,10 @@ func (c *Cluster) rejoin(old *node, lost coordinator.Rejoin) *node {
 	_ = c.cfg.Engine.EachPartition(func(t *call.Thread, id partition.ID, p *replica.Partition) { remnants[id] = p.Abandon(t) })
 
 	n := c.seeds.restart(lost.Winner, func() *node { return c.startNode(view.Roster.ListVersion, lost.Winner) })
+	merger := replica.NewMerger(remnants, c.defeat)
 	c.running.Go(func() {
 		defer c.merging.Add(-1)
-		if err := c.merge(remnants, lost, was); err != nil {
+		if err := c.merge(merger, was); err != nil {
 			c.log.Warn("the member stopped before it had merged its entries")
 		}
 	})
@@ -56,49 +58,34 @@ func (r clockReading) leadOver(earlier clockReading) maps.Millis {
 	return lead
 }
 
-func (c *Cluster) merge(remnants []*replica.Remnant, lost coordinator.Rejoin, was clockReading) error {
-	winner, err := c.View(c.ctx)
-	if err != nil {
-		return err
-	}
-	if winner.Cluster != lost.Winner.Cluster {
-		lost.Shared = 0
-	}
-	lead := clockReading{winner.Cluster, c.cfg.Engine.TimeOfDay(), time.Now()}.leadOver(was)
-	for p, remnant := range remnants {
-		if remnant != nil {
-			remnant.Select(winner.Rows[p], lost.Shared)
-			remnant.ClockLead = lead
-		}
-	}
-	for p, remnant := range remnants {
-		for remnant != nil {
-			op, ok := remnant.Next()
-			if !ok {
-				break
-			}
-			if err := c.mergeBatch(partition.ID(p), op); err != nil {
-				return err
-			}
-		}
-	}
-	c.log.Info("the member has merged its entries into the cluster")
-	return nil
-}
-
-// mergeBatch tries until it succeeds, since the entries exist nowhere else.
-func (c *Cluster) mergeBatch(p partition.ID, op maps.Op) error {
-	for pause := 10 * time.Millisecond; ; pause = min(2*pause, 30*time.Second) {
-		err := c.cfg.Engine.Local.DoIn(c.ctx, p, op)
-		if err == nil || errors.Is(err, fault.Shutdown) || c.ctx.Err() != nil {
+// merge tries each batch until it succeeds, since the entries exist nowhere else.
+func (c *Cluster) merge(merger *replica.Merger, was clockReading) error {
+	const firstPause, longestPause = 10 * time.Millisecond, 30 * time.Second
+	for pause := firstPause; ; {
+		winner, err := c.View(c.ctx)
+		if err != nil {
 			return err
 		}
-		if pause > time.Second {
+		merger.ClockLead = clockReading{winner.Cluster, c.cfg.Engine.TimeOfDay(), time.Now()}.leadOver(was)
+		p, op, more := merger.Batch(winner)
+		if !more {
+			c.log.Info("the member has merged its entries into the cluster")
+			return nil
+		}
+		switch err := c.cfg.Engine.Local.DoIn(c.ctx, p, op); {
+		case err == nil:
+			merger.Advance()
+			pause = firstPause
+			continue
+		case errors.Is(err, fault.Shutdown) || c.ctx.Err() != nil:
+			return err
+		case pause > time.Second:
 			c.log.Warn("could not merge some entries, and will try again", "map", op.Map.Name(), "partition", p, "error", err)
 		}
 		select {
 		case <-time.After(pause):
 		case <-c.ctx.Done():
 		}
+		pause = min(2*pause, longestPause)
 	}
 }

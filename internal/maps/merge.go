@@ -24,9 +24,12 @@ func (s *Store) Detach() *Remnant {
 	return &Remnant{store: s}
 }
 
-// Keep frees the maps that keep does not select. It must come before Next.
+// Keep frees the maps that keep does not select. Next may then repeat some entries.
 func (r *Remnant) Keep(keep func(m *Map, copies int) bool) {
-	r.store.DropIf(func(m *Map, copies int) bool { return !keep(m, copies) })
+	before := len(r.store.fragments)
+	if r.store.DropIf(func(m *Map, copies int) bool { return !keep(m, copies) }); len(r.store.fragments) < before {
+		r.cursor = 0
+	}
 }
 
 // Next returns a Merge operation for the next entries, which it frees, or false

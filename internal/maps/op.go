@@ -53,7 +53,8 @@ type Terms struct {
 	// Timeout is how long a TryPut, TryRemove or TryLock waits.
 	Timeout Millis
 	// Reference tells a lock operation from its repetitions, and is never 0 there.
-	// For a fetch it is the cursor, and Count the entries wanted.
+	// For a fetch it is the cursor, and Count the entries wanted. For a Merge it
+	// tells which of the member's joins the entries were chosen for.
 	Reference, Count int64
 }
 

@@ -55,7 +55,7 @@ func New(id partition.ID, cfg *Config) *Partition {
 // Run takes c, and sees to it that it finishes.
 func (p *Partition) Run(t *call.Thread, c *call.Call) {
 	switch {
-	case p.alone && c.Epoch == 0 && c.Quorum() == 0 && !p.store.HasLocks():
+	case p.alone && c.Epoch == 0 && c.Quorum() == 0 && !p.store.HasLocks() && c.Kind != maps.Merge:
 		if p.execute(t, &c.Op, &c.Result); !triesAgain(c) {
 			c.Finish(t)
 			return
@@ -83,6 +83,9 @@ func (p *Partition) try(t *call.Thread, c *call.Call) bool {
 		if from.Congested() {
 			return false
 		}
+	} else if c.Kind == maps.Merge && c.Reference != p.view.stamp() {
+		c.Fail(t, fault.SplitBrain.New("the side that these entries were meant for has lost to another"))
+		return true
 	}
 	switch size, quorum := len(p.view.Roster.Members), c.Quorum(); {
 	case (size < quorum || p.row.Replicas.Owner() == 0) && p.view != p.cfg.Host.View():

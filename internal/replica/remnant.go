@@ -30,18 +30,18 @@ func (p *Partition) Abandon(t *call.Thread) *Remnant {
 	return remnant
 }
 
-// Select frees what the winner has no use for, given the winner's row and a
+// wantedBy tells which maps the winner has a use for, given its row and a
 // version that both sides had, which is 0 if they were different clusters.
 //
 // What the winner has lost since then is worth having from any copy. Otherwise
 // the loser knows more only if it went on under a row of its own, and never of a
 // map that it could not write; merging more would bring deleted entries back.
-func (r *Remnant) Select(winner *partition.Row, shared partition.Version) {
+func (r *Remnant) wantedBy(winner *partition.Row, shared partition.Version) func(m *maps.Map, copies int) bool {
 	lost := winner.RanksLostSince(shared)
-	r.Keep(func(m *maps.Map, copies int) bool {
+	return func(m *maps.Map, copies int) bool {
 		if shared == 0 {
 			return r.rank == 0
 		}
 		return copies < lost || r.rank == 0 && r.row.Version > shared && m.WriteQuorum == 0
-	})
+	}
 }

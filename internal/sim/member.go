@@ -25,6 +25,8 @@ type member struct {
 	view *replica.View
 	lite bool
 	wish coordinator.Wish
+	// defeat is the latest, if there was one.
+	defeat *replica.Defeat
 
 	memory   *nativemem.Pool
 	hog      *nativemem.Heap // takes the memory while the member is starved
@@ -213,6 +215,7 @@ func (m *member) rejoin(lost coordinator.Rejoin) {
 	m.tracef("%v has lost to %v, shared %s", m.node, lost.Winner.Members, version(lost.Shared))
 	m.checkRejoin(m, lost)
 	listVersion := m.view.Roster.ListVersion
+	m.defeat = m.defeat.Then(lost)
 	m.node.stop()
 	m.view = nil
 	remnants := make([]*replica.Remnant, len(m.slots))
@@ -221,43 +224,27 @@ func (m *member) rejoin(lost coordinator.Rejoin) {
 	}
 	m.node = newNode(m, listVersion, lost.Winner)
 	m.merging++
-	m.once(func() bool { return m.view != nil }, func() {
-		if m.view.Cluster != lost.Winner.Cluster {
-			lost.Shared = 0
-		}
-		for p, remnant := range remnants {
-			if remnant != nil {
-				remnant.Select(m.view.Rows[p], lost.Shared)
-			}
-		}
-		(&merger{member: m, remnants: remnants}).next()
-	})
+	(&merger{m, replica.NewMerger(remnants, m.defeat)}).run()
 }
 
 // merger is the origin of the calls that merge what a member held.
 type merger struct {
 	*member
-	remnants  []*replica.Remnant
-	partition partition.ID
-	op        maps.Op
-}
-
-func (g *merger) next() {
-	for ; int(g.partition) < len(g.remnants); g.partition++ {
-		if remnant := g.remnants[g.partition]; remnant != nil {
-			var ok bool
-			if g.op, ok = remnant.Next(); ok {
-				g.run()
-				return
-			}
-		}
-	}
-	g.merging--
+	batches *replica.Merger
 }
 
 func (g *merger) run() {
-	g.tracef("%v merges map %s of p%d", g.node, g.op.Map.Name(), g.partition)
-	g.slots[g.partition].Run(&g.thread, &call.Call{Op: g.op, Partition: g.partition, Origin: g})
+	if g.view == nil {
+		g.once(func() bool { return g.view != nil }, g.run)
+		return
+	}
+	p, op, more := g.batches.Batch(g.view)
+	if !more {
+		g.merging--
+		return
+	}
+	g.tracef("%v merges map %s of p%d", g.node, op.Map.Name(), p)
+	g.slots[p].Run(&g.thread, &call.Call{Op: op, Partition: p, Origin: g})
 }
 
 func (*merger) Hold(*call.Call) {}
@@ -265,7 +252,8 @@ func (*merger) Hold(*call.Call) {}
 func (g *merger) Complete(_ *call.Thread, c *call.Call) {
 	switch {
 	case c.Result.Err == nil:
-		g.after(g.jitter(g.lag), g.member, g.next)
+		g.batches.Advance()
+		g.after(g.jitter(g.lag), g.member, g.run)
 	case g.refusing:
 		g.merging--
 	default:
