@@ -140,6 +140,7 @@ func (w *world) stall() {
 	w.anyMember((*member).running, func(m *member) {
 		w.ledger.parted = true
 		w.ledger.fail(1)
+		w.excuseUnlessQuorum(func(other *member) bool { return other != m })
 		m.pause()
 		w.after(w.between(2*second, 10*second), nil, m.resume)
 	})
@@ -163,8 +164,12 @@ func (w *world) cutOff(hosts int) {
 	}
 	w.ledger.parted = true
 	w.ledger.fail(hosts)
-	// Unless the rest is a quorum, either side may win.
-	if rest := w.membersThat(func(m *member) bool { return m.host.side == 0 && m.serves() && !m.stopping() }); len(rest) <= w.size/2 {
+	w.excuseUnlessQuorum(func(m *member) bool { return m.host.side == 0 })
+}
+
+// excuseUnlessQuorum allows for any loss if the rest is too few to be sure of winning.
+func (w *world) excuseUnlessQuorum(isRest func(*member) bool) {
+	if rest := w.membersThat(func(m *member) bool { return isRest(m) && m.serves() && !m.stopping() }); len(rest) <= w.size/2 {
 		w.ledger.excused = partition.MaxReplicas
 	}
 }

@@ -116,6 +116,9 @@ func (w *world) checkApart(roster *coordinator.Roster, p int, r partition.Replic
 // unless the story parts members, or the coordinator died before it told anyone of this one.
 func (w *world) checkRejoin(m *member, lost coordinator.Rejoin) {
 	unknown := lost.Winner.Cluster == w.cluster && lost.Shared == 1 && w.ledger.excused > 0
+	if unknown && m.view.Version.Author() == m.view.Self {
+		w.ledger.parted = true // all that it knew of have ended, so it went on as a side of its own
+	}
 	if m.view.Cluster != w.cluster || unknown {
 		return
 	}

@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 )
 
@@ -42,6 +43,18 @@ func TestSeeds(t *testing.T) {
 		})
 	}
 	workers.Wait()
+}
+
+// Each of these was alone in a hundred thousand. A change to the simulator gives them other stories.
+func TestRareSeeds(t *testing.T) {
+	for story, seed := range map[string]uint64{
+		"a merge outlives the side that it was meant for":       14219,
+		"a digest reaches a backup that has run out of memory":  73660,
+		"all who knew of a newcomer end, and it goes on alone":  74909,
+		"newcomers give a coordinator that was paused a quorum": 97973,
+	} {
+		assert.NoError(t, Run(seed, Options{}), story)
+	}
 }
 
 func TestASeedAlwaysRunsTheSame(t *testing.T) {
