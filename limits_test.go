@@ -224,7 +224,7 @@ func TestListenerLimitCountsNoRegistrationThatFailed(t *testing.T) {
 	_, relay := addBehindRelay(t, c)
 	client := wiretest.Connect(t, c.Members[0].Addr())
 	resume := relay.Stall()
-	client.AwaitError(client.Queue(entryListenerOf("m", false), wiretest.NoPartition))
+	require.ErrorContains(t, client.AwaitError(client.Queue(entryListenerOf("m", false), wiretest.NoPartition)), "in time")
 	resume()
 
 	for first := 0; first < limit; first += batch {
