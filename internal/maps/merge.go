@@ -1,6 +1,8 @@
 package maps
 
 import (
+	"slices"
+
 	"github.com/cobnut-grid/cobnut/config"
 	"github.com/cobnut-grid/cobnut/internal/serial"
 	"github.com/cobnut-grid/cobnut/internal/wire"
@@ -9,9 +11,6 @@ import (
 // Remnant is a copy of a partition from the losing side of a split, on its way
 // to the winner. No operation can reach it. One goroutine at a time may use it.
 type Remnant struct {
-	// ClockLead is how far the winner's clock is ahead of the one that the entries were written by.
-	ClockLead Millis
-
 	store  *Store
 	cursor Cursor // in the last fragment
 }
@@ -44,16 +43,17 @@ func (r *Remnant) Next() (Op, bool) {
 			r.cursor = 0
 		}
 		if len(records) > 0 {
-			records.shiftTimes(r.ClockLead)
 			return Op{Kind: Merge, Map: f.owner, Value: serial.Data(records)}, true
 		}
 	}
 	return Op{}, false
 }
 
-// shiftTimes moves the times of entries to another clock, in place.
-func (rs Records) shiftTimes(by Millis) {
-	_ = rs.each(func(r record) error { // they were made here, and are well formed
+// Shifted returns a Merge with the times of its entries moved to a clock that is ahead by so much.
+func (op *Op) Shifted(by Millis) Op {
+	shifted := *op
+	shifted.Value = slices.Clone(op.Value)
+	_ = Records(shifted.Value).each(func(r record) error { // they were made here, and are well formed
 		m := parseMeta(r.meta)
 		for _, field := range [...]int{updatedAt, usedAt} {
 			if m[field] != 0 {
@@ -63,6 +63,7 @@ func (rs Records) shiftTimes(by Millis) {
 		m.append(r.meta[:0])
 		return nil
 	})
+	return shifted
 }
 
 // merge stores those of the loser's entries that the map's policy prefers.

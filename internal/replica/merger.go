@@ -53,7 +53,6 @@ func (g *Merger) Batch(view *View) (partition.ID, maps.Op, bool) {
 	}
 	for g.batch.Map == nil && int(g.at) < len(g.remnants) {
 		if r := g.remnants[g.at]; r != nil {
-			r.ClockLead = g.ClockLead
 			g.batch, _ = r.Next()
 		}
 		if g.batch.Map == nil {
@@ -61,7 +60,7 @@ func (g *Merger) Batch(view *View) (partition.ID, maps.Op, bool) {
 		}
 	}
 	g.batch.Reference = g.stamp
-	return g.at, g.batch, g.batch.Map != nil
+	return g.at, g.batch.Shifted(g.ClockLead), g.batch.Map != nil
 }
 
 // Advance follows a batch that has been stored.
