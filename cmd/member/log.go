@@ -19,7 +19,7 @@ func newLogger(out io.Writer, cfg config.Log) *slog.Logger {
 		handler = slog.NewJSONHandler(w, options)
 	}
 	log := slog.New(handler)
-	w.recovered = func(dropped int) { log.Warn("the log's reader had stalled", "dropped_lines", dropped) }
+	w.recovered = func(dropped int) { log.Error("the log's reader had stalled", "dropped_lines", dropped) }
 	return log
 }
 
@@ -28,7 +28,7 @@ func newLogger(out io.Writer, cfg config.Log) *slog.Logger {
 // Other lines are out before Write returns, so a crash loses none.
 type impatientWriter struct {
 	out       io.Writer
-	recovered func(dropped int)
+	recovered func(dropped int) // needed from the second line on
 
 	mu      sync.Mutex
 	stalled bool

@@ -33,7 +33,7 @@ func main() {
 	if err == nil {
 		return
 	}
-	fmt.Fprintln(os.Stderr, "member:", err)
+	fmt.Fprintln(&impatientWriter{out: os.Stderr}, "member:", err)
 	if _, ok := errors.AsType[runError](err); ok {
 		os.Exit(exitFailure)
 	}
