@@ -21,8 +21,10 @@ func (s *session) submit(m protocol.Message) error {
 		if len(result) == 0 {
 			result = nil
 		}
-		if s.admitEvents(len(result)) {
-			s.reply(id, protocol.AppendDataResponse(nil, request, id, result), err)
+		if err != nil {
+			s.push(appendError(nil, id, s.server.rephrase(err)))
+		} else {
+			s.push(protocol.AppendDataResponse(nil, request, id, result))
 		}
 	})
 	return nil
