@@ -30,7 +30,8 @@ func (s *session) later(m protocol.Message, work func(context.Context) ([]byte, 
 		case errors.Is(err, context.Canceled):
 			err = fault.Shutdown
 		}
-		s.reply(id, reply, err)
+		s.conn.Queue(server.answer(id, reply, err))
+		s.conn.Flush()
 	})
 	if !started {
 		s.conn.Release(held)
@@ -39,13 +40,12 @@ func (s *session) later(m protocol.Message, work func(context.Context) ([]byte, 
 	return nil
 }
 
-// reply sends a response, or else err, from any thread.
-func (s *session) reply(correlationID int64, response []byte, err error) {
+// answer returns the message for a request that has ended: its response, or else err.
+func (s *Server) answer(correlationID int64, response []byte, err error) []byte {
 	if err != nil {
-		response = appendError(nil, correlationID, s.server.rephrase(err))
+		return appendError(nil, correlationID, s.rephrase(err))
 	}
-	s.conn.Queue(response)
-	s.conn.Flush()
+	return response
 }
 
 // rephrase keeps "not active" for a member whose connections are about to close, since a

@@ -21,11 +21,7 @@ func (s *session) submit(m protocol.Message) error {
 		if len(result) == 0 {
 			result = nil
 		}
-		if err != nil {
-			s.push(appendError(nil, id, s.server.rephrase(err)))
-		} else {
-			s.push(protocol.AppendDataResponse(nil, request, id, result))
-		}
+		s.push(s.server.answer(id, protocol.AppendDataResponse(nil, request, id, result), err))
 	})
 	return nil
 }
