@@ -52,6 +52,9 @@ func (r *Remnant) Next() (Op, bool) {
 // Shifted returns a Merge with the times of its entries moved to a clock that is ahead by so much.
 func (op *Op) Shifted(by Millis) Op {
 	shifted := *op
+	if by == 0 {
+		return shifted
+	}
 	shifted.Value = slices.Clone(op.Value)
 	_ = Records(shifted.Value).each(func(r record) error { // they were made here, and are well formed
 		m := parseMeta(r.meta)

@@ -98,9 +98,11 @@ func (p *Partition) take(msg *Message) error {
 			return p.store.ReplaceRange(msg.m, msg.depth, covered, r.Rest())
 		}
 	case kindDigest:
-		covered := readRange(&r)
-		// The owner may have yet to hear that a write did not fit.
-		if sum, _ := p.store.Digest(msg.m, covered, math.MaxInt); sum != r.Uint() && p.held <= msg.depth {
+		covered, owners := readRange(&r), r.Uint()
+		if p.held > msg.depth {
+			break // the owner has yet to hear that a write did not fit
+		}
+		if sum, _ := p.store.Digest(msg.m, covered, math.MaxInt); sum != owners {
 			return errDiverged
 		}
 	case kindCopied:
