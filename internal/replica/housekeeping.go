@@ -45,8 +45,9 @@ func (p *Partition) sweep(t *call.Thread, now time.Duration) {
 // evictFor makes room for a backup that has run out of memory, more at each reprieve. It
 // reports whether calls wait for f in any map that evicts. A MakeRoom from f would wait too.
 func (p *Partition) evictFor(t *call.Thread, f *follower) (evicts bool) {
+	canHelp := func(m *maps.Map) bool { return f.isSyncFor(m) && m.Eviction.Policy != config.EvictNone }
 	for _, m := range p.store.Maps() {
-		if !f.isSyncFor(m) || m.Eviction.Policy == config.EvictNone {
+		if !canHelp(m) {
 			continue
 		}
 		evicts = true
@@ -58,8 +59,7 @@ func (p *Partition) evictFor(t *call.Thread, f *follower) (evicts bool) {
 	}
 	// The owner may have evicted a map's last entry since the write that f could not take.
 	for i := range p.owner.pending.Len() {
-		m := p.owner.pending.At(i).call.Map
-		evicts = evicts || f.isSyncFor(m) && m.Eviction.Policy != config.EvictNone
+		evicts = evicts || canHelp(p.owner.pending.At(i).call.Map)
 	}
 	return evicts
 }
