@@ -64,7 +64,7 @@ page: ## Test the status page in headless Chromium, or skip without it
 abuse: ## Test members at their limits and against bad clients; RUN=case
 	$(MAKE) -C test abuse
 
-chaos: ## Kill, freeze and split real members (splits need root, iproute2 and nftables); ROUNDS=10, SEED=n, RUN=scenario
+chaos: ## Kill, freeze and split real members (splits need root, iproute2 and nftables); ROUNDS=10, SEED=n, RUN=scenario, MEMBER=binary
 	$(MAKE) -C test chaos
 
 chaos-mutant: ## Show that the chaos checks catch a member that does not wait for its backups

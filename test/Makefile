@@ -56,10 +56,12 @@ abuse:
 # Each chaos scenario repeats its faults ROUNDS times. SEED=0 picks a seed.
 ROUNDS ?= 1
 SEED ?= 0
+# MEMBER is the absolute path of a binary to test in place of today's.
+MEMBER ?=
 
 # The scenarios mostly wait for a failure to be noticed, so three run at once.
 chaos:
-	go test -count=1 -parallel 3 -timeout $$((10 * $(ROUNDS)))m -v ./chaos -run 'TestModel|TestChaos/$(RUN:TestChaos/%=%)' -seed $(SEED) -rounds $(ROUNDS)
+	go test -count=1 -parallel 3 -timeout $$((10 * $(ROUNDS)))m -v ./chaos -run 'TestModel|TestChaos/$(RUN:TestChaos/%=%)' -seed $(SEED) -rounds $(ROUNDS) -member '$(MEMBER)'
 
 chaos-mutant:
 	go test -count=1 -v ./chaos -run TestMutant -mutant -seed $(SEED)

@@ -96,7 +96,7 @@ func (c *cluster) checkHistories(r *record, v *verdict) {
 			continue
 		}
 		name := e.mapName + "-" + e.key
-		c.keepHistory(name, history, info)
+		c.keepHistory(name, registerModel(), history, info)
 		require.Equal(c.t, porcupine.Illegal, result, "porcupine could not decide %s in %v", name, patience)
 		v.notLinearizable = append(v.notLinearizable, name)
 	}
@@ -104,9 +104,9 @@ func (c *cluster) checkHistories(r *record, v *verdict) {
 	clear(r.histories)
 }
 
-func (c *cluster) keepHistory(name string, history []event, info porcupine.LinearizationInfo) {
+func (c *cluster) keepHistory(name string, model porcupine.Model, history []event, info porcupine.LinearizationInfo) {
 	var picture, text strings.Builder
-	assert.NoError(c.t, porcupine.Visualize(registerModel(), info, &picture))
+	assert.NoError(c.t, porcupine.Visualize(model, info, &picture))
 	c.keep(name+".html", picture.String())
 	fmt.Fprintln(&text, "partition", partitionOf(history[0].in.key))
 	for _, e := range history {

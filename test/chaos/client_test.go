@@ -13,6 +13,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/protocol"
 	"github.com/cobnut-grid/cobnut/internal/serial"
+	"github.com/cobnut-grid/cobnut/internal/wiretest"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -26,6 +27,7 @@ const (
 var (
 	errNotSent  = errors.New("the request was not sent")
 	errNoAnswer = errors.New("the request got no answer")
+	errLost     = fmt.Errorf("%w: the connection was lost", errNoAnswer)
 )
 
 type request interface {
@@ -38,30 +40,33 @@ type connection struct {
 	conn    net.Conn
 	welcome protocol.ClientAuthenticationResponse
 	broken  chan struct{}
+	onEvent func(protocol.Message) // called by the reader
 
 	mu      sync.Mutex
 	lastID  int64
 	waiting map[int64]chan protocol.Message
 }
 
-func hello() request {
+func hello(clientID uuid.UUID) request {
 	return &protocol.ClientAuthenticationRequest{
-		ClusterName: []byte(clusterName), UUID: uuid.New(), SerializationVersion: 1,
+		ClusterName: []byte(clusterName), UUID: clientID, SerializationVersion: 1,
 		ClientType: []byte("GOO"), ClientHazelcastVersion: []byte("5.7.0"), ClientName: []byte("chaos"),
 	}
 }
 
-func connect(h host) (*connection, error) {
+func connect(h host) (*connection, error) { return connectAs(h, uuid.New(), nil) }
+
+func connectAs(h host, clientID uuid.UUID, onEvent func(protocol.Message)) (*connection, error) {
 	ctx, cancel := context.WithTimeout(context.Background(), callPatience)
 	defer cancel()
 	conn, err := h.dial(ctx)
 	if err != nil {
 		return nil, err
 	}
-	c := &connection{conn: conn, broken: make(chan struct{}), waiting: map[int64]chan protocol.Message{}}
+	c := &connection{conn: conn, broken: make(chan struct{}), onEvent: onEvent, waiting: map[int64]chan protocol.Message{}}
 	go c.read()
 	_, _ = conn.Write([]byte(protocol.Preamble)) // if this fails, so does the call
-	answer, err := c.call(hello(), -1)
+	answer, err := c.call(hello(clientID), -1)
 	if err == nil {
 		err = c.welcome.Decode(answer)
 	}
@@ -113,6 +118,10 @@ func (c *connection) read() {
 }
 
 func (c *connection) deliver(m protocol.Message) {
+	if wiretest.IsEvent(m) {
+		c.onEvent(m)
+		return
+	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if answer := c.waiting[m.CorrelationID()]; answer != nil {
@@ -140,7 +149,7 @@ func (c *connection) call(r request, partitionID int32) (m protocol.Message, err
 		return nil, fmt.Errorf("%w in %v", errNoAnswer, callPatience)
 	case <-c.broken:
 		if len(answer) == 0 {
-			return nil, fmt.Errorf("%w: the connection was lost", errNoAnswer)
+			return nil, errLost
 		}
 		m = <-answer
 	}
@@ -191,15 +200,19 @@ func (c *client) do(in input) (out output, err error) {
 	if err != nil {
 		return out, fmt.Errorf("%w: %s", errNotSent, err.Error()) // not wrapped: it is another call's error
 	}
-	answer, err := conn.call(in.request(), partitionOf(in.key))
+	return conn.do(in)
+}
+
+func (c *connection) do(in input) (out output, err error) {
+	answer, err := c.call(in.request(), partitionOf(in.key))
 	if err != nil {
 		return out, err
 	}
 	switch in.verb {
-	case set:
+	case set, lock, unlock:
 		return out, protocol.DecodeEmptyResponse(answer)
-	case compareAndSet:
-		out.swapped, err = protocol.DecodeBoolResponse(answer)
+	case compareAndSet, tryLock, isLocked:
+		out.ok, err = protocol.DecodeBoolResponse(answer)
 		return out, err
 	default:
 		found, err := protocol.DecodeDataResponse(answer)
@@ -211,21 +224,31 @@ func (c *client) do(in input) (out output, err error) {
 }
 
 func (in input) request() request {
-	const mapsOwnTTL = -1
+	const mapsOwnTTL, noLease = -1, -1
 	name, key := []byte(in.mapName), data(in.key)
 	switch in.verb {
 	case set:
-		return &protocol.MapSetRequest{Name: name, Key: key, Value: data(in.value), TTL: mapsOwnTTL}
+		return &protocol.MapSetRequest{Name: name, Key: key, ThreadID: in.thread, Value: data(in.value), TTL: mapsOwnTTL}
 	case put:
-		return &protocol.MapPutRequest{Name: name, Key: key, Value: data(in.value), TTL: mapsOwnTTL}
+		return &protocol.MapPutRequest{Name: name, Key: key, ThreadID: in.thread, Value: data(in.value), TTL: mapsOwnTTL}
 	case putIfAbsent:
-		return &protocol.MapPutIfAbsentRequest{Name: name, Key: key, Value: data(in.value), TTL: mapsOwnTTL}
+		return &protocol.MapPutIfAbsentRequest{Name: name, Key: key, ThreadID: in.thread, Value: data(in.value), TTL: mapsOwnTTL}
 	case compareAndSet:
-		return &protocol.MapReplaceIfSameRequest{Name: name, Key: key, TestValue: data(in.expected), Value: data(in.value)}
+		return &protocol.MapReplaceIfSameRequest{Name: name, Key: key, ThreadID: in.thread, TestValue: data(in.expected), Value: data(in.value)}
 	case remove:
-		return &protocol.MapRemoveRequest{Name: name, Key: key}
+		return &protocol.MapRemoveRequest{Name: name, Key: key, ThreadID: in.thread}
+	case lock:
+		return &protocol.MapLockRequest{Name: name, Key: key, ThreadID: in.thread, TTL: noLease, ReferenceID: in.reference}
+	case tryLock:
+		return &protocol.MapTryLockRequest{
+			Name: name, Key: key, ThreadID: in.thread, Lease: noLease, Timeout: in.wait.Milliseconds(), ReferenceID: in.reference,
+		}
+	case unlock:
+		return &protocol.MapUnlockRequest{Name: name, Key: key, ThreadID: in.thread, ReferenceID: in.reference}
+	case isLocked:
+		return &protocol.MapIsLockedRequest{Name: name, Key: key}
 	default:
-		return &protocol.MapGetRequest{Name: name, Key: key}
+		return &protocol.MapGetRequest{Name: name, Key: key, ThreadID: in.thread}
 	}
 }
 

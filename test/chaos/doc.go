@@ -6,6 +6,9 @@
 // and every acknowledged entry is read back. `make chaos-mutant` shows that both
 // checks catch a member which does not wait for its backups.
 //
+// In freeze-locks the clients behave as the official ones do, and also take locks.
+// There a call must take effect before its caller hears of its failure, or never.
+//
 // Each member has a network namespace, joined to the others and to nothing else.
 // That takes root, iproute2, nftables and nsenter. Without them the members share
 // loopback, and the scenarios that split the network are skipped.

@@ -16,6 +16,7 @@ var (
 	rounds   = flag.Int("rounds", 1, "how often each scenario repeats its faults")
 	loopback = flag.Bool("loopback", false, "use no network namespaces")
 	mutant   = flag.Bool("mutant", false, "run TestMutant")
+	prebuilt = flag.String("member", "", "a binary to test in place of today's member")
 )
 
 func TestMain(m *testing.M) {
@@ -29,6 +30,9 @@ func TestMain(m *testing.M) {
 
 func buildMember(t *testing.T, flags ...string) (binary string) {
 	require.Positive(t, *rounds, "-rounds")
+	if *prebuilt != "" {
+		return *prebuilt
+	}
 	return repo.Build(t, "cmd/member", flags...)
 }
 
@@ -39,6 +43,10 @@ func TestChaos(t *testing.T) {
 	t.Run("merge", func(t *testing.T) {
 		t.Parallel()
 		testMerge(t, binary)
+	})
+	t.Run("freeze-locks", func(t *testing.T) {
+		t.Parallel()
+		testFreezeWithLocks(t, binary)
 	})
 	for _, s := range scenarios() {
 		t.Run(s.name, func(t *testing.T) {

@@ -19,6 +19,10 @@ const (
 	putIfAbsent   verb = "putIfAbsent"
 	compareAndSet verb = "compareAndSet"
 	remove        verb = "remove"
+	lock          verb = "lock"
+	tryLock       verb = "tryLock"
+	unlock        verb = "unlock"
+	isLocked      verb = "isLocked"
 )
 
 // entry names a key of a map.
@@ -29,11 +33,15 @@ type input struct {
 	entry
 	verb            verb
 	expected, value string
+
+	thread    int64         // who owns a lock; no two clients use the same
+	reference int64         // lets a member tell a repeated lock or unlock from a new one
+	wait      time.Duration // of a tryLock
 }
 
 type output struct {
 	found   string
-	swapped bool
+	ok      bool // a compareAndSet swapped, a lock was taken or released, or the key is locked
 	unknown bool
 }
 
@@ -50,7 +58,7 @@ func apply(state string, in input) (next string, out output) {
 		return "", output{found: state}
 	case compareAndSet:
 		if state == in.expected {
-			return in.value, output{swapped: true}
+			return in.value, output{ok: true}
 		}
 		return state, output{}
 	default:
@@ -73,12 +81,17 @@ func describe(in input, out output) string {
 	call, result := fmt.Sprintf("%s(%s)", in.verb, in.value), cmp.Or(out.found, "absent")
 	switch in.verb {
 	case compareAndSet:
-		call, result = fmt.Sprintf("%s(%s, %s)", in.verb, in.expected, in.value), fmt.Sprint(out.swapped)
+		call, result = fmt.Sprintf("%s(%s, %s)", in.verb, in.expected, in.value), fmt.Sprint(out.ok)
+	case lock, tryLock, unlock, isLocked:
+		result = fmt.Sprint(out.ok)
 	case set:
 		result = "done"
 	}
 	if out.unknown {
 		result = "unknown"
+	}
+	if in.thread != 0 {
+		call = fmt.Sprintf("thread%d %s", in.thread, call)
 	}
 	return call + " → " + result
 }
@@ -117,7 +130,7 @@ func TestModel(t *testing.T) {
 	tried := func(v string) event { return event{in: input{verb: set, value: v}, out: output{unknown: true}} }
 	read := func(v string) event { return event{in: input{verb: get}, out: output{found: v}} }
 	swap := func(from, to string, swapped bool) event {
-		return event{in: input{verb: compareAndSet, expected: from, value: to}, out: output{swapped: swapped}}
+		return event{in: input{verb: compareAndSet, expected: from, value: to}, out: output{ok: swapped}}
 	}
 	for name, tc := range map[string]struct {
 		inTurn []event

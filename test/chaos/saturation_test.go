@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/google/uuid"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sync/errgroup"
@@ -68,7 +69,7 @@ func flood(ctx context.Context, h host, batch []byte, until time.Time) error {
 	defer conn.Close()
 	go io.Copy(io.Discard, conn) //nolint:errcheck // it ends with the connection
 	if err = conn.SetWriteDeadline(until); err == nil {
-		_, err = conn.Write(hello().Append([]byte(protocol.Preamble), 1, -1))
+		_, err = conn.Write(hello(uuid.New()).Append([]byte(protocol.Preamble), 1, -1))
 	}
 	for err == nil {
 		_, err = conn.Write(batch)

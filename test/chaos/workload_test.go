@@ -38,10 +38,16 @@ func newRecord(began time.Time) *record {
 // note counts an outcome. The caller holds mu.
 func (r *record) note(err error) fate {
 	f := fateOf(err)
-	if r.fates[f]++; f == unexpected && len(r.surprises) < 5 {
+	r.count(f, err)
+	return f
+}
+
+// count is note for a call whose error alone does not tell its fate.
+func (r *record) count(f fate, err error) {
+	r.fates[f]++
+	if f == unexpected && len(r.surprises) < 5 {
 		r.surprises = append(r.surprises, err)
 	}
-	return f
 }
 
 // call makes a call on a contended key, and adds it to that key's history.
@@ -121,7 +127,7 @@ func (w *worker) step() error {
 		in.expected = w.seen
 	}
 	out, err := w.record.call(w.member, in)
-	if err == nil && (in.verb != compareAndSet || out.swapped) {
+	if err == nil && (in.verb != compareAndSet || out.ok) {
 		w.seen, _ = apply(max(out.found, in.expected), in)
 	}
 	return err
