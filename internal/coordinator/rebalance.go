@@ -18,6 +18,9 @@ func (m *Machine) rebalance(d *draft) {
 	if !o.replan && len(o.reports) == 0 && len(o.resting) == resting {
 		return
 	}
+	if o.replan {
+		callOffShrinkingMoves(d)
+	}
 	done := m.endMoves(d)
 	if o.replan {
 		o.plan, o.replan = plan(d), false
@@ -27,6 +30,22 @@ func (m *Machine) rebalance(d *draft) {
 		d.Rebalance = Rebalance{Started: m.cfg.Self.Started + int64(m.now)}
 	}
 	d.Rebalance.Done, d.Rebalance.Pending = d.Rebalance.Done+done, pending
+}
+
+// callOffShrinkingMoves ends the moves that would drop a copy for which the roster
+// has a place again. Otherwise:
+//  1. A, B and C, a sole group, each hold a copy. D joins in another group.
+//  2. Two groups have places for two copies, so the partition starts moving to A and D.
+//  3. D begins to leave. The move ends, and B and C drop copies that must be made again.
+func callOffShrinkingMoves(d *draft) {
+	groups, replicas := d.Roster.groups()
+	for p, row := range d.Rows {
+		if row.Moving() && copies(row.Target) < min(copies(row.Replicas), replicas, len(groups)) {
+			next := *row
+			next.Target, next.Version = partition.Replicas{}, d.Version
+			d.setRow(p, &next)
+		}
+	}
 }
 
 func (m *Machine) endMoves(d *draft) (done int) {

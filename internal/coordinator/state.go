@@ -20,7 +20,8 @@ type Identity struct {
 type Member struct {
 	Identity
 	Ordinal partition.Member
-	// Group keeps copies apart: a partition has one in each. Empty is a group of its own.
+	// Group keeps copies apart: a partition has at most one in each, unless there is
+	// only one group. Empty is a group of its own.
 	Group string `json:",omitzero"`
 	// Replicas is the most copies that any of the member's maps asks for.
 	Replicas int
@@ -86,6 +87,7 @@ func (r *Roster) Departure(id uuid.UUID) *Departure {
 }
 
 // groups lists the members that may hold copies, and how many copies they want.
+// A sole group has nowhere else to put its backups, so each of its members counts as a group.
 func (r *Roster) groups() (groups [][]partition.Member, replicas int) {
 	position := map[string]int{}
 	anyWarm := slices.ContainsFunc(r.Members, func(m Member) bool { return m.HoldsData() && !m.Warming })
@@ -101,7 +103,17 @@ func (r *Roster) groups() (groups [][]partition.Member, replicas int) {
 		}
 		groups[i] = append(groups[i], m.Ordinal)
 	}
+	if len(groups) == 1 {
+		groups = slices.Collect(slices.Chunk(groups[0], 1))
+	}
 	return groups, replicas
+}
+
+// Places returns the most copies that a partition can be given: one for each partition
+// group, or for each member of a sole group.
+func (r *Roster) Places() int {
+	groups, _ := r.groups()
+	return len(groups)
 }
 
 // Header is the part of a State that every update carries.

@@ -81,18 +81,16 @@ func (w *world) checkInstall(n *node, old *replica.View, next *coordinator.State
 		w.ledger.owners[r] = row.Replicas.Owner()
 		w.checkApart(next.Roster, p, row.Replicas)
 		w.checkApart(next.Roster, p, row.Target)
+		if row.Version >= next.Roster.Version {
+			w.checkGroupsApart(next.Roster, p, row.Target)
+		}
 		if old == nil || next.Version.Author() != n.ordinal || row.FailedAt != old.Rows[p].FailedAt {
 			continue
 		}
-		if was := old.Rows[p]; copies(row.Replicas) < min(copies(was.Replicas), room) && !hasLeaver(next.Roster, was.Replicas) {
+		if was := old.Rows[p]; copies(row.Replicas) < min(copies(was.Replicas), room) {
 			w.failf("a move took p%d from %v to %v", p, was.Replicas, row.Replicas)
 		}
 	}
-}
-
-// hasLeaver reports whether a move may have been planned for a smaller cluster.
-func hasLeaver(roster *coordinator.Roster, r partition.Replicas) bool {
-	return slices.ContainsFunc(roster.Members, func(m coordinator.Member) bool { return m.Leaving && r.Rank(m.Ordinal) < partition.MaxReplicas })
 }
 
 func (w *world) checkApart(roster *coordinator.Roster, p int, r partition.Replicas) {
@@ -104,10 +102,25 @@ func (w *world) checkApart(roster *coordinator.Roster, p int, r partition.Replic
 		if m == nil || m.Lite {
 			w.failf("p%d is on #%d, which is lite or not a member", p, ordinal)
 		}
-		for _, other := range r[:rank] {
-			if other == ordinal || other != 0 && m.Group != "" && roster.Member(other).Group == m.Group {
-				w.failf("p%d has two copies in one member or group: %v", p, r)
+		if slices.Contains(r[:rank], ordinal) {
+			w.failf("p%d has two copies on one member: %v", p, r)
+		}
+	}
+}
+
+// checkGroupsApart is for a placement that was chosen for this roster. An older one may
+// be from when there was a sole group, whose members back each other up.
+func (w *world) checkGroupsApart(roster *coordinator.Roster, p int, r partition.Replicas) {
+	if groups, _ := dataHolders(roster); groups == 1 {
+		return
+	}
+	var seen []string
+	for _, ordinal := range r {
+		if m := roster.Member(ordinal); m != nil && m.Group != "" {
+			if slices.Contains(seen, m.Group) {
+				w.failf("p%d has two copies in one group: %v", p, r)
 			}
+			seen = append(seen, m.Group)
 		}
 	}
 }
@@ -141,16 +154,27 @@ func copies(r partition.Replicas) int {
 	return len(slices.DeleteFunc(r[:], func(m partition.Member) bool { return m == 0 }))
 }
 
-func groupCount(roster *coordinator.Roster) (n int) {
+// groupCount is the most copies that a partition can have. Each member of a sole group counts as one.
+func groupCount(roster *coordinator.Roster) int {
+	groups, members := dataHolders(roster)
+	if groups == 1 {
+		return members
+	}
+	return groups
+}
+
+func dataHolders(roster *coordinator.Roster) (groups, members int) {
 	var seen []string
 	for _, m := range roster.Members {
-		if m.HoldsData() && !slices.Contains(seen, m.Group) {
-			if n++; m.Group != "" {
-				seen = append(seen, m.Group)
-			}
+		if !m.HoldsData() {
+			continue
+		}
+		members++
+		if m.Group == "" || !slices.Contains(seen, m.Group) {
+			seen = append(seen, m.Group)
 		}
 	}
-	return n
+	return len(seen), members
 }
 
 func version(v partition.Version) string { return fmt.Sprintf("%d.%d", v.Author(), v.Count()) }

@@ -74,6 +74,7 @@ func (w *world) checkTable() {
 		if row.Moving() || copies(row.Replicas) != wanted || slices.Contains(row.Replicas[:wanted], 0) {
 			w.failf("the cluster is safe, and p%d is %+v", p, *row)
 		}
+		w.checkGroupsApart(state.Roster, p, row.Replicas)
 		if lost := row.RanksLostSince(0); lost > w.ledger.excused && state.Cluster == w.cluster && !w.ledger.extinct {
 			w.failf("p%d lost %d ranks, and at most %d members failed at once", p, lost, w.ledger.excused)
 		}

@@ -50,7 +50,7 @@ func newShape(r *rand.Rand) shape {
 	s := shape{
 		story: pick(r, graceful, graceful, damage, crashes, crashes, crashes, splits, splits, splits, merge, freeze),
 		size:  2 + r.IntN(6), partitions: 1 + r.IntN(9),
-		groups: pick(r, 0, 0, 0, 0, 2, 3), liteShare: pick(r, 0, 0, 0.25), budget: pick(r, 1, 1, 2, 3, 100),
+		groups: pick(r, 0, 0, 0, 1, 2, 3), liteShare: pick(r, 0, 0, 0.25), budget: pick(r, 1, 1, 2, 3, 100),
 		movesPerMember: 1 + r.IntN(3), chunkBytes: pick(r, 1, 64, 4096), digestInterval: pick(r, 0, 4*second),
 		latency: pick(r, ms, 10*ms, 80*ms), lag: pick(r, ms, 10*ms, 50*ms), window: pick(r, 4, 1000, 1000), json: r.IntN(16) == 0,
 	}
