@@ -29,6 +29,7 @@ const (
 type runError struct{ error }
 
 func main() {
+	abortOnCrash()
 	err := newCommand().Execute()
 	if err == nil {
 		return

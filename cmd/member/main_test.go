@@ -38,6 +38,7 @@ func TestCommand(t *testing.T) {
 	t.Run("taken port", member.testTakenPort)
 	t.Run("threads", member.testThreads)
 	t.Run("signals", member.testSignals)
+	t.Run("crash", member.testCrash)
 	t.Run("log reader gone", member.testLogReaderGone)
 	t.Run("log reader stalled", member.testLogReaderStalled)
 	t.Run("signal hands over", member.testSignalHandsOver)
