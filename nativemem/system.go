@@ -14,7 +14,9 @@ import (
 )
 
 // SystemMemoryBytes returns the memory that this process may use: the host's, or
-// less if its cgroup (v1 or v2) or a visible ancestor has a lower limit.
+// less if its cgroup (v1 or v2) or an ancestor has a lower limit. That includes
+// v2's memory.high, past which the kernel stalls the process. Version 2 does not
+// show the limits of ancestors outside the process's cgroup namespace.
 func SystemMemoryBytes() (int64, error) {
 	var info unix.Sysinfo_t
 	if err := unix.Sysinfo(&info); err != nil {
@@ -32,17 +34,32 @@ func cgroupLimitBytes(root fs.FS) int64 {
 		if len(fields) < 3 || fields[1] != "" && !listsMemory(fields[1]) {
 			continue
 		}
-		isV2, file := fields[1] == "", "memory.limit_in_bytes"
-		if isV2 {
-			file = "memory.max"
-		}
+		isV2 := fields[1] == ""
 		for _, dir := range cgroupDirs(mounts, fields[2], isV2) {
-			if n, err := strconv.ParseInt(strings.TrimSpace(readText(root, path.Join(dir, file))), 10, 64); err == nil {
-				limit = min(limit, n)
+			for _, text := range limitsIn(root, dir, isV2) {
+				if n, err := strconv.ParseInt(strings.TrimSpace(text), 10, 64); err == nil {
+					limit = min(limit, n)
+				}
 			}
 		}
 	}
 	return limit
+}
+
+// limitsIn returns a group's limits as the kernel writes them.
+func limitsIn(root fs.FS, dir string, isV2 bool) []string {
+	read := func(file string) string { return readText(root, path.Join(dir, file)) }
+	if isV2 {
+		return []string{read("memory.max"), read("memory.high")}
+	}
+	limits := []string{read("memory.limit_in_bytes")}
+	for line := range strings.Lines(read("memory.stat")) {
+		// This is the least of all ancestors' limits, also of those that are not mounted.
+		if inherited, ok := strings.CutPrefix(line, "hierarchical_memory_limit "); ok {
+			limits = append(limits, inherited)
+		}
+	}
+	return limits
 }
 
 // cgroupDirs returns the directories of a group and of its mounted ancestors.

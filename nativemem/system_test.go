@@ -24,6 +24,14 @@ func TestCgroupLimit(t *testing.T) {
 		"v2 namespace": {"0::/\n", v2, map[string]string{"cg/memory.max": "100\n"}, 100},
 		"v2 ancestor":  {"0::/a/b\n", v2, map[string]string{"cg/a/b/memory.max": "900\n", "cg/a/memory.max": "200\n"}, 200},
 		"v2 outside":   {"0::/../b\n", v2, map[string]string{"cg/memory.max": "100\n"}, math.MaxInt64},
+		"v2 high":      {"0::/a\n", v2, map[string]string{"cg/a/memory.max": "900\n", "cg/a/memory.high": "400\n"}, 400},
+		"v2 high of an ancestor": {"0::/a/b\n", v2, map[string]string{
+			"cg/a/b/memory.max": "900\n", "cg/a/b/memory.high": "max\n", "cg/a/memory.high": "500\n",
+		}, 500},
+		"v1 hidden ancestor": {"2:memory:/pod\n", v1, map[string]string{
+			"cg/my mem/memory.limit_in_bytes": "9223372036854771712\n",
+			"cg/my mem/memory.stat":           "cache 1\nhierarchical_memory_limit 600\nhierarchical_memsw_limit 700\n",
+		}, 600},
 		"v1 subtree": {"3:cpu:/pod\n2:memory:/pod/c\n", v1, map[string]string{
 			"cg/my mem/c/memory.limit_in_bytes": "300\n", "cg/cpu/memory.limit_in_bytes": "1\n",
 		}, 300},
