@@ -48,9 +48,15 @@ func memberInfos(view *replica.View) (infos []protocol.MemberInfo) {
 	return infos
 }
 
+// partitionOwners returns a whole table, or none while a partition has no owner.
+// The .NET client takes a table's length for the partition count, so after a
+// partial one it would hash keys to the wrong partitions.
 func partitionOwners(view *replica.View) (owners []protocol.PartitionOwner) {
 	owned := map[partition.Member][]int32{}
 	for p, row := range view.Rows {
+		if view.Roster.Member(row.Replicas.Owner()) == nil {
+			return nil
+		}
 		owned[row.Replicas.Owner()] = append(owned[row.Replicas.Owner()], int32(p))
 	}
 	for _, m := range view.Roster.Members {
