@@ -48,7 +48,7 @@ func (e *Engine) Listen(addr netip.AddrPort, open func(*Conn) Handler) (*Listene
 	}
 	options := []socket.Option[int]{
 		{SetSockOpt: socket.SetReuseAddr, Opt: 1},
-		{SetSockOpt: func(fd, _ int) error { return tune(fd) }},
+		{SetSockOpt: func(fd, _ int) error { return tune(fd, e.config.UserTimeout) }},
 	}
 	if addr.Addr() == netip.IPv6Unspecified() {
 		options = append(options, socket.Option[int]{SetSockOpt: socket.SetIPv6Only, Opt: 0})

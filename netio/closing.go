@@ -1,6 +1,7 @@
 package netio
 
 import (
+	"errors"
 	"io"
 	"time"
 
@@ -110,6 +111,10 @@ func (l *readLoop) finish(c *Conn) {
 	}
 
 	l.drop(c)
+	if errors.Is(cause, errVanished) {
+		// Otherwise the kernel keeps the output, and delivers it if the peer comes back.
+		_ = unix.SetsockoptLinger(c.fd, unix.SOL_SOCKET, unix.SO_LINGER, &unix.Linger{Onoff: 1})
+	}
 	_ = unix.Close(c.fd) // Linux frees the number whatever this returns
 	c.finished = true
 	if c.timer != nil {

@@ -37,9 +37,16 @@ type Config struct {
 	// means 20,000, or what the descriptor limit allows. Dialled connections
 	// count, but are never refused.
 	MaxConns int
+	// UserTimeout is the sockets' TCP_USER_TIMEOUT: how long a peer may take none of
+	// the output that waits for it, even if it is alive. Zero means [DefaultUserTimeout].
+	// A peer whose host answers nothing is given up sooner, after about 30 seconds.
+	UserTimeout time.Duration
 	// Logger receives refusals and panics. Nil means [slog.Default].
 	Logger *slog.Logger
 }
+
+// DefaultUserTimeout outlasts a peer's garbage collection, or a short stop in a debugger.
+const DefaultUserTimeout = 5 * time.Minute
 
 const (
 	defaultConnBudgetBytes = 16 << 20
@@ -57,6 +64,7 @@ func (c Config) validate() error {
 		{"ConnBudgetBytes", c.ConnBudgetBytes},
 		{"TotalBudgetBytes", c.TotalBudgetBytes},
 		{"MaxConns", int64(c.MaxConns)},
+		{"UserTimeout", int64(c.UserTimeout)},
 	} {
 		if field.value < 0 {
 			return fmt.Errorf("netio: %s is %d, but must not be negative", field.name, field.value)
@@ -83,6 +91,7 @@ func (c Config) withDefaults() Config {
 	c.WriteLoops = cmp.Or(len(c.WriteAffinity), c.WriteLoops, loops)
 	c.ConnBudgetBytes = cmp.Or(c.ConnBudgetBytes, defaultConnBudgetBytes)
 	c.MaxConns = cmp.Or(c.MaxConns, connsAllowed())
+	c.UserTimeout = cmp.Or(c.UserTimeout, DefaultUserTimeout)
 	c.Logger = cmp.Or(c.Logger, slog.Default())
 	return c
 }
@@ -97,11 +106,12 @@ func connsAllowed() int {
 
 // timeouts are fields rather than constants so that tests can shorten them.
 type timeouts struct {
-	linger time.Duration // a closing connection may send nothing for this long
-	quiet  time.Duration // silence after which a peer that has all output is taken to be done
-	stall  time.Duration // the holder of the pass has this long for each passMinBytes
+	linger     time.Duration // a closing connection may send nothing for this long
+	quiet      time.Duration // silence after which a peer that has all output is taken to be done
+	stall      time.Duration // the holder of the pass has this long for each passMinBytes
+	unanswered time.Duration // a peer's host may answer nothing for this long
 }
 
 func defaultTimeouts() timeouts {
-	return timeouts{linger: 10 * time.Second, quiet: 500 * time.Millisecond, stall: 5 * time.Second}
+	return timeouts{linger: 10 * time.Second, quiet: 500 * time.Millisecond, stall: 5 * time.Second, unanswered: 30 * time.Second}
 }

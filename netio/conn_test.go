@@ -234,7 +234,7 @@ func TestCloseAfterFlushDeliversDespiteUnreadInput(t *testing.T) {
 }
 
 func shortTimeouts() timeouts {
-	return timeouts{linger: 50 * time.Millisecond, quiet: 10 * time.Millisecond, stall: 300 * time.Millisecond}
+	return timeouts{linger: 50 * time.Millisecond, quiet: 10 * time.Millisecond, stall: 300 * time.Millisecond, unanswered: patience}
 }
 
 func TestLingeringIsBounded(t *testing.T) {

@@ -16,7 +16,7 @@ func (e *Engine) Dial(ctx context.Context, addr netip.AddrPort, open func(*Conn)
 	if e.stopping.Load() {
 		return nil, ErrStopped
 	}
-	fd, err := connect(ctx, addr)
+	fd, err := e.connect(ctx, addr)
 	if err != nil {
 		return nil, fmt.Errorf("netio: %w", err)
 	}
@@ -24,7 +24,7 @@ func (e *Engine) Dial(ctx context.Context, addr netip.AddrPort, open func(*Conn)
 }
 
 // connect leaves the waiting to package net, and keeps a duplicate of its descriptor.
-func connect(ctx context.Context, addr netip.AddrPort) (fd int, err error) {
+func (e *Engine) connect(ctx context.Context, addr netip.AddrPort) (fd int, err error) {
 	dialer := net.Dialer{KeepAlive: -1}
 	conn, err := dialer.DialTCP(ctx, "tcp", netip.AddrPort{}, addr)
 	if err != nil {
@@ -41,7 +41,7 @@ func connect(ctx context.Context, addr netip.AddrPort) (fd int, err error) {
 	if err != nil {
 		return 0, err
 	}
-	if err := tune(fd); err != nil {
+	if err := tune(fd, e.config.UserTimeout); err != nil {
 		_ = unix.Close(fd)
 		return 0, err
 	}

@@ -37,6 +37,7 @@ type Engine struct {
 	writers      []*writeLoop
 	loops        []*loop // every loop that was started, of all three kinds
 	stopBalancer func()
+	stopWatching func() // for vanished peers
 
 	mu       sync.Mutex
 	conns    map[*Conn]struct{}
@@ -74,6 +75,7 @@ func start(config Config, t timeouts) (*Engine, error) {
 		e.stopLoops()
 		return nil, err
 	}
+	e.stopWatching = watchForVanishedPeers(e)
 	if config.BalanceInterval > 0 {
 		e.stopBalancer = startBalancer(e)
 	}
@@ -130,6 +132,7 @@ func (e *Engine) Stop(ctx context.Context) {
 		e.mu.Unlock()
 		e.acceptor.closeListeners()
 		e.stopBalancer()
+		e.stopWatching()
 
 		conns := e.snapshot()
 		for _, c := range conns {

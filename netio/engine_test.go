@@ -247,6 +247,7 @@ func assertTuned(t *testing.T, fd int) {
 		{unix.IPPROTO_TCP, unix.TCP_NODELAY, 1},
 		{unix.SOL_SOCKET, unix.SO_KEEPALIVE, 1},
 		{unix.IPPROTO_TCP, unix.TCP_KEEPIDLE, keepAliveIdleSeconds},
+		{unix.IPPROTO_TCP, unix.TCP_USER_TIMEOUT, 300_000},
 		{unix.SOL_SOCKET, unix.SO_REUSEPORT, 0},
 	} {
 		value, err := unix.GetsockoptInt(fd, option[0], option[1])

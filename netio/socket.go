@@ -2,27 +2,32 @@ package netio
 
 import (
 	"errors"
+	"math"
 	"net"
 	"net/netip"
 	"os"
+	"time"
 	"unsafe"
 
 	"github.com/panjf2000/gnet/v2/pkg/socket"
 	"golang.org/x/sys/unix"
 )
 
-// A silent peer is given up after 15 + 3 x 5 seconds.
+// An idle connection is probed, so that its peer has had three tries to answer
+// within 30 seconds. See [watchForVanishedPeers].
 const (
 	keepAliveIdleSeconds     = 15
 	keepAliveIntervalSeconds = 5
-	keepAliveProbes          = 3
+	unansweredTries          = 3
 )
 
 // tune sets a socket's options. Accepted sockets inherit them from their listener.
-func tune(fd int) error {
+func tune(fd int, userTimeout time.Duration) error {
+	millis := int(min(max(userTimeout.Milliseconds(), 1), math.MaxInt32))
 	return errors.Join(
 		socket.SetNoDelay(fd, 1),
-		socket.SetKeepAlive(fd, true, keepAliveIdleSeconds, keepAliveIntervalSeconds, keepAliveProbes),
+		socket.SetKeepAlive(fd, true, keepAliveIdleSeconds, keepAliveIntervalSeconds, unansweredTries),
+		os.NewSyscallError("setsockopt", unix.SetsockoptInt(fd, unix.IPPROTO_TCP, unix.TCP_USER_TIMEOUT, millis)),
 	)
 }
 

@@ -129,6 +129,7 @@ func (c *Client) networkConfig() netio.Config {
 		ReadLoops: cmp.Or(max(io.InputThreads, 0), io.Threads, loops), ReadAffinity: io.InputAffinity,
 		WriteLoops: cmp.Or(max(io.OutputThreads, 0), io.Threads, loops), WriteAffinity: io.OutputAffinity,
 		Idle: c.cfg.Threads.Idle, WriteThrough: io.WriteThrough, BalanceInterval: io.BalancerInterval, Logger: c.log,
+		UserTimeout: max(c.cfg.Network.HeartbeatTimeout, netio.DefaultUserTimeout),
 	}
 }
 

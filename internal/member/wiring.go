@@ -39,6 +39,7 @@ func networkConfig(cfg *config.Config, log *slog.Logger) netio.Config {
 		ConnBudgetBytes:  cfg.Limits.ConnectionBytes,
 		TotalBudgetBytes: cmp.Or(cfg.Limits.AllConnectionsBytes, cfg.Limits.MemoryBytes/4),
 		MaxConns:         cfg.Limits.Connections,
+		UserTimeout:      max(cfg.Limits.ClientSilence, cfg.Cluster.MaxSilence, netio.DefaultUserTimeout),
 		Logger:           logquota.Limit(log),
 	}
 }
