@@ -23,39 +23,63 @@ func (l *loader) unite(check field, names ...string) (united fact, ok bool) {
 			united.value += "," + f.value
 		}
 	}
-	if ok {
-		var unique []string
-		seen := map[string]bool{}
-		for _, item := range items(united.value, listSeparators) {
-			if !seen[item] {
-				unique, seen[item] = append(unique, item), true
-			}
-		}
-		united.value = strings.Join(unique, ",")
-	}
+	united.value = withoutRepeats(united.value)
 	return united, ok
 }
 
-func (l *loader) deriveJoin() {
-	const tcp = "hz.network.join.tcp-ip"
-	l.gate(tcp)
-	service := l.deriveService("hz.network.join.kubernetes", tcp+".members")
-	lists := []string{tcp + ".members", tcp + ".member-list", tcp + ".member", tcp + ".interface", tcp + ".required-member", service}
-	if members, ok := l.unite(addresses(new([]string)), lists...); ok {
-		l.put(tcp+".members", members)
+func withoutRepeats(list string) string {
+	var unique []string
+	seen := map[string]bool{}
+	for _, item := range items(list, listSeparators) {
+		if !seen[item] {
+			unique, seen[item] = append(unique, item), true
+		}
+	}
+	return strings.Join(unique, ",")
+}
+
+// deriveAddresses settles where the member listens, and where others reach it.
+func (l *loader) deriveAddresses() {
+	const (
+		public, publicAlias = "hz.network.public-address", "hazelcast.local.publicAddress"
+		listen, listenAlias = "cobnut.bind.address", "hazelcast.local.localAddress"
+	)
+	l.deriveAlias(public, publicAlias, true)
+	l.deriveAlias(listen, listenAlias, false)
+	l.deriveBind()
+	for name, alias := range map[string]string{public: publicAlias, listen: listenAlias} {
+		if f, ok := l.facts[name]; ok {
+			l.facts[alias] = f // so that the report gives both names the same source
+		}
+	}
+}
+
+// deriveAlias settles a setting that has two names. The later layer wins, and within
+// a layer the alias does if it is preferred.
+func (l *loader) deriveAlias(name, alias string, preferred bool) {
+	f, ok := l.take(alias)
+	if !ok {
+		return
+	}
+	if own, given := l.facts[name]; given && (own.layer > f.layer || own.layer == f.layer && !preferred) {
+		return
+	}
+	if to, _ := l.field(alias); l.set(alias, f, to) {
+		l.take(name)
+		l.put(name, f)
 	}
 }
 
 // deriveService returns the name of the fact, if there is one, that holds the
-// address of a Kubernetes service. Without one, the list called other must do.
-func (l *loader) deriveService(section, other string) string {
+// address of a Kubernetes service. Without one, one of the other lists must do.
+func (l *loader) deriveService(section string, others ...string) string {
 	name := section + ".service-dns"
 	enabled, on := l.gate(section)
 	port, hasPort := l.take(section + ".service-port")
 	var n int
 	if dns := l.facts[name]; strings.TrimSpace(dns.value) == "" {
 		delete(l.facts, name)
-		if on && l.facts[other].layer <= enabled.layer {
+		if on && !slices.ContainsFunc(others, func(other string) bool { return l.facts[other].layer > enabled.layer }) {
 			l.fail(enabled.at, "Cobnut does not use the Kubernetes API: set %s to the name of a headless service", strings.TrimPrefix(name, l.prefix+"."))
 		}
 	} else if hasPort && l.set(section+".service-port", port, number(&n, 0, math.MaxUint16)) && n != 0 {

@@ -21,6 +21,7 @@ func loadClient(h host, path string, properties []string) (Client, Report, error
 			if list, ok := l.unite(addresses(new([]string)), members, service); ok && list.value != "" {
 				l.put(members, list)
 			}
+			l.deriveComparators()
 			l.deriveMemory("cobnut.nearcache.native.max.bytes")
 		},
 		validate: func(l *loader) error {
@@ -47,9 +48,10 @@ func clientSchema() *rule {
 
 	root.add(readIgnored, `instance-name client-labels backup-ack-to-client-enabled listeners serialization proxy-factories
 		load-balancer flake-id-generator query-caches reliable-topic user-code-deployment instance-tracking metrics sql tpc
-		cp-direct-to-leader-routing security.realms near-cache.*.eviction.comparator-class-name near-cache.*.cache-local-entries
+		cp-direct-to-leader-routing security.realms near-cache.*.cache-local-entries
 		connection-strategy.async-start connection-strategy.reconnect-mode connection-strategy.connection-retry.jitter`)
 	root.at("security").add(refuseIfPresent("use username-password instead"), "token credentials-factory kerberos")
+	root.addValues(readValue, "near-cache.*.eviction.comparator-class-name")
 	addNativeMemory(root)
 
 	network := root.at("network")

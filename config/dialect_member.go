@@ -17,7 +17,8 @@ func loadMember(h host, path string, properties []string) (Config, Report, error
 		schema: memberSchema(),
 		derive: func(l *loader) {
 			l.deriveJoin()
-			l.deriveBind()
+			l.deriveAddresses()
+			l.deriveComparators()
 			l.deriveMemory("cobnut.memory.max.bytes")
 			l.deriveUsers()
 			l.deriveProtections()
@@ -77,7 +78,7 @@ func memberSchema() *rule {
 	join := network.at("join")
 	addDiscovery(join, withoutDiscovery)
 	join.add(refuseIfEnabled(withoutDiscovery), "multicast")
-	join.at("tcp-ip").addValues(readList, "members member-list member interface required-member")
+	join.at("tcp-ip").addValues(readJoinList, "members member-list member interface required-member")
 	join.add(readIgnored, "tcp-ip.connection-timeout-seconds")
 
 	m := root.at("map." + anyName)
@@ -86,8 +87,8 @@ func memberSchema() *rule {
 	m.addValues(readFormat, "in-memory-format")
 	m.add(readIgnored, `metadata-policy statistics-enabled per-entry-stats-enabled cache-deserialized-values event-journal
 		merkle-tree indexes attributes entry-listeners partition-lost-listeners query-caches partition-strategy
-		partition-attributes user-code-namespace merge-policy.batch-size eviction.comparator-class-name near-cache.name
-		near-cache.eviction.comparator-class-name`)
+		partition-attributes user-code-namespace merge-policy.batch-size near-cache.name`)
+	m.addValues(readValue, "eviction.comparator-class-name near-cache.eviction.comparator-class-name")
 	m.add(refuseIfEnabled(withoutDisk), "hot-restart data-persistence tiered-store")
 	m.add(refuseIfPresent("nothing would be loaded or stored. Do that in the application, and switch this off"), "map-store")
 	m.add(refuseIfPresent(withoutWAN), "wan-replication-ref")

@@ -3,7 +3,6 @@ package config
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -201,34 +200,6 @@ func items(text, separators string) []string {
 }
 
 const listSeparators = ",; \t\r\n"
-
-// hostRange matches Hazelcast's short form for neighbours, such as 10.0.0.4-7:5701.
-var hostRange = regexp.MustCompile(`^((?:\d{1,3}\.){3})(\d{1,3})-(\d{1,3})(:\d+)?$`)
-
-func addresses(target *[]string) field {
-	const mostAddresses = 4096
-	return bind(target, func(text string) (list []string, _ error) {
-		for _, item := range items(text, listSeparators) {
-			if len(list) >= mostAddresses {
-				return nil, fmt.Errorf("there are more than %d addresses", mostAddresses)
-			}
-			parts := hostRange.FindStringSubmatch(item)
-			if parts == nil {
-				list = append(list, item)
-				continue
-			}
-			first, _ := strconv.Atoi(parts[2])
-			last, _ := strconv.Atoi(parts[3])
-			if first > last || last > math.MaxUint8 {
-				return nil, fmt.Errorf("the range in %q must rise, to 255 at most", item)
-			}
-			for host := first; host <= last; host++ {
-				list = append(list, parts[1]+strconv.Itoa(host)+parts[4])
-			}
-		}
-		return list, nil
-	}, each(checkAddress)).shownBy(func() string { return strings.Join(*target, ",") })
-}
 
 // memberGroups binds groups between semicolons, of patterns between commas.
 func memberGroups(target *[][]string) field {

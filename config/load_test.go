@@ -162,7 +162,7 @@ func TestLoadLayers(t *testing.T) {
 	require.Equal(t, Setting{"hz.network.port.port", "2", "command line"}, report.setting("hz.network.port.port"))
 	require.Equal(t, 3, cfg.Maps["default"].BackupCount)
 	require.Equal(t, Eviction{Policy: EvictLRU, Size: 5}, cfg.Maps["eu.orders*"].Eviction)
-	require.Equal(t, []string{"a", "b"}, cfg.Network.Join)
+	require.Equal(t, append(shop().Network.Join, "a", "b"), cfg.Network.Join)
 	require.Equal(t, GroupPerMember, cfg.Cluster.Grouping)
 	require.Equal(t, LogJSON, cfg.Log.Format)
 	require.Equal(t, 7, cfg.PartitionCount)

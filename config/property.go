@@ -33,6 +33,8 @@ func (c *Config) properties() []property {
 		{"hz.network.port.port-count", number(&c.Network.PortCount, 1, math.MaxUint16)},
 		{"cobnut.bind.address", text(&c.Network.Bind, 0, 255)},
 		{"hz.network.public-address", address(&c.Network.PublicAddress)},
+		{"hazelcast.local.localAddress", text(&c.Network.Bind, 0, 255)},
+		{"hazelcast.local.publicAddress", address(&c.Network.PublicAddress)},
 		{"hz.network.join.tcp-ip.members", addresses(&c.Network.Join)},
 		{"cobnut.join.taken.ports", boolean(&c.Network.JoinTakenPorts)},
 		{"hz.lite-member.enabled", boolean(&c.Lite)},

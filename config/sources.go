@@ -100,7 +100,7 @@ func (l *loader) readEnvironment() {
 		}
 		at, steps := conffile.Position{Source: "$" + key}, strings.Split(strings.ToLower(path), "_")
 		if steps[0] == "properties" && len(steps) > 1 {
-			steps = []string{steps[0], strings.Join(steps[1:], ".")}
+			steps = []string{steps[0], l.withCapitals(strings.Join(steps[1:], "."))}
 		}
 		// Others set such variables too: Kubernetes does for a service called hz.
 		if !l.schema.knows(steps) {
@@ -109,6 +109,16 @@ func (l *loader) readEnvironment() {
 		}
 		l.walk(l.schema, l.prefix, chain(steps, value, at))
 	}
+}
+
+// withCapitals restores the letter case of a property, which a variable's name cannot show.
+func (l *loader) withCapitals(name string) string {
+	for _, p := range l.plain {
+		if strings.EqualFold(p.name, name) {
+			return p.name
+		}
+	}
+	return name
 }
 
 func (l *loader) nearestVariable(key string) string {
