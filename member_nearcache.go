@@ -37,7 +37,7 @@ func (b memberBackend) sequences(ctx context.Context, names []string) (all []gri
 	if err != nil {
 		return nil, err
 	}
-	if _, err := b.Grid.Hub.Exchange(ctx); err != nil {
+	if err := b.Grid.Hub.Confirm(ctx); err != nil {
 		return nil, err
 	}
 	for _, m := range view.Roster.Members {

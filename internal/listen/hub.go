@@ -51,6 +51,10 @@ type Origin struct {
 
 // Hub holds the subscriptions that concern this member.
 type Hub struct {
+	// Uncached tells of each map whose last near cache in the cluster has gone. The hub
+	// is locked then, so subscribers must not use it.
+	Uncached event.Feed[*maps.Map]
+
 	engine  *invoke.Engine
 	cluster *cluster.Cluster
 	drop    func()
@@ -60,34 +64,11 @@ type Hub struct {
 	mu sync.Mutex
 	// version counts the changes to what this member wants of the others.
 	version    uint64
+	unsent     changes // up to version
 	everywhere int
 	remote     map[partition.Member]*wants
 	spreading  chan struct{} // held while the others are being told
 	spread     atomic.Uint64 // the version that they all have
-}
-
-// audience is everyone who listens to one map.
-type audience struct {
-	local  event.Set[Subscription]
-	remote atomic.Pointer[[]partition.Member]
-	// These count the local subscriptions, and those of them that are not Local.
-	all, clusterWide tally
-}
-
-// tally counts masks, bit by bit.
-type tally [32]int32
-
-func (t *tally) add(mask maps.EventType, n int32) {
-	for bit := range t {
-		t[bit] += n * int32(mask>>bit&1)
-	}
-}
-
-func (t *tally) mask() (mask maps.EventType) {
-	for bit, n := range t {
-		mask |= maps.EventType(min(n, 1)) << bit
-	}
-	return mask
 }
 
 // NewHub returns a hub that c serves. drop counts an event that a member was too slow for.
@@ -109,7 +90,7 @@ func (h *Hub) audienceOf(m *maps.Map) *audience {
 func (h *Hub) Subscribe(m *maps.Map, s Subscription) (cancel func()) {
 	s.Key = bytes.Clone(s.Key)
 	var remove func()
-	h.count(m, &s, +1, func(a *audience) { remove = a.local.Add(&s) })
+	h.count(m, &s, +1, func(a *audience) { remove = a.add(&s) })
 	return sync.OnceFunc(func() { h.count(m, &s, -1, func(*audience) { remove() }) })
 }
 
@@ -122,9 +103,11 @@ func (h *Hub) count(m *maps.Map, s *Subscription, n int32, change func(*audience
 	if s.Everywhere {
 		h.everywhere += int(n)
 	}
-	if before := a.clusterWide.mask(); !s.Local {
-		if a.clusterWide.add(s.Mask, n); a.clusterWide.mask() != before {
-			h.version++
+	if !s.Local {
+		before := a.clusterWide.mask()
+		a.clusterWide.add(s.Mask, n)
+		if after := a.clusterWide.mask(); after != before {
+			h.noteChange(m, after)
 		}
 	}
 	h.refresh(m)
@@ -151,29 +134,12 @@ func (h *Hub) refresh(m *maps.Map) {
 		}
 	}
 	a.remote.Store(&members)
-	if m.SetInterest(interest); len(members) == 0 && len(a.local.All()) == 0 {
+	lost := m.Interest() &^ interest
+	m.SetInterest(interest)
+	if len(members) == 0 && a.isEmpty() {
 		h.audiences.Delete(m)
 	}
-}
-
-func (a *audience) deliver(t *call.Thread, from *Origin, events maps.Events, ownPartition bool) {
-	subscriptions := a.local.All()
-	if len(subscriptions) == 0 {
-		return
-	}
-	for e := range events.All() {
-		value, old := e.Value, e.Old
-		for _, s := range subscriptions {
-			if !s.Mask.Has(e.Type) || s.Local && !ownPartition || s.Key != nil && e.Key != nil && !s.Key.Equal(e.Key) {
-				continue
-			}
-			if s.Mask.Has(maps.WithValues) && value == nil && e.Type.Has(maps.Added|maps.Updated|maps.Merged) {
-				continue // it happened before the owner had heard that values are wanted
-			}
-			if e.Value, e.Old = nil, nil; s.Mask.Has(maps.WithValues) {
-				e.Value, e.Old = value, old
-			}
-			s.Deliver(t, from, e)
-		}
+	if lost.Has(maps.Invalidated) {
+		h.Uncached.Publish(m)
 	}
 }

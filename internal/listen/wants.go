@@ -11,7 +11,7 @@ import (
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
-// wants is what another member has asked for. Members always send it whole.
+// wants is what another member has asked for. It is sent whole, or as [changes].
 type wants struct {
 	version uint64
 	masks   map[*maps.Map]maps.EventType
@@ -52,7 +52,8 @@ func (h *Hub) takeWants(from partition.Member, encoded []byte) (everywhere int, 
 // setWants needs mu. A nil w forgets the member.
 func (h *Hub) setWants(member partition.Member, w *wants) {
 	old := h.remote[member]
-	if h.remote[member] = w; w == nil {
+	h.remote[member] = w
+	if w == nil {
 		delete(h.remote, member)
 	}
 	for _, changed := range []*wants{old, w} {
@@ -65,6 +66,9 @@ func (h *Hub) setWants(member partition.Member, w *wants) {
 }
 
 func (h *Hub) serveWants(from partition.Member, request []byte) ([]byte, error) {
+	if c, ok := decodeChanges(request); ok {
+		return h.serveChanges(from, c), nil
+	}
 	if _, err := h.takeWants(from, request); err != nil {
 		return nil, err
 	}
@@ -73,18 +77,27 @@ func (h *Hub) serveWants(from partition.Member, request []byte) ([]byte, error) 
 	return reply, nil
 }
 
-// Spread returns once every member knows what this one wants of it.
-func (h *Hub) Spread(ctx context.Context) error {
+// Spread returns once every member has been told what this one wants of it.
+func (h *Hub) Spread(ctx context.Context) error { return h.tell(ctx, false) }
+
+// Confirm is Spread that asks the members even if nothing has changed. Those of a
+// cluster that this one has merged into may not have been told.
+func (h *Hub) Confirm(ctx context.Context) error { return h.tell(ctx, true) }
+
+func (h *Hub) tell(ctx context.Context, always bool) error {
 	select {
 	case h.spreading <- struct{}{}:
 		defer func() { <-h.spreading }()
 	case <-ctx.Done():
 		return ctx.Err()
 	}
-	if !h.Stale() {
+	if !always && !h.Stale() {
 		return nil
 	}
-	_, err := h.Exchange(ctx)
+	taken, err := h.sendChanges(ctx)
+	if err == nil && !taken {
+		_, err = h.Exchange(ctx)
+	}
 	return err
 }
 
@@ -103,7 +116,8 @@ func (h *Hub) Exchange(ctx context.Context) (clientsBehind bool, _ error) {
 	ours, fewest := 0, -1
 	for _, answer := range answers {
 		everywhere, malformed := h.takeWants(answer.From.Ordinal, answer.Result)
-		switch err = cmp.Or(err, malformed); {
+		err = cmp.Or(err, malformed)
+		switch {
 		case answer.From.UUID == h.engine.Self():
 			ours = everywhere
 		case !answer.From.Warming && (fewest < 0 || everywhere < fewest):

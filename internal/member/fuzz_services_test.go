@@ -35,6 +35,7 @@ func FuzzServices(f *testing.F) {
 	f.Add(uint8(cluster.StatusService), []byte{})
 	f.Add(uint8(cluster.DirectoryService), slices.Concat(yes, entry(directory.Schema, "1", schema), entry(directory.Object, "s\x00m", nil)))
 	f.Add(uint8(cluster.InterestService), slices.Concat([]byte{9, 1}, sized("m"), []byte{byte(maps.Added)}))
+	f.Add(uint8(cluster.InterestService), slices.Concat(none, none, sized("\x00\x00\x00\x09"), none, sized("m"), []byte{byte(maps.Added)}))
 	f.Add(uint8(cluster.ExecutorService), slices.Concat(none, id, sized("e"), []byte(callOfEcho())))
 	f.Add(uint8(cluster.ExecutorService), slices.Concat(yes, id))
 	f.Add(uint8(cluster.ClientService), slices.Concat(id, id))
