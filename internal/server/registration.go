@@ -5,6 +5,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/cobnut-grid/cobnut/internal/crew"
 	"github.com/cobnut-grid/cobnut/internal/fault"
 	"github.com/cobnut-grid/cobnut/internal/protocol"
 )
@@ -43,13 +44,20 @@ func (r *registrations) remove(id uuid.UUID) (found bool) {
 	return found
 }
 
-func (r *registrations) removeAll() {
+// removeAll leaves the work to one of workers if it can, since a read loop serves other connections too.
+func (r *registrations) removeAll(workers *crew.Crew) {
 	r.mu.Lock()
 	cancels := r.cancels
 	r.cancels = nil
 	r.mu.Unlock()
-	for _, cancel := range cancels {
-		cancel()
+	cancelAll := func() {
+		for _, cancel := range cancels {
+			cancel()
+		}
+	}
+	const few = 16
+	if len(cancels) <= few || !workers.TryGo(cancelAll) {
+		cancelAll()
 	}
 }
 

@@ -253,7 +253,7 @@ func (s *session) OnClose(_ *netio.Conn, cause error) {
 	s.silence.Stop()
 	s.server.unwatch(s)
 	s.server.removeSession(s)
-	s.registrations.removeAll()
+	s.registrations.removeAll(s.server.slow)
 	switch {
 	case errors.Is(cause, io.EOF) || errors.Is(cause, netio.ErrStopped):
 		s.logger().Debug("a client disconnected")
