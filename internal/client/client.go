@@ -144,7 +144,7 @@ func (c *Client) join(ctx context.Context) error {
 	}
 	c.running.Go(c.keep)
 	c.running.Go(c.sendWaiting)
-	if err := c.await(ctx, c.settled); err != nil {
+	if err := c.await(ctx, nil, c.settled); err != nil {
 		return fmt.Errorf("waiting for the members of cluster %q: %w", c.cfg.ClusterName, err)
 	}
 	return nil
@@ -174,8 +174,9 @@ func (c *Client) notify() {
 	c.changed = make(chan struct{})
 }
 
-// await returns once ready, which runs under mu, says so.
-func (c *Client) await(ctx context.Context, ready func() bool) error {
+// await returns once ready, which runs under mu, says so. It asks again after each notify,
+// and when also, which may be nil, is raised.
+func (c *Client) await(ctx context.Context, also signal, ready func() bool) error {
 	for {
 		c.mu.Lock()
 		done, changed := ready(), c.changed
@@ -185,6 +186,7 @@ func (c *Client) await(ctx context.Context, ready func() bool) error {
 		}
 		select {
 		case <-changed:
+		case <-also:
 		case <-ctx.Done():
 			return context.Cause(ctx)
 		case <-c.life.Done():

@@ -39,6 +39,7 @@ type conn struct {
 	pinging           bool
 	retiredAt         time.Time
 	registrations     map[*listener]*registration
+	refused           map[*listener]time.Time // when to ask for each again
 
 	mu       sync.Mutex
 	pending  map[int64]*invocation
@@ -50,7 +51,8 @@ func (c *Client) newConn(socket *netio.Conn) *conn {
 	n := &conn{
 		client: c, socket: socket, dirty: make(signal, 1), gone: make(chan struct{}), thread: c.calls.NewThread(),
 		splitter:      protocol.Splitter{MaxMessageBytes: int(c.cfg.Limits.MessageBytes), AllowFragments: true},
-		registrations: map[*listener]*registration{}, pending: map[int64]*invocation{}, handlers: map[int64]eventHandler{},
+		registrations: map[*listener]*registration{}, refused: map[*listener]time.Time{},
+		pending: map[int64]*invocation{}, handlers: map[int64]eventHandler{},
 	}
 	n.thread.HandOff = c.responders.offer
 	// Reading is what frees output, so it must never pause. The output is bounded

@@ -48,7 +48,7 @@ func (c *Client) tend(now time.Time) (connected, busy bool) {
 		if n.retiredAt.IsZero() {
 			c.checkPulse(n, now)
 			busy = c.watch(n, now) || busy
-			busy = c.registerAll(n, now) || busy
+			busy = c.retryRefused(n, now) || busy
 		} else if busy = true; now.Sub(n.retiredAt) > retirement {
 			n.socket.Close(errLeft)
 		}
@@ -105,7 +105,7 @@ func (c *Client) adopt(n *conn, welcome *protocol.ClientAuthenticationResponse) 
 	}
 	n.member, n.heardAt, n.pingedAt = welcome.MemberUUID, time.Now(), time.Now()
 	c.conns[n.member] = n
-	c.registerAll(n, time.Now()) // ahead of any call, whose events would be missed
+	c.registerAll(n) // ahead of any call, whose events would be missed
 	c.reroute()
 	if replaced {
 		c.log.Warn("the cluster was replaced; what the old one held is gone", "cluster", c.cfg.ClusterName)

@@ -19,6 +19,8 @@ type listener struct {
 	remove      func(registration uuid.UUID) request
 	onEvent     eventHandler
 	interrupted func() // may be nil
+	// answered wakes the one call that waits for this listener, and none of those for others.
+	answered signal
 
 	// Under Client.mu.
 	established bool  // its subscriber has been told that it listens
@@ -29,7 +31,6 @@ type listener struct {
 type registration struct {
 	correlationID int64
 	id            uuid.UUID // nil until the member has answered
-	retryAt       time.Time // set if it has refused
 }
 
 func (l *listener) interrupt() {
@@ -46,6 +47,7 @@ func (c *Client) listen(ctx context.Context, l *listener) (cancel func(), _ erro
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
+	l.answered = make(signal, 1)
 	c.mu.Lock()
 	c.listeners[l] = struct{}{}
 	for _, n := range c.conns {
@@ -57,7 +59,7 @@ func (c *Client) listen(ctx context.Context, l *listener) (cancel func(), _ erro
 		fault.Timeout.New("the members did not take the listener in time (hazelcast.client.invocation.timeout.seconds)"))
 	defer stop()
 	var refusal error
-	err := c.await(ctx, func() bool {
+	err := c.await(ctx, l.answered, func() bool {
 		refusal, l.established = l.refusal, c.settled()
 		for _, n := range c.conns {
 			r := n.registrations[l]
@@ -72,18 +74,23 @@ func (c *Client) listen(ctx context.Context, l *listener) (cancel func(), _ erro
 	return sync.OnceFunc(func() { c.unlisten(l) }), nil
 }
 
-// registerAll gives n the listeners that it lacks, and reports whether any has to
-// wait. It needs mu.
-func (c *Client) registerAll(n *conn, now time.Time) (later bool) {
+// registerAll gives a new connection the listeners. It needs mu.
+func (c *Client) registerAll(n *conn) {
 	for l := range c.listeners {
-		switch r := n.registrations[l]; {
-		case r == nil || !r.retryAt.IsZero() && now.After(r.retryAt):
+		c.register(n, l)
+	}
+}
+
+// retryRefused asks again for the listeners that n's member has refused, and reports
+// whether any has to wait. It needs mu.
+func (c *Client) retryRefused(n *conn, now time.Time) (later bool) {
+	for l, retryAt := range n.refused {
+		if now.After(retryAt) {
+			delete(n.refused, l)
 			c.register(n, l)
-		case !r.retryAt.IsZero():
-			later = true
 		}
 	}
-	return later
+	return len(n.refused) > 0
 }
 
 // register needs mu.
@@ -105,15 +112,17 @@ func (c *Client) register(n *conn, l *listener) {
 func (c *Client) registered(n *conn, l *listener, r *registration, m protocol.Message, err error) (late bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	defer c.notify()
+	defer l.answered.raise()
 	if err == nil {
 		r.id, err = protocol.DecodeUUIDResponse(m)
 	}
 	switch {
 	case err != nil:
 		n.dropHandler(r.correlationID)
-		r.retryAt = time.Now().Add(c.cfg.Calls.RetryPause)
-		c.wakeKeeper.raise()
+		if n.registrations[l] == r {
+			n.refused[l] = time.Now().Add(c.cfg.Calls.RetryPause)
+			c.wakeKeeper.raise()
+		}
 		if outcomeOf(protocol.ErrorCode(fault.KindOf(err)), false) == failed {
 			l.refusal = err
 		}
@@ -133,6 +142,7 @@ func (c *Client) unlisten(l *listener) {
 	for _, n := range c.conns {
 		if r := n.registrations[l]; r != nil {
 			delete(n.registrations, l)
+			delete(n.refused, l)
 			n.deregister(l, r)
 		}
 	}
@@ -140,7 +150,8 @@ func (c *Client) unlisten(l *listener) {
 
 // deregister needs no answer: at worst the registration ends with the connection.
 func (n *conn) deregister(l *listener, r *registration) {
-	if n.dropHandler(r.correlationID); r.id != uuid.Nil {
+	n.dropHandler(r.correlationID)
+	if r.id != uuid.Nil {
 		n.sendDirect(&invocation{request: l.remove(r.id), done: func(protocol.Message, error) {}}, nil)
 	}
 }

@@ -58,7 +58,11 @@ func (c *Client) create(o grid.Object) {
 		objects.mu.Lock()
 		defer objects.mu.Unlock()
 		close(objects.creating[v])
-		if delete(objects.creating, v); err != nil {
+		delete(objects.creating, v)
+		if len(objects.creating) == 0 {
+			objects.creating = nil // or it would stay as slow to walk as at its largest
+		}
+		if err != nil {
 			delete(objects.known, o)
 		}
 	}

@@ -195,7 +195,9 @@ func (d *Directory) Push(ctx context.Context) error {
 	d.mu.Lock()
 	keys := slices.Collect(stdmaps.Keys(d.unsent))
 	request := d.encode(wire.AppendBool(nil, false), keys)
-	clear(d.unsent)
+	if len(keys) > 0 {
+		d.unsent = map[Key]struct{}{} // a cleared one would be as slow to walk as at its largest
+	}
 	d.mu.Unlock()
 	if len(keys) == 0 {
 		return nil

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	stdmaps "maps"
 	"sync"
 	"time"
 	"weak"
@@ -42,6 +43,7 @@ type Set struct {
 	// resting holds the caches of destroyed maps for as long as a view does. A name
 	// never has two caches, which would not see each other's writes at once.
 	resting map[string]weak.Pointer[Cache]
+	pruneAt int             // the size at which resting is next rid of the caches that are gone
 	pool    *nativemem.Pool // made for the first native cache
 }
 
@@ -141,10 +143,9 @@ func (c *Cache) Rest() {
 	}
 	s.caches[c.name].stop()
 	delete(s.caches, c.name)
-	for name, other := range s.resting {
-		if other.Value() == nil {
-			delete(s.resting, name)
-		}
+	if len(s.resting) >= s.pruneAt {
+		stdmaps.DeleteFunc(s.resting, func(_ string, other weak.Pointer[Cache]) bool { return other.Value() == nil })
+		s.pruneAt = 2 * len(s.resting)
 	}
 	s.resting[c.name] = weak.Make(c)
 }
