@@ -210,3 +210,36 @@ func TestMergedEntriesAreInvalidatedOnTheWire(t *testing.T) {
 	wiretest.AwaitSafe(t, append(larger.Members, loser)...)
 	require.Equal(t, w.known, w.metadata(loser))
 }
+
+func TestADestroyedMapsSequencesLastAsLongAsItsNearCaches(t *testing.T) {
+	eachClusterSize(t, nil, func(t *testing.T, c *wiretest.Cluster) {
+		ctx, first := t.Context(), c.Members[0]
+		watch := func(name string) *invalidationWatcher {
+			m, w := numbers(first, name), watchInvalidations(t, youngest(c), name)
+			require.NoError(t, m.Set(ctx, 0, 0))
+			require.NoError(t, m.Clear(ctx))
+			return w
+		}
+		sequences := func(name string) map[int32]int64 {
+			asker := &invalidationWatcher{Client: wiretest.Connect(t, first.Addr()), t: t, name: name}
+			defer asker.Conn.Close()
+			return asker.metadata(first).sequences
+		}
+		cleared, abandoned := watch("cleared"), watch("abandoned")
+		watch("watched")
+		require.NoError(t, numbers(first, "watched").Destroy(ctx))
+		require.NoError(t, numbers(first, "abandoned").Destroy(ctx))
+		kept := map[string]map[int32]int64{"cleared": sequences("cleared"), "watched": sequences("watched")}
+		require.NotEmpty(t, sequences("abandoned"))
+
+		require.NoError(t, cleared.Conn.Close())
+		require.NoError(t, abandoned.Conn.Close())
+		for deadline := time.Now().Add(wiretest.Patience); len(sequences("abandoned")) > 0; time.Sleep(wiretest.Tick) {
+			require.True(t, time.Now().Before(deadline), "the sequences are still there")
+		}
+		for name, want := range kept {
+			require.NotEmpty(t, want, name)
+			require.Equal(t, want, sequences(name), name)
+		}
+	})
+}

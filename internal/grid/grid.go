@@ -55,6 +55,7 @@ type Grid struct {
 	directory *directory.Directory
 	schemas   schemaCache
 	executors *executor.Service
+	destroyed destroyedMaps
 	// caughtUp is a view under which the member has fetched the others' directories.
 	caughtUp atomic.Pointer[replica.View]
 
@@ -83,6 +84,8 @@ func Start(cfg Config) (_ *Grid, err error) {
 	g.Hub = listen.NewHub(cfg.Engine, cfg.Cluster, cfg.Events.Drop)
 	g.directory = directory.New(cfg.Cluster, cfg.Engine.TimeOfDay)
 	g.directory.Changes.Subscribe(g.onDirectoryChange)
+	g.destroyed.added = make(signal, 1)
+	g.Hub.Uncached.Subscribe(g.destroyed.add)
 	g.executors = executor.New(cfg.Settings.ExecutorConfig)
 	cfg.Cluster.Handle(cluster.ExecutorService, g.serveExecutor)
 	cfg.Cluster.Handle(cluster.ClientService, cfg.Cluster.Slow(g.serveClients))
@@ -100,6 +103,7 @@ func Start(cfg Config) (_ *Grid, err error) {
 	g.ctx, g.cancel = context.WithCancel(context.Background())
 	g.running.Go(g.keepOthersTold)
 	g.running.Go(g.releaseOrphanedLocks)
+	g.running.Go(g.forgetDestroyedMaps)
 	return g, nil
 }
 

@@ -43,8 +43,15 @@ func objectOf(key string) (o Object) {
 }
 
 func (g *Grid) onDirectoryChange(c directory.Entry) {
-	if c.Kind == directory.Object {
-		g.ObjectEvents.Publish(ObjectEvent{objectOf(c.Name), c.Present, c.Source})
+	if c.Kind != directory.Object {
+		return
+	}
+	o := objectOf(c.Name)
+	g.ObjectEvents.Publish(ObjectEvent{o, c.Present, c.Source})
+	if o.Service == MapService && !c.Present {
+		if m, err := g.cfg.Engine.Maps.Map([]byte(o.Name)); err == nil {
+			g.destroyed.add(m)
+		}
 	}
 }
 
@@ -74,6 +81,7 @@ func (g *Grid) Destroy(ctx context.Context, o Object, source uuid.UUID) error {
 		if err != nil {
 			return err
 		}
+		defer g.destroyed.add(m) // the directory tells only of a map that was listed
 	case ExecutorService:
 		g.directory.Remove(stoppedKey(o.Name), source)
 	}

@@ -110,6 +110,7 @@ func (x *execution) invalidate(key split, source uuid.UUID) {
 	}
 	state := x.open(x.m, x.m.Copies()).extend()
 	state.sequence++
+	state.inUse = state.inUse || key.body != nil
 	x.record(record{kind: sequenceRecord, value: wire.AppendInt(x.sequenceBuf[:0], state.sequence)})
 	if wanted {
 		x.appendEvent(Invalidated, key, split{}, split{}, source, state.sequence)

@@ -186,6 +186,9 @@ func (x *execution) onPartition() error {
 	case MakeRoom:
 		x.makeRoom()
 	case Sweep:
+		if Kind(op.Reference) == Destroy {
+			x.forgetSequence()
+		}
 		x.sweep()
 	case ReleaseLocks:
 		x.releaseLocks(func(l *lock) bool { return l.caller == op.Caller })

@@ -39,6 +39,7 @@ type extras struct {
 	locks     map[string]*lock // by key
 	leaseDue  Millis           // no lease ends before it
 	sequence  int64            // of the last invalidation
+	inUse     bool             // this copy has numbered a change to a key since it was last emptied
 	counted   Usage            // its share of the map's totals
 }
 

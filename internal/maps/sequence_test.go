@@ -1,0 +1,49 @@
+package maps
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+func TestASequenceIsForgottenOnlyWhenNothingNeedsIt(t *testing.T) {
+	set, remove := Op{Kind: Set, Key: data("k"), Value: data("v")}, Op{Kind: Delete, Key: data("k")}
+	for name, c := range map[string]struct {
+		afterDestroy []Op
+		interest     EventType
+		forgotten    bool
+	}{
+		"unused":             {forgotten: true},
+		"an entry listener":  {interest: Added, forgotten: true},
+		"a near cache":       {interest: Invalidated},
+		"an entry":           {afterDestroy: []Op{set}},
+		"an entry that went": {afterDestroy: []Op{set, remove}},
+		"a lock":             {afterDestroy: []Op{{Kind: Lock, Key: data("k")}}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			owner, backup := newMember(t, setup{}), newMember(t, setup{})
+			run := func(ops ...Op) {
+				for _, op := range ops {
+					r, j := owner.try(0, op)
+					require.NoError(t, r.Err)
+					require.NoError(t, backup.stores[0].Apply(backup.m, 1, j.Records))
+				}
+			}
+			owner.m.SetInterest(Invalidated)
+			run(set, Op{Kind: Destroy})
+			owner.m.SetInterest(c.interest)
+			run(c.afterDestroy...)
+			want := owner.stores[0].Sequence(owner.m)
+			require.NotZero(t, want)
+			if c.forgotten {
+				want = 0
+			}
+
+			run(ForgetSequences(owner.m))
+			for _, m := range []*member{owner, backup} {
+				require.Equal(t, want, m.stores[0].Sequence(m.m))
+				require.Equal(t, !c.forgotten, m.m.Stored())
+			}
+		})
+	}
+}
