@@ -25,6 +25,7 @@ import (
 	"github.com/cobnut-grid/cobnut/affinity"
 	"github.com/cobnut-grid/cobnut/config"
 	"github.com/cobnut-grid/cobnut/internal/call"
+	"github.com/cobnut-grid/cobnut/internal/cpuquota"
 	"github.com/cobnut-grid/cobnut/internal/event"
 	"github.com/cobnut-grid/cobnut/internal/fault"
 	"github.com/cobnut-grid/cobnut/internal/local"
@@ -110,6 +111,7 @@ func Connect(ctx context.Context, cfg config.Client) (*Client, error) {
 	if c.network, err = netio.Start(c.networkConfig()); err != nil {
 		return nil, err
 	}
+	cpuquota.WarnOfSpinning(c.log, cfg.Threads.Idle, len(cfg.IO.InputAffinity)+len(cfg.IO.OutputAffinity))
 	if c.responders, err = startResponders(c.cfg.Threads, &c.calls); err == nil {
 		err = c.join(ctx)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut/affinity"
 	"github.com/cobnut-grid/cobnut/config"
+	"github.com/cobnut-grid/cobnut/internal/cpuquota"
 	"github.com/cobnut-grid/cobnut/opthread"
 )
 
@@ -47,6 +48,7 @@ func (m *Member) logStart() {
 		m.log.Warn("GOMAXPROCS is too low: each pinned thread that does not park keeps a processor from the rest of the program",
 			"gomaxprocs", procs, "pinned", pinned, "recommended", Procs(&m.cfg))
 	}
+	cpuquota.WarnOfSpinning(m.log, m.cfg.Threads.Idle, len(threads)-len(unpinned))
 	m.log.Info("the member is ready", "address", m.Addr, "cluster", m.cfg.ClusterName, "members", m.status().ClusterSize,
 		"partitions", m.cfg.PartitionCount, "memory_limit_mib", m.cfg.Limits.MemoryBytes>>20,
 		"caller_runs", threadConfig(&m.cfg).CallerRuns)
