@@ -7,7 +7,7 @@ MODULES = $(dir $(shell find . -name go.mod -not -path './.*'))
 LINTER = $(shell for l in golangci-lint "$$(go env GOPATH)/bin/golangci-lint" "$(CURDIR)/.cache/bin/golangci-lint"; do \
 	if "$$l" version 2>/dev/null | grep -qE 'version v?$(LINT_VERSION) '; then echo "$$l"; break; fi; done)
 
-.PHONY: pgo bench-peers dist help run build test test-race fuzz lint linter bench page compat abuse chaos chaos-mutant soak api
+.PHONY: pgo bench-peers dist help run build test test-race fuzz lint linter bench page compat abuse chaos chaos-mutant upgrade soak api
 
 help: ## List the targets
 	@awk -F':.*## ' '/^[a-z-]+:.*## / { printf "%-13s %s\n", $$1, $$2 }' Makefile
@@ -69,6 +69,9 @@ chaos: ## Kill, freeze and split real members (splits need root, iproute2 and nf
 
 chaos-mutant: ## Show that the chaos checks catch a member that does not wait for its backups
 	$(MAKE) -C test chaos-mutant
+
+upgrade: ## Replace the members of each release with today's, under load (needs the git history)
+	$(MAKE) -C test upgrade
 
 soak: ## Load three members, restart one every minute, and watch data and memory; DURATION=30m, EVERY=1m
 	$(MAKE) -C test soak

@@ -4,7 +4,7 @@ PEER ?= cobnut
 RUN ?= .
 DIR := $(abspath ../.cache/compat)
 
-.PHONY: compat bench-invalidation install go-driver abuse chaos chaos-mutant soak
+.PHONY: compat bench-invalidation install go-driver abuse chaos chaos-mutant upgrade soak
 .DELETE_ON_ERROR:
 
 # All four clients run at once, so that the others finish while Python, the slowest, works.
@@ -65,6 +65,9 @@ chaos:
 
 chaos-mutant:
 	go test -count=1 -v ./chaos -run TestMutant -mutant -seed $(SEED)
+
+upgrade:
+	go test -count=1 -v ./upgrade
 
 DURATION ?= 30m
 EVERY ?= 1m

@@ -2,6 +2,7 @@
 package repo
 
 import (
+	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
@@ -26,6 +27,32 @@ func Build(t testing.TB, dir string, flags ...string) (binary string) {
 	build.Dir = filepath.Join(Root(t), dir)
 	output, err := build.CombinedOutput()
 	require.NoError(t, err, "building %s:\n%s", dir, output)
+	return binary
+}
+
+// BuildAt compiles the command in dir as it was at commit. The binary is kept in .cache/commits.
+func BuildAt(t testing.TB, commit, dir string) (binary string) {
+	t.Helper()
+	root := Root(t)
+	kept := filepath.Join(root, ".cache", "commits", commit)
+	binary = filepath.Join(kept, filepath.Base(dir))
+	if _, err := os.Stat(binary); err == nil {
+		return binary
+	}
+	require.NoError(t, os.MkdirAll(kept, 0o755))
+	source, err := os.MkdirTemp(kept, "source")
+	require.NoError(t, err)
+	defer os.RemoveAll(source)
+	run := func(in string, args ...string) {
+		cmd := exec.Command(args[0], args[1:]...)
+		cmd.Dir = in
+		output, err := cmd.CombinedOutput()
+		require.NoError(t, err, "building commit %s, which must be in this clone's history: %v:\n%s", commit, args, output)
+	}
+	run(root, "git", "archive", "-o", filepath.Join(source, "source.tar"), commit)
+	run(source, "tar", "-xf", "source.tar")
+	run(source, "go", "build", "-buildvcs=false", "-o", "built", "./"+dir)
+	require.NoError(t, os.Rename(filepath.Join(source, "built"), binary))
 	return binary
 }
 

@@ -44,6 +44,9 @@ func (s *Server) Rejoin(t testing.TB, peer *Server) {
 	s.Launch(t)
 }
 
+// Install makes p the program of the member's next launch.
+func (s *Server) Install(p Program) { s.program = p }
+
 // AwaitSettled waits until each of members says that the cluster has that many
 // and is safe: every copy exists, and nothing is moving.
 func AwaitSettled(t testing.TB, members ...*Server) {

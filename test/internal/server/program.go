@@ -1,6 +1,7 @@
 package server
 
 import (
+	"fmt"
 	"os/exec"
 	"path/filepath"
 	"strconv"
@@ -22,20 +23,24 @@ type Program struct {
 // Cobnut builds cmd/member. The binary lasts until t ends.
 func Cobnut(t testing.TB) Program {
 	t.Helper()
-	return built(t, "cmd/member")
+	return cobnutAt("Cobnut", repo.Build(t, "cmd/member"))
 }
 
 // Custom is Cobnut with the processors and tasks of test/internal/custom.
 func Custom(t testing.TB) Program {
 	t.Helper()
-	return built(t, "test/internal/custom")
+	return cobnutAt("Cobnut", repo.Build(t, "test/internal/custom"))
 }
 
-func built(t testing.TB, dir string) Program {
+// Released is cmd/member as it was at commit.
+func Released(t testing.TB, commit string) Program {
 	t.Helper()
-	binary := repo.Build(t, dir)
+	return cobnutAt(fmt.Sprintf("Cobnut %.7s", commit), repo.BuildAt(t, commit, "cmd/member"))
+}
+
+func cobnutAt(name, binary string) Program {
 	return Program{
-		name: "Cobnut",
+		name: name,
 		command: func(port int, join string, properties []string) *exec.Cmd {
 			args := []string{"--bind", host, "--port", strconv.Itoa(port), "--join", join}
 			return exec.Command(binary, append(args, properties...)...)
