@@ -47,6 +47,10 @@ type host struct{ *Engine }
 
 func (h host) Now() time.Duration { return h.alarm.now() }
 
+func (h host) PreciseTimeOfDay() time.Duration {
+	return time.Duration(h.alarm.startedAt.Load()) + h.alarm.now()
+}
+
 func (h host) WakeAt(p partition.ID, at time.Duration) {
 	if at == 0 {
 		h.wake(&h.slots[p])

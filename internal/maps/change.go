@@ -26,6 +26,8 @@ func (x *execution) putFor(key, value serial.Data, timeToLive, idleTime Millis) 
 		err := f.put(r)
 		if err == nil {
 			x.record(r)
+		} else {
+			x.result.Starved = x.requestRoom(x.m, r.entryBytes(), err)
 		}
 		return err
 	}
@@ -55,14 +57,13 @@ func (x *execution) newMeta(timeToLive, idleTime Millis) (m meta) {
 	case config.EvictLFU:
 		m[hits] = 1
 		fallthrough
-	case config.EvictLRU:
-		x.uses++
-		m[useOrder] = x.uses
+	case config.EvictLRU, config.EvictRandom: // RANDOM needs it to be compared with other maps
+		m[useOrder] = x.nextUse()
 	}
 	return m
 }
 
-// write stores r, evicting for it if the map may. It leaves the old value in place when it fails.
+// write stores r, evicting for it where maps may. It leaves the old value in place when it fails.
 func (x *execution) write(r record, event EventType) error {
 	f := x.open(x.m, x.m.Copies())
 	stored := parseMeta(r.meta)
@@ -80,18 +81,14 @@ func (x *execution) write(r record, event EventType) error {
 			break
 		}
 		x.journal.Events = x.journal.Events[:before]
-		if !x.mayEvictFor(r, err) {
-			return err
-		}
-		if x.evictBytes(f, r.key, len(r.value)) == 0 {
-			x.starve()
+		if !x.evictForFailed(f, r, err) {
 			return err
 		}
 	}
 	x.record(r)
 	x.invalidate(key, x.sourceOf(r.key))
 	if x.m.evicts() {
-		x.evictAfter(f, r)
+		x.evictAfter(f, r, stored.rank())
 	}
 	return nil
 }
@@ -160,8 +157,7 @@ func (x *execution) touch(e entry) {
 	}
 	m := parseMeta(stored)
 	if m[useOrder] != 0 {
-		x.uses++
-		m[useOrder] = x.uses
+		m[useOrder] = x.nextUse()
 	}
 	if m[hits] != 0 {
 		m[hits] = min(m[hits]+1, maxField)

@@ -1,172 +1,179 @@
 package maps
 
 import (
-	"bytes"
 	"errors"
 
 	"github.com/cobnut-grid/cobnut/config"
 	"github.com/cobnut-grid/cobnut/internal/fault"
 )
 
-const evictionSamples = 16
+// This file is the owner's part in eviction. A write pays for itself from its own fragment
+// while that has entries about as cold as any. The rest is left to requests (evict_choice.go).
 
-func (p *Policy) evicts() bool { return p.Eviction.Policy != config.EvictNone }
+// maxEvictionsAtOnce bounds the time for which a request or a write holds its partition.
+const maxEvictionsAtOnce = 128
 
-// account brings the map's totals up to date with f.
-func (f *fragment) account() {
-	if !f.owner.evicts() {
-		return
-	}
-	usage, offer := Usage{Bytes: f.table.Bytes()}, backupToGive
-	if f.store.owning {
-		usage.Entries, offer = f.len(), entriesToGive
-	}
-	if f.count(usage); f.len() <= int64(len(f.locks)) {
-		offer = nothingToGive
-	}
-	if f.offer.Load() != offer {
-		f.offer.Store(offer)
+// noteRank follows the storing of an entry, on an owner or a backup.
+func (f *fragment) noteRank(r rank) {
+	if f.owner.evicts() && (f.len() == 1 || r < f.coldest.load()) && !f.ownerUnranked.Load() {
+		f.estimate(r)
 	}
 }
 
-func (f *fragment) count(usage Usage) {
-	was := &f.extend().counted
-	if usage.Entries != was.Entries {
-		f.owner.ownedEntries.Add(usage.Entries - was.Entries)
-	}
-	if usage.Bytes != was.Bytes {
-		f.owner.heldBytes.Add(usage.Bytes - was.Bytes)
-	}
-	*was = usage
-}
-
-// overSize reports whether the map is past a size that each eviction counts against.
-func (f *fragment) overSize() bool {
-	m := f.owner
-	switch size := int64(m.Eviction.Size); {
-	case size == 0:
-		return false
-	case m.Eviction.SizePolicy == config.EntriesPerMember:
-		return m.ownedEntries.Load() > size
-	case m.Eviction.SizePolicy == config.EntriesPerPartition:
-		return f.len() > size
-	default:
-		return f.overBytes()
-	}
-}
-
-// overBytes is overSize for the sizes that count backups. It is for any thread.
-func (f *fragment) overBytes() bool {
-	e := &f.owner.Eviction
-	allowed := int64(e.Size) << 20
-	if e.SizePolicy == config.UsedPercent {
-		allowed = f.store.pool.LimitBytes() * int64(e.Size) / 100
-	} else if e.SizePolicy != config.UsedMegabytes {
-		return false
-	}
-	return allowed > 0 && f.owner.heldBytes.Load() > allowed
-}
-
-// headroomBytes is what a map that evicts keeps free, for the backups and the
-// writes that arrive while other partitions are making room.
-func (f *fragment) headroomBytes() int64 {
-	limit := f.store.pool.LimitBytes()
-	return min(max(2*f.owner.largestValueBytes.Load(), limit/10), limit/4)
-}
-
-// shortOfMemory is answered in pages, which come free some time after the evictions
-// that empty them. It is for any thread.
-func (f *fragment) shortOfMemory() bool {
-	pool, e, wanted := f.store.pool, &f.owner.Eviction, f.headroomBytes()
-	switch e.SizePolicy {
-	case config.FreeMegabytes:
-		wanted = max(wanted, int64(e.Size)<<20)
-	case config.FreePercent:
-		wanted = max(wanted, pool.LimitBytes()*int64(e.Size)/100)
-	}
-	return pool.FreeBytes() < wanted
-}
-
-// evictAfter makes up for a write. What this partition cannot give, it asks of another.
-func (x *execution) evictAfter(f *fragment, written record) {
-	// It gives little more than it took, so an excess does not empty the partition that happens to be written.
-	owed := len(written.key) + len(written.value)
-	for freed := 0; freed <= owed && f.overSize(); {
-		n := x.evictOne(f, written.key)
-		if n == 0 {
-			break
-		}
-		freed += n
-	}
-	if f.shortOfMemory() && x.evictBytes(f, written.key, owed) <= owed || f.overSize() && x.m.Eviction.SizePolicy != config.EntriesPerPartition {
-		f.seekRoom()
-	}
-}
-
-// mayEvictFor reports whether evicting could let r be stored after err.
-func (x *execution) mayEvictFor(r record, err error) bool {
-	return x.m.evicts() && errors.Is(err, fault.OutOfMemory) && int64(len(r.key)+len(r.value)) < x.pool.LimitBytes()
-}
-
-// evictBytes evicts more than wanted, if it can, and returns how much.
-func (x *execution) evictBytes(f *fragment, spare []byte, wanted int) (freed int) {
-	for freed <= wanted {
-		n := x.evictOne(f, spare)
-		if n == 0 {
-			break
-		}
-		freed += n
-	}
-	return freed
-}
-
-// starve has another partition evict for a write that failed, if that can help.
-func (x *execution) starve() {
-	x.m.starving.Store(true)
-	x.result.Starved = x.m.press(entriesToGive, x.id) || x.m.press(backupToGive, x.id)
-}
-
-// evictOne evicts the worst of a sample, other than spare and the locked keys.
+// evictOne evicts the victim of a sample, unless all of the sample ranks above cutoff.
 // It returns the bytes that it freed, or 0.
-func (x *execution) evictOne(f *fragment, spare []byte) int {
-	var victim entry
-	var worst meta
-	found := 0
-	consider := func(e entry) bool {
-		if bytes.Equal(e.Key(), spare) || f.lockOf(e.Key()) != nil {
-			return true
-		}
-		m := e.meta()
-		if found++; found == 1 || x.prefersToEvict(&m, &worst, found) {
-			victim, worst = e, m
-		}
-		return found < evictionSamples
-	}
-	// A range of this width holds a sample on average. It must be filled up where
-	// keys are sparse, or those few would be evicted however much they are used.
-	width := EndCursor * evictionSamples / Cursor(max(f.len(), evictionSamples))
-	from := Cursor(x.random.Uint64()) % EndCursor
-	for left := EndCursor; left > 0 && found < evictionSamples; {
-		step := min(width, left, EndCursor-from)
-		f.walk(Range{from, from + step}, consider)
-		from, left = (from+step)%EndCursor, left-step
-	}
-	if found == 0 {
+func (x *execution) evictOne(f *fragment, cutoff rank, spared spare) int64 {
+	s := f.sample(spared)
+	if s.candidates == 0 || s.coldest > cutoff {
+		f.estimate(s.lowest())
 		return 0
 	}
-	freed := len(victim.Key()) + len(victim.Value())
-	x.remove(victim, Evicted)
+	freed := int64(len(s.victim.Key()) + len(s.victim.Value()))
+	if m := s.victim.meta(); m.rank() == s.coldest {
+		f.estimate(s.runnerUp)
+	} else {
+		f.estimate(s.lowest())
+	}
+	x.remove(s.victim, Evicted)
+	x.m.registry.evictor.owed.reduce(freed)
 	return freed
 }
 
-// prefersToEvict compares the nth of a sample with the worst before it.
-func (x *execution) prefersToEvict(m, worst *meta, n int) bool {
-	switch {
-	case x.m.Eviction.Policy == config.EvictRandom:
-		return x.random.Uint64()%uint64(n) == 0
-	case m[hits] != worst[hits]:
-		return m[hits] < worst[hits]
-	default:
-		return m[useOrder] < worst[useOrder]
+// sizeCutoff is the highest rank that a write may evict for its map's size.
+func (x *execution) sizeCutoff() rank {
+	if x.m.Eviction.Policy == config.EvictRandom {
+		return noRank
 	}
+	return x.m.coldest.load().cutoff(x.useTimeNow())
+}
+
+// memoryCutoff is the highest rank that a write may evict for the member's memory.
+func (x *execution) memoryCutoff() rank {
+	coldestUse := useTime(x.m.registry.evictor.coldestUse.Load())
+	return makeRank(x.m.coldest.load().hits(), coldestUse).cutoff(x.useTimeNow())
+}
+
+// evictAfter makes up for a write to a map that evicts.
+func (x *execution) evictAfter(f *fragment, written record, r rank) {
+	m, e := x.m, &x.m.registry.evictor
+	owed, spared := written.entryBytes(), spare{key: written.key}
+	if m.outgrows(x.pool, owed) && f.lockOf(written.key) == nil {
+		x.removeKeys([][]byte{written.key}, Evicted) // rather than all the others first, and then this
+		return
+	}
+	x.noteWriteSize(e, owed)
+
+	// It gives little more than it took, so an excess does not empty the partition that happens to be written.
+	var freed, evicted int64
+	evict := func(cutoff rank) bool {
+		if freed > owed || evicted == maxEvictionsAtOnce {
+			return false
+		}
+		bytes := x.evictOne(f, cutoff, spared)
+		freed, evicted = freed+bytes, evicted+1
+		return bytes > 0
+	}
+	if size := int64(m.Eviction.Size); m.Eviction.SizePolicy == config.EntriesPerPartition && size > 0 {
+		for more := true; more && f.len() > size; {
+			more = evict(noRank)
+		}
+	}
+	over := m.excess(x.pool)
+	for ; over.any(); over = m.excess(x.pool) {
+		cutoff := x.sizeCutoff()
+		// Writers on many threads can outrun the requests. The worst of a whole sample is cold enough then.
+		if over.urgent && evicted < 2 && f.len() > sampleEntries {
+			cutoff = noRank
+		}
+		if !evict(cutoff) {
+			break
+		}
+	}
+	short := x.memoryExcess(e).any()
+	for short && evict(x.memoryCutoff()) {
+		short = x.memoryExcess(e).any()
+	}
+	if over.any() || short {
+		m.newest.store(r)
+		x.requestEviction(m)
+	}
+}
+
+// entryBytes is about the memory that a put takes.
+func (r *record) entryBytes() int64 { return int64(len(r.key) + len(r.value)) }
+
+// requestRoom has memory freed for a write to m that failed with err, and reports whether
+// that can help. Nothing is evicted for a write that would not fit even so.
+func (s *Store) requestRoom(m *Map, entryBytes int64, err error) bool {
+	e := &m.registry.evictor
+	if !errors.Is(err, fault.OutOfMemory) || !e.active.Load() || entryBytes > s.pool.FreeBytes()+e.evictableBytes() {
+		return false
+	}
+	s.noteWriteSize(e, entryBytes)
+	s.noteFailedWrite(e, entryBytes)
+	s.requestEviction(m)
+	return true
+}
+
+// evictForFailed follows a put that failed with err, and reports whether to try it again at
+// once. If not, and room is on its way, it marks the result as starved.
+func (x *execution) evictForFailed(f *fragment, r record, err error) (again bool) {
+	if !x.requestRoom(x.m, r.entryBytes(), err) {
+		return false
+	}
+	var freed int64
+	for more := x.m.evicts(); more && freed <= r.entryBytes(); {
+		cutoff := x.memoryCutoff()
+		if x.op.Kind == Process || x.op.Kind == ProcessKeys || x.op.Kind == ProcessAll {
+			cutoff = noRank // users' code is not run twice, so it cannot wait for colder entries
+		}
+		bytes := x.evictOne(f, cutoff, spare{key: r.key})
+		freed, more = freed+bytes, bytes > 0
+	}
+	x.result.Starved = freed == 0
+	return freed > 0
+}
+
+// excessFor is the excess that a request is about. It is for any thread.
+func (f *fragment) excessFor(r request) (sum excess) {
+	if r&forSize != 0 {
+		sum = f.owner.excess(f.store.pool)
+	}
+	if r&forMemory != 0 {
+		memory := f.store.memoryExcess(&f.owner.registry.evictor)
+		sum.Bytes, sum.urgent = max(sum.Bytes, memory.Bytes), sum.urgent || memory.urgent
+	}
+	return sum
+}
+
+// cutoffFor is the highest rank that f may evict for a request: about what it was chosen for.
+func (f *fragment) cutoffFor(r request) rank {
+	if r&anyRank != 0 || r == forSize && f.owner.Eviction.Policy == config.EvictRandom {
+		return noRank
+	}
+	return f.coldest.load().cutoff(f.store.useTimeNow())
+}
+
+// share is the most entries that f gives at one request. A small share keeps the order
+// between partitions close to exact, and a large one takes fewer requests.
+func (f *fragment) share(urgent bool) int64 {
+	if urgent && f.owner.Eviction.Policy != config.EvictRandom {
+		return min(1+f.len()/2, maxEvictionsAtOnce)
+	}
+	return min(1+f.len()/sampleEntries, maxEvictionsAtOnce)
+}
+
+// evictOnRequest carries out f's request, and sends the next.
+func (x *execution) evictOnRequest(f *fragment) {
+	r := request(f.requested.Load())
+	cutoff, spared := f.cutoffFor(r), spare{rank: x.m.newest.load()}
+	if r&evenNewest != 0 && f.sample(spared).candidates == 0 {
+		spared = spare{}
+	}
+	var evicted int64
+	for most := f.share(f.excessFor(r).urgent); evicted < most && f.excessFor(r).any() && x.evictOne(f, cutoff, spared) > 0; {
+		evicted++
+	}
+	f.endRequest(evicted)
+	x.requestEviction(x.m)
 }

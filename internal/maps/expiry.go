@@ -43,7 +43,7 @@ func (s *Store) noteDue(at Millis) {
 
 func (f *fragment) due() Millis {
 	switch {
-	case f.pressed.Load():
+	case f.requested.Load() != 0:
 		return 0
 	case f.extras == nil:
 		return Forever
@@ -55,7 +55,7 @@ func (f *fragment) due() Millis {
 // SweepDue gives run a Sweep of each map that needs one, and returns when the next is due.
 // A sweep does a bounded amount, so that may be at once.
 func (s *Store) SweepDue(run func(*Op)) Millis {
-	if !s.pressed.Swap(false) && (s.due == Forever || s.due > s.host.TimeOfDay()) {
+	if !s.evictionRequested.Swap(false) && (s.due == Forever || s.due > s.host.TimeOfDay()) {
 		return s.due
 	}
 	now := s.host.TimeOfDay()
@@ -76,8 +76,8 @@ func (x *execution) sweep() {
 	if f == nil {
 		return
 	}
-	if f.pressed.Swap(false) {
-		x.evictForOthers(f)
+	if f.requested.Load() != 0 {
+		x.evictOnRequest(f)
 	}
 	if f.extras == nil {
 		return

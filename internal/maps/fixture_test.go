@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -15,7 +16,13 @@ import (
 )
 
 // clock is a Host whose time moves only when a test moves it.
-type clock struct{ now Millis }
+type clock struct {
+	now Millis
+	// worked is the time that operations have taken, which only eviction sees.
+	worked time.Duration
+}
+
+func (c *clock) PreciseTimeOfDay() time.Duration { return c.now.Duration() + c.worked }
 
 func (c *clock) TimeOfDay() Millis { return c.now }
 func (*clock) SweepAt(Millis)      {}
@@ -51,7 +58,7 @@ func newMember(t *testing.T, s setup) *member {
 		PolicyOf:    func(string) (Policy, error) { return Policy{Map: s.Map}, nil },
 		ProcessorOf: processorOf,
 	})
-	m := &member{clock: &clock{1_700_000_000_000}, t: t, pool: pool}
+	m := &member{clock: &clock{now: 1_700_000_000_000}, t: t, pool: pool}
 	m.m, err = registry.Map([]byte("m"))
 	require.NoError(t, err)
 	for p := range max(s.partitions, 1) {
@@ -94,7 +101,11 @@ func text(d serial.Data) string {
 }
 
 func (m *member) try(p int, op Op) (r Result, j Journal) {
-	op.Map, j.Replicated = m.m, true
+	if op.Map == nil {
+		op.Map = m.m
+	}
+	j.Replicated = true
+	m.worked += 2 * useTick
 	m.stores[p].Execute(&op, &r, &j)
 	return r, j
 }

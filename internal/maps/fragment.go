@@ -2,7 +2,6 @@ package maps
 
 import (
 	"errors"
-	"sync/atomic"
 
 	"github.com/cobnut-grid/cobnut/internal/fault"
 	"github.com/cobnut-grid/cobnut/nativemem"
@@ -22,9 +21,7 @@ type fragment struct {
 	owner *Map
 	store *Store
 	table *nativemem.Table
-	offer atomic.Uint32
-	// pressed means that it has been asked to evict, and asking that it has asked its owner to.
-	pressed, asking atomic.Bool
+	fragmentEviction
 
 	position int32 // in Store.fragments
 	// copies is the map's backups as configured on the member that wrote last,
@@ -81,7 +78,7 @@ func (f *fragment) put(r record) error {
 	if err == nil && len(r.meta) > 0 {
 		m := parseMeta(r.meta)
 		f.noteDeadline(hash.Cursor(), m.deadline())
-		f.store.uses = max(f.store.uses, m[useOrder])
+		f.noteRank(m.rank())
 	}
 	f.account()
 	return err

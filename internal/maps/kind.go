@@ -52,7 +52,7 @@ const (
 	Announce     // tells listeners that the Kind in Reference has removed Count entries
 	Sweep        // expires and evicts
 	ReleaseLocks // of Caller
-	MakeRoom     // evicts a little, for a backup. Count: the entries
+	MakeRoom     // evicts for a backup; see evict_backup.go
 	kindCount
 )
 

@@ -20,7 +20,7 @@ type Map struct {
 	plain    bool // its configuration puts nothing in an entry's meta
 	interest atomic.Uint32
 	// fragments[p] is written by the thread that holds p, and is nil until the
-	// first entry. Other threads load it only to prefetch, or to press it.
+	// first entry. Other threads load it only to prefetch, or to ask it to evict.
 	fragments []atomic.Pointer[fragment]
 	// largestValueBytes only rises. Admit raises it before the write is queued,
 	// so it covers every value that an operation admitted later can find.
@@ -29,10 +29,8 @@ type Map struct {
 	surveyed atomic.Bool
 
 	// The rest is for a map that evicts, and every partition writes it.
-	_                       cpu.CacheLinePad
-	ownedEntries, heldBytes atomic.Int64
-	lastPressed             atomic.Uint32 // a partition
-	starving                atomic.Bool   // a write has not fitted
+	_ cpu.CacheLinePad
+	mapEviction
 }
 
 // Name tells m from every other map and topic.

@@ -2,6 +2,7 @@ package maps
 
 import (
 	"slices"
+	"time"
 
 	"github.com/cobnut-grid/cobnut/config"
 	"github.com/cobnut-grid/cobnut/internal/serial"
@@ -62,6 +63,9 @@ func (op *Op) Shifted(by Millis) Op {
 			if m[field] != 0 {
 				m[field] = max(m[field]+int64(by), 1)
 			}
+		}
+		if m[useOrder] != 0 {
+			m[useOrder] = min(max(m[useOrder]+int64(by)*int64(time.Millisecond/useTick), 1), maxField)
 		}
 		m.append(r.meta[:0])
 		return nil

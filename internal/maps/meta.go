@@ -16,7 +16,7 @@ const (
 	ttl       // from updatedAt
 	usedAt    // the last use
 	maxIdle   // from usedAt
-	useOrder  // the store's count of uses, at the last one
+	useOrder  // the last use again, as a useTime, for eviction
 	hits      // from 1
 	fieldCount
 

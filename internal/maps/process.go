@@ -60,6 +60,7 @@ func (x *execution) processMany() error {
 }
 
 func (x *execution) process(processor Processor, key serial.Data) (serial.Data, error) {
+	x.requestEviction(x.m) // it cannot wait for room, so the headroom is kept for it
 	subject := Subject{Key: key}
 	e, present := x.live(key)
 	if present {

@@ -71,17 +71,20 @@ func (rs Records) OnlyUses() bool {
 // After an error the store lacks some of them.
 func (s *Store) Apply(m *Map, copies int, records Records) error {
 	var failure error
-	grew := false
+	var lastPut record
 	malformed := records.each(func(r record) error {
 		// It goes on after a failure, since the removals that follow make room.
 		if err := s.apply(m, copies, r); err != nil {
 			failure = err
+			s.makingRoom = s.requestRoom(m, r.entryBytes(), err)
 		}
-		grew = grew || r.kind == putRecord
+		if r.kind == putRecord {
+			lastPut = r
+		}
 		return nil
 	})
-	if f := s.find(m); grew && f != nil && m.evicts() {
-		f.pressForBackup()
+	if m.registry.evictor.active.Load() && lastPut.key != nil {
+		s.evictAfterBackup(m, lastPut)
 	}
 	if malformed != nil {
 		return malformed

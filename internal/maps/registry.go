@@ -38,7 +38,8 @@ type Config struct {
 // that were only read, or destroyed, cost nothing for long, and no operation
 // can be left holding a Map that the registry has replaced.
 type Registry struct {
-	cfg Config
+	cfg     Config
+	evictor evictor
 
 	mu   sync.RWMutex
 	maps map[string]weak.Pointer[Map]

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"sync/atomic"
+	"time"
 
 	"github.com/cobnut-grid/cobnut/nativemem"
 	"github.com/cobnut-grid/cobnut/partition"
@@ -13,9 +14,11 @@ import (
 // Host is what a Store needs of its partition. No method may block.
 type Host interface {
 	TimeOfDay() Millis
+	// PreciseTimeOfDay is the same clock, not rounded. Any thread may call these two.
+	PreciseTimeOfDay() time.Duration
 	// SweepAt asks for a call of [Store.SweepDue] no later than at.
 	SweepAt(at Millis)
-	// SweepSoon asks for one at once. Unlike the others, any thread may call it.
+	// SweepSoon asks for one at once. Any thread may call it.
 	SweepSoon()
 }
 
@@ -32,12 +35,13 @@ type Store struct {
 	lockCount, lockedKeyBytes int
 	released                  releases
 	due                       Millis // no fragment needs a sweep before it
-	uses                      int64  // orders entries for eviction
+	lastUse                   useTime
+	makingRoom                bool
 	random                    rand.PCG
 	metaBuf                   [maxMetaBytes]byte
 	sequenceBuf               [binary.MaxVarintLen64]byte
 
-	pressed atomic.Bool // some fragment is; set by any thread
+	evictionRequested atomic.Bool // some fragment has a request; set by any thread
 }
 
 // NewStore returns an empty store. Every copy of a partition needs the same seed.
@@ -77,6 +81,7 @@ func (s *Store) unlist(f *fragment) {
 	if f.owner.fragments[s.id].CompareAndSwap(f, nil) && f.extras != nil {
 		s.dropLocks(f)
 		f.count(Usage{})
+		f.withdraw()
 	}
 }
 

@@ -126,7 +126,8 @@ func (p *Partition) onAck(t *call.Thread, ack *Message) {
 		return
 	}
 	if ack.kind == kindFull && f.retryAt == 0 {
-		p.onFull(t, f)
+		body := wire.NewReader(ack.body)
+		p.onFull(t, f, body.Bool())
 	}
 	if f.full && ack.depth > f.held {
 		// It has given up more maps, whose writes would otherwise stop waiting for it.
@@ -158,11 +159,12 @@ func (p *Partition) followerOf(ack *Message) *follower {
 	return nil
 }
 
-func (p *Partition) onFull(t *call.Thread, f *follower) {
+// onFull is for a follower that has run out of memory. makingRoom means that its member is evicting.
+func (p *Partition) onFull(t *call.Thread, f *follower, makingRoom bool) {
 	pause := fullRetryInterval
 	switch {
 	case f.full:
-	case f.reprieves < maxReprieves && p.evictFor(t, f):
+	case f.reprieves < maxReprieves && p.evictFor(t, f, makingRoom):
 		f.reprieves++
 		pause = pollInterval << f.reprieves
 	default:

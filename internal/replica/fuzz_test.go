@@ -34,6 +34,7 @@ type end struct {
 
 func (e *end) Now() time.Duration                { return e.now }
 func (*end) TimeOfDay() maps.Millis              { return 1 }
+func (*end) PreciseTimeOfDay() time.Duration     { return time.Millisecond }
 func (*end) WakeAt(partition.ID, time.Duration)  {}
 func (e *end) View() *View                       { return e.state }
 func (e *end) Link(partition.Member) *Link       { return &e.link }

@@ -54,6 +54,8 @@ type Host interface {
 	Now() time.Duration
 	// TimeOfDay is the cluster's clock, which entries expire by.
 	TimeOfDay() maps.Millis
+	// PreciseTimeOfDay is the same clock, not rounded.
+	PreciseTimeOfDay() time.Duration
 	// WakeAt asks for a call of Wake no later than at; 0 is at once. A Wake
 	// cancels every earlier request. Any thread may call it.
 	WakeAt(p partition.ID, at time.Duration)

@@ -1,6 +1,7 @@
 package replica
 
 import (
+	"slices"
 	"time"
 
 	"github.com/cobnut-grid/cobnut/config"
@@ -42,31 +43,30 @@ func (p *Partition) sweep(t *call.Thread, now time.Duration) {
 	}
 }
 
-// evictFor makes room for a backup that has run out of memory, more at each reprieve. It
-// reports whether calls wait for f in any map that evicts. A MakeRoom from f would wait too.
-func (p *Partition) evictFor(t *call.Thread, f *follower) (evicts bool) {
+// evictFor makes room for a backup that has run out of memory, more at each reprieve, and
+// reports whether calls should wait for that. makingRoom means that the backup's member is
+// evicting too. It cannot do so from this partition, where its MakeRoom would wait like any write.
+func (p *Partition) evictFor(t *call.Thread, f *follower, makingRoom bool) (wait bool) {
 	canHelp := func(m *maps.Map) bool { return f.isSyncFor(m) && m.Eviction.Policy != config.EvictNone }
-	for _, m := range p.store.Maps() {
-		if !canHelp(m) {
-			continue
-		}
-		evicts = true
+	// The backup's member knows better which entries are the coldest, so it gets the first try.
+	if !makingRoom || f.reprieves > 0 {
 		for range 1 + f.reprieves {
-			if p.store.CanSpare(m) {
+			if m := p.store.ColdestToSpare(canHelp); m != nil {
 				p.forceOwn(t, &maps.Op{Kind: maps.MakeRoom, Map: m})
 			}
 		}
 	}
+	wait = makingRoom || slices.ContainsFunc(p.store.Maps(), canHelp)
 	// The owner may have evicted a map's last entry since the write that f could not take.
 	for i := range p.owner.pending.Len() {
-		evicts = evicts || canHelp(p.owner.pending.At(i).call.Map)
+		wait = wait || canHelp(p.owner.pending.At(i).call.Map)
 	}
-	return evicts
+	return wait
 }
 
 // askOwnerToEvict is the part that a backup has in eviction.
 func (p *Partition) askOwnerToEvict(t *call.Thread) {
-	p.store.AskOwner(func(op maps.Op, done func(evicted int64)) {
+	p.store.AskOwner(func(op maps.Op, done func(*maps.Result)) {
 		c := t.NewCall()
 		c.Op, c.Partition, c.Origin = op, p.id, evictionAsker(done)
 		p.Run(t, c)
@@ -74,12 +74,12 @@ func (p *Partition) askOwnerToEvict(t *call.Thread) {
 }
 
 // evictionAsker is the origin of a MakeRoom.
-type evictionAsker func(evicted int64)
+type evictionAsker func(*maps.Result)
 
 func (evictionAsker) Hold(*call.Call) {}
 
 func (done evictionAsker) Complete(t *call.Thread, c *call.Call) {
-	done(c.Result.Count)
+	done(&c.Result)
 	t.Recycle(c)
 }
 

@@ -138,7 +138,10 @@ func (p *Partition) acknowledge(t *call.Thread) {
 	s := &p.stream
 	ack := header{kindAck, p.held, s.session, s.taken, position{p.row.Version, p.position.count}}
 	if s.full {
+		// The first release neither sends nor reads the body.
 		ack.kind = kindFull
+		s.link.send(t, wire.AppendBool(ack.start(t, p.id, nil), p.store.MakingRoom()), nil)
+		return
 	}
 	s.link.send(t, ack.start(t, p.id, nil), nil)
 }

@@ -106,6 +106,8 @@ func (m *member) Now() time.Duration     { return m.now + 1 }
 func (m *member) TimeOfDay() maps.Millis { return maps.Millis((epoch + m.now).Milliseconds()) }
 func (m *member) View() *replica.View    { return m.view }
 
+func (m *member) PreciseTimeOfDay() time.Duration { return epoch + m.now }
+
 func (m *member) WakeAt(p partition.ID, at time.Duration) {
 	s := &m.slots[p]
 	if at = max(at, m.now); at >= s.due {

@@ -1,0 +1,123 @@
+package maps
+
+import (
+	"github.com/cobnut-grid/cobnut/internal/wire"
+)
+
+// A backup never evicts, since it must stay equal to its owner. It passes a request on to the
+// owner as a MakeRoom, whose Count is the entries wanted and whose Reference is the cutoff. The
+// result's Count is the entries evicted, and its Data the rank of the owner's next victim. The
+// backup needs that rank because it hears of no reads:
+//  1. k was written an hour ago, and has been read on the owner ever since.
+//  2. To the backup k is the coldest entry of the member, so it asks the owner.
+//  3. The owner has nothing below the cutoff. It evicts nothing and answers with k's true rank,
+//     and the backup's member turns to another partition.
+//
+// Members of the first release send no terms, and answer with no rank. Both get by with a small share.
+
+// makeRoom is the owner's part.
+func (x *execution) makeRoom() {
+	next := noRank
+	if f := x.find(x.m); f != nil && x.m.evicts() {
+		const unrankedShare = 64
+		most, cutoff := 1+f.len()/unrankedShare, noRank
+		if x.op.Count > 0 {
+			most, cutoff = x.op.Count, rank(x.op.Reference)
+		}
+		for x.result.Count < min(most, maxEvictionsAtOnce) && x.evictOne(f, cutoff, spare{}) > 0 {
+			x.result.Count++
+		}
+		next = f.coldest.load()
+	}
+	x.result.Data = wire.AppendUint(x.result.Data, uint64(next))
+}
+
+// ColdestToSpare returns the coldest of the maps that match and that a MakeRoom would leave
+// some of, or nil.
+func (s *Store) ColdestToSpare(match func(*Map) bool) *Map {
+	var coldest *fragment
+	for _, f := range s.fragments {
+		if f.offer.Load() == offersNothing || f.len() < 2 || !match(f.owner) {
+			continue
+		}
+		if coldest == nil || f.coldest.load().used() < coldest.coldest.load().used() {
+			coldest = f
+		}
+	}
+	if coldest == nil {
+		return nil
+	}
+	return coldest.owner
+}
+
+// evictAfterBackup follows writes to a backup of any map, of which last was the last put.
+func (s *Store) evictAfterBackup(m *Map, last record) {
+	s.noteWriteSize(&m.registry.evictor, last.entryBytes())
+	if m.evicts() {
+		stored := parseMeta(last.meta)
+		m.newest.store(stored.rank())
+	}
+	s.requestEviction(m)
+}
+
+// MakingRoom reports whether the member is evicting for the last write that [Store.Apply] could not fit.
+func (s *Store) MakingRoom() bool { return s.makingRoom }
+
+// AskOwner gives send a MakeRoom for each map whose backup here has a request. Any
+// thread may then call done, once, with the result.
+func (s *Store) AskOwner(send func(op Op, done func(*Result))) {
+	if !s.evictionRequested.Swap(false) {
+		return
+	}
+	for _, f := range s.fragments {
+		r := request(f.requested.Load())
+		if r == 0 || f.askingOwner.Load() {
+			continue
+		}
+		over, cutoff := f.excessFor(r), f.cutoffFor(r)
+		if over.Bytes <= 0 || !f.mayHoldAsColdAs(cutoff) {
+			f.endRequest(0)
+			s.requestEviction(f.owner)
+			continue
+		}
+		meanBytes := f.table.Bytes() / f.len()
+		wanted := min(1+over.Bytes/meanBytes, f.share(over.urgent))
+		f.askingOwner.Store(true)
+		send(Op{Kind: MakeRoom, Map: f.owner, Terms: Terms{Reference: int64(cutoff), Count: wanted}}, func(r *Result) {
+			f.owner.registry.evictor.owed.reduce(r.Count * meanBytes)
+			f.onOwnersAnswer(r)
+		})
+	}
+}
+
+// mayHoldAsColdAs spares a round trip where the backup's own entries show that its estimate is
+// out of date. The owner's ranks are never lower than these.
+func (f *fragment) mayHoldAsColdAs(cutoff rank) bool {
+	s := f.sample(spare{})
+	if s.candidates > 0 && s.coldest <= cutoff {
+		return true
+	}
+	f.estimate(s.coldest)
+	return false
+}
+
+// onOwnersAnswer is for any thread.
+func (f *fragment) onOwnersAnswer(r *Result) {
+	in := wire.NewReader(r.Data)
+	next := rank(in.Uint())
+	ranked := r.Err == nil && in.Err() == nil
+	if !ranked || next == noRank {
+		// It goes to the back of the line. Ranks from the first release all read as long ago, so
+		// by those it would be emptied before any other partition gave an entry.
+		next = makeRank(f.owner.coldest.load().hits(), f.store.useTimeNow())
+	}
+	f.ownerUnranked.Store(r.Err == nil && !ranked)
+	f.estimate(next)
+	f.askingOwner.Store(false)
+	forced := request(f.requested.Load())&anyRank != 0
+	f.endRequest(r.Count)
+	// An owner that cannot evict at all would be asked without end, so the next write goes on instead.
+	if r.Count > 0 || !forced {
+		f.store.requestEviction(f.owner)
+	}
+}

@@ -1,0 +1,309 @@
+package maps
+
+import (
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/cobnut-grid/cobnut/config"
+)
+
+// A thread may evict only from the partition that it holds, but the coldest entries may be in
+// any. So each fragment publishes an estimate of its coldest entry, and whoever finds a limit
+// passed sends a request to the fragment with the lowest. That one evicts a little, corrects
+// its estimate, and sends the next request if there is still an excess.
+//
+// Reads do not correct an estimate, so it is often too low. That costs a request, and no entry:
+//  1. Partition 7 publishes the rank of k, its oldest entry.
+//  2. A client reads k.
+//  3. Partition 7 gets a request. It finds nothing as cold as it had published, so it only
+//     publishes the truth, and the request goes to the next partition.
+//
+// Everything in this file is for any thread, unless it says otherwise.
+
+// What a fragment has to offer. Locked entries do not count.
+const (
+	offersNothing uint32 = iota
+	offersBackup         // it must ask the partition's owner
+	offersEntries
+)
+
+// request is a set of flags that asks a fragment to evict.
+type request uint32
+
+const (
+	forSize    request = 1 << iota // the map is over its size
+	forMemory                      // the member is short of memory
+	anyRank                        // take entries however recently they were used
+	evenNewest                     // the map's newest entry is all that is left
+)
+
+// fragmentEviction is what a fragment tells other threads about itself.
+type fragmentEviction struct {
+	offer atomic.Uint32
+	// requested is the request that it has yet to carry out.
+	requested atomic.Uint32
+	// coldest estimates the lowest rank of its entries.
+	coldest atomicRank
+	// askingOwner means that a MakeRoom is under way.
+	askingOwner atomic.Bool
+	// ownerUnranked means that the owner is of the first release, whose ranks are not times.
+	ownerUnranked atomic.Bool
+}
+
+// mapEviction is what the partitions of a map that evicts share.
+type mapEviction struct {
+	ownedEntries, heldBytes atomic.Int64
+	// offering counts the fragments that offer anything.
+	offering atomic.Int32
+	// coldest is the lowest estimate of its fragments, or one that has since been corrected.
+	coldest atomicRank
+	// newest is the rank of the last write that left an excess, which is evicted last. Otherwise:
+	//  1. Every entry of a full LFU map has been read.
+	//  2. A write adds k, with one hit, and its own partition cannot make up for it.
+	//  3. The coldest entry of the map is k, so no write could ever stay.
+	newest       atomicRank
+	sizeRequests requestChain
+
+	// These are guarded by the evictor's mutex.
+	listed bool
+	turn   int // the partition that a RANDOM map chose last
+}
+
+// evictor is what all the maps of a member share.
+type evictor struct {
+	// active means that some map has entries to give.
+	active atomic.Bool
+	// coldestUse is the earliest use that any map offered at the last choice.
+	coldestUse atomic.Int64
+	largeWrite recentSize
+	// owed is what is yet to be evicted for a write that did not fit.
+	owed           recentSize
+	memoryRequests requestChain
+
+	// mu is held only to choose a fragment, which reads no entry.
+	mu   sync.Mutex
+	maps []*Map // those that offer anything
+}
+
+// requestChain keeps about one request under way for one limit, however many writes pass it.
+type requestChain struct {
+	sentAt atomic.Int64 // a useTime, or 0 while no request is under way
+	// fruitless counts the requests that have evicted nothing since one did on merit.
+	fruitless atomic.Int64
+}
+
+// requestPatience is how long a request holds up the next. Its partition may be unable to
+// evict, as during a move.
+const requestPatience = useTime(2 * time.Millisecond / useTick)
+
+// claim reports whether the caller is to send the next request.
+func (c *requestChain) claim(now useTime) bool {
+	sentAt := c.sentAt.Load()
+	underWay := sentAt != 0 && useTime(sentAt) <= now && now-useTime(sentAt) < requestPatience
+	return !underWay && c.sentAt.CompareAndSwap(sentAt, int64(now))
+}
+
+// end follows a request. If there was no excess left, needed is false.
+func (c *requestChain) end(r request, evicted int64, needed bool) {
+	switch {
+	case !needed, evicted > 0 && r&anyRank == 0:
+		c.fruitless.Store(0)
+	case evicted == 0:
+		c.fruitless.Add(1)
+	}
+	c.sentAt.Store(0)
+}
+
+// send sends a request to the fragment that was chosen, if there is one.
+func (c *requestChain) send(chosen choice, r request) {
+	if chosen.fragment == nil || chosen.newest && chosen.busy {
+		c.sentAt.Store(0) // a busy fragment sends the next request
+		return
+	}
+	// Where every entry is read all the time, no estimate holds until its request arrives.
+	if c.fruitless.Load() > chosen.among {
+		r |= anyRank
+	}
+	if chosen.newest {
+		r |= anyRank | evenNewest
+	}
+	chosen.fragment.requested.Or(uint32(r))
+	chosen.fragment.store.wakeToEvict()
+}
+
+func (s *Store) wakeToEvict() {
+	s.evictionRequested.Store(true)
+	s.host.SweepSoon()
+}
+
+type atomicRank struct{ bits atomic.Uint64 }
+
+func (a *atomicRank) load() rank   { return rank(a.bits.Load()) }
+func (a *atomicRank) store(r rank) { a.bits.Store(uint64(r)) }
+
+func (a *atomicRank) lowerTo(r rank) {
+	for was := a.load(); r < was && !a.bits.CompareAndSwap(uint64(was), uint64(r)); {
+		was = a.load()
+	}
+}
+
+// estimate publishes the rank of f's coldest entry.
+func (f *fragment) estimate(coldest rank) {
+	f.coldest.store(coldest)
+	f.owner.coldest.lowerTo(coldest)
+}
+
+// setOffer is for the thread that holds the partition.
+func (f *fragment) setOffer(offer uint32) {
+	was, m := f.offer.Load(), f.owner
+	if offer == was {
+		return
+	}
+	f.ownerUnranked.Store(false)
+	f.offer.Store(offer)
+	switch {
+	case was == offersNothing && m.offering.Add(1) == 1, offer == offersNothing && m.offering.Add(-1) == 0:
+		m.registry.evictor.relist(m)
+	}
+	if offer == offersNothing {
+		f.coldest.store(noRank)
+	} else if f.coldest.load() == noRank {
+		f.estimate(0) // unknown, so the next request finds out
+	}
+	if f.requested.Load() != 0 {
+		f.store.wakeToEvict() // it may have been meant for an owner, and find a backup
+	}
+}
+
+// relist lists m while it offers anything, and no longer, so that it can be forgotten.
+func (e *evictor) relist(m *Map) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	switch offers := m.offering.Load() > 0; {
+	case offers && !m.listed:
+		e.maps, m.listed = append(e.maps, m), true
+	case !offers && m.listed:
+		i := slices.Index(e.maps, m)
+		e.maps, m.listed = slices.Delete(e.maps, i, i+1), false
+	}
+	e.active.Store(len(e.maps) > 0)
+}
+
+// evictableBytes is about what evicting everything would free.
+func (e *evictor) evictableBytes() (sum int64) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	for _, m := range e.maps {
+		sum += m.heldBytes.Load()
+	}
+	return sum
+}
+
+// choice is the fragment that should evict next.
+type choice struct {
+	fragment *fragment // nil if none can
+	// rank is its estimate, or noRank if that is the rank of its map's newest entry.
+	rank   rank
+	newest bool
+	// busy means that some fragment was passed over because it has a request already.
+	busy bool
+	// among counts the fragments that offer anything.
+	among int64
+}
+
+// choose picks one of m's fragments that offers at least so much. The evictor's mutex must be held.
+func (m *Map) choose(leastOffer uint32) choice {
+	best, lowest, newest := choice{rank: noRank}, noRank, m.newest.load()
+	inTurn, first := m.Eviction.Policy == config.EvictRandom, m.turn+1
+	for i := range m.fragments {
+		p := (first + i) % len(m.fragments)
+		f := m.fragments[p].Load()
+		if f == nil || f.offer.Load() < leastOffer {
+			continue
+		}
+		r := f.coldest.load()
+		lowest = min(lowest, r)
+		switch {
+		case f.requested.Load() != 0:
+			best.busy = true
+		case r == noRank:
+		case r == newest && r != 0:
+			if best.fragment == nil {
+				best.fragment, best.newest = f, true
+			}
+		case best.rank == noRank, r < best.rank && !inTurn:
+			best.fragment, best.rank, best.newest, m.turn = f, r, false, p
+		}
+	}
+	m.coldest.store(lowest)
+	best.among = int64(m.offering.Load())
+	return best
+}
+
+// chooseForSize picks the fragment to pay for m's size.
+func (e *evictor) chooseForSize(m *Map) choice {
+	leastOffer := offersBackup
+	if m.Eviction.SizePolicy == config.EntriesPerMember {
+		leastOffer = offersEntries // backups do not count in that size
+	}
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	return m.choose(leastOffer)
+}
+
+// chooseForMemory lets each map pick by its own policy, and takes the pick that was used longest ago.
+func (e *evictor) chooseForMemory() choice {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	best, earliest := choice{rank: noRank}, noRank.used()
+	busy, among := false, int64(0)
+	for _, m := range e.maps {
+		among += int64(m.offering.Load())
+		if best.rank != noRank && m.coldest.load().used() >= best.rank.used() && m.coldest.load() != noRank {
+			continue
+		}
+		pick := m.choose(offersBackup)
+		if pick.fragment != nil && (best.fragment == nil || pick.rank.used() < best.rank.used()) {
+			best = pick
+		}
+		earliest, busy = min(earliest, m.coldest.load().used()), busy || pick.busy
+	}
+	if best.fragment != nil {
+		e.coldestUse.Store(int64(earliest))
+	}
+	best.busy, best.among = busy, among
+	return best
+}
+
+// requestEviction sends a request for each limit that is passed, unless one is under way.
+func (s *Store) requestEviction(m *Map) {
+	e := &m.registry.evictor
+	if m.evicts() && m.excess(s.pool).any() && m.sizeRequests.claim(s.useTimeNow()) {
+		m.sizeRequests.send(e.chooseForSize(m), forSize)
+	}
+	if e.active.Load() && s.memoryExcess(e).any() && e.memoryRequests.claim(s.useTimeNow()) {
+		e.memoryRequests.send(e.chooseForMemory(), forMemory)
+	}
+}
+
+// endRequest follows f's part in a request. The caller may then send the next.
+func (f *fragment) endRequest(evicted int64) {
+	r, m, s := request(f.requested.Swap(0)), f.owner, f.store
+	if r&forSize != 0 {
+		m.sizeRequests.end(r, evicted, m.excess(s.pool).any())
+	}
+	if e := &m.registry.evictor; r&forMemory != 0 {
+		e.memoryRequests.end(r, evicted, s.memoryExcess(e).any())
+	}
+}
+
+// withdraw is for a fragment that is being dropped, on the thread that holds the partition.
+func (f *fragment) withdraw() {
+	f.setOffer(offersNothing)
+	if f.requested.Load() != 0 {
+		f.endRequest(0)
+		f.store.requestEviction(f.owner)
+	}
+}
