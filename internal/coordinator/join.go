@@ -54,6 +54,13 @@ func (s Seeds) applyTo(m *Machine) {
 
 func (s *search) answered(addr string) { delete(s.unanswered, addr) }
 
+// dialTime is allowed for dialling a long list, such as 10.0.0.*. A busy host would
+// otherwise found a cluster before it had heard the one seed that answers.
+func (s *search) dialTime() time.Duration {
+	const seedsPerPatience = 256
+	return time.Duration(len(s.seeds)/seedsPerPatience) * seedPatience
+}
+
 func (s *search) forgetWinnerAt(addr string) {
 	s.winners = slices.DeleteFunc(s.winners, func(id Identity) bool { return id.Addr == addr })
 }
@@ -79,7 +86,7 @@ func (m *Machine) seekCluster() {
 			m.wish.grant(&self)
 			m.send(s.best.Members[0].Addr, Message{Join: &Join{Member: self, ListVersion: m.cfg.ListVersion}})
 		}
-	case m.now >= s.foundAfter && !m.awaitsWinner() && (len(s.unanswered) == 0 || m.now >= s.giveUpAt):
+	case m.now >= s.foundAfter && !m.awaitsWinner() && (len(s.unanswered) == 0 || m.now >= s.giveUpAt+s.dialTime()):
 		m.found()
 	}
 }
