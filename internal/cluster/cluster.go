@@ -53,9 +53,24 @@ type Place struct {
 	// Addr is the host:port that others dial, and Resolved its IP address.
 	Addr     string
 	Resolved netip.AddrPort
-	Group    string
-	Gossip   *gossip.Transport
-	Seeds    []Seed
+	// Listening is the address of its socket, and FixedPort whether an earlier run could have had it.
+	Listening netip.AddrPort
+	FixedPort bool
+	Group     string
+	Gossip    *gossip.Transport
+	Seeds     []Seed
+}
+
+// mayBeExpected reports whether a cluster may be calling the place. Only on loopback can that be ruled out.
+func (p *Place) mayBeExpected() bool {
+	switch {
+	case !p.FixedPort:
+		return false
+	case isLoopback(p.Addr) && p.Listening.Addr().IsLoopback():
+		return isMarked(p.Addr)
+	default:
+		return true
+	}
 }
 
 // Cluster is a member's part in its cluster.
@@ -146,7 +161,7 @@ func (c *Cluster) startNode(listVersion int32, winner *coordinator.Side) *node {
 	cfg := c.cfg.Machine
 	cfg.Self.Identity = coordinator.Identity{UUID: uuid.New(), Addr: c.place.Addr, Started: c.cfg.WallClock().UnixNano()}
 	cfg.Self.Group, cfg.Cluster, cfg.Seed, cfg.ListVersion = c.place.Group, uuid.New(), rand.Uint64(), listVersion
-	cfg.Self.Warming, cfg.Winner = true, winner
+	cfg.Self.Warming, cfg.Winner, cfg.AwaitCall = true, winner, c.place.mayBeExpected()
 	n := newNode(c, cfg)
 	c.node.Store(n)
 	n.post(coordinator.Wish(c.wish.Load()))

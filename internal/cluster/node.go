@@ -37,12 +37,14 @@ type node struct {
 	effects  []coordinator.Effect
 	view     *replica.View
 	detector *gossip.Detector
+	marks    marks
 
 	peers      atomic.Pointer[peers]
 	lease      atomic.Pointer[coordinator.Lease]
 	unsynced   atomic.Int32
 	safe       atomic.Bool
 	left       atomic.Bool
+	expects    atomic.Bool  // the machine's last Expect was not empty
 	quietUntil atomic.Int64 // no failed move is logged before this now()
 	joined     chan struct{}
 	lost       chan coordinator.Rejoin
@@ -54,7 +56,7 @@ type node struct {
 
 func newNode(c *Cluster, cfg coordinator.Config) *node {
 	n := &node{
-		cluster: c, self: cfg.Self.UUID, started: time.Now(), machine: coordinator.New(cfg),
+		cluster: c, self: cfg.Self.UUID, started: time.Now(), machine: coordinator.New(cfg), marks: marks{},
 		joined: make(chan struct{}), lost: make(chan coordinator.Rejoin, 1),
 	}
 	n.ctx, n.cancel = context.WithCancel(c.ctx)
@@ -65,10 +67,10 @@ func newNode(c *Cluster, cfg coordinator.Config) *node {
 
 func (n *node) now() time.Duration { return time.Since(n.started) }
 
-// tickInterval is long for a member that has been alone for a while, which has nothing to watch.
+// tickInterval is long for a member that has been alone for a while, and has nobody to watch or call.
 func (n *node) tickInterval() time.Duration {
 	const settling, whenAlone = 2 * time.Second, 8 * coordinator.TickInterval
-	if view := n.cluster.cfg.Engine.View(); view != nil && len(view.Roster.Members) == 1 && n.now() > settling {
+	if view := n.cluster.cfg.Engine.View(); view != nil && len(view.Roster.Members) == 1 && n.now() > settling && !n.expects.Load() {
 		return whenAlone
 	}
 	return coordinator.TickInterval
@@ -132,6 +134,9 @@ func (n *node) step(events []coordinator.Event) {
 			n.install(e.State)
 		case *coordinator.Lease:
 			n.lease.Store(e)
+		case coordinator.Expect:
+			n.expects.Store(len(e) > 0)
+			n.marks.set(e)
 		case coordinator.Rejoin:
 			n.lost <- e
 		case coordinator.Left:
@@ -139,6 +144,9 @@ func (n *node) step(events []coordinator.Event) {
 		}
 	}
 	clear(n.effects)
+	if events == nil {
+		n.marks.takeFree()
+	}
 }
 
 func (n *node) install(state *coordinator.State) {
@@ -172,6 +180,7 @@ func (n *node) startGossip(cluster uuid.UUID) {
 func (n *node) stop() *replica.View {
 	n.stepping.Lock()
 	n.machine = nil
+	n.marks.set(nil)
 	n.safe.Store(false)
 	n.stepping.Unlock()
 	n.cancel()

@@ -66,6 +66,10 @@ type Rejoin struct {
 	Shared partition.Version
 }
 
+// Expect replaces the addresses at which this member would call one that started.
+// While there are any, the driver must keep to TickInterval.
+type Expect []string
+
 // Left ends the machine: the member is off the roster, as it wished.
 type Left struct{}
 
@@ -73,4 +77,5 @@ func (Send) effect()    {}
 func (Install) effect() {}
 func (*Lease) effect()  {}
 func (Rejoin) effect()  {}
+func (Expect) effect()  {}
 func (Left) effect()    {}

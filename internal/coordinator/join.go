@@ -10,7 +10,8 @@ import (
 )
 
 const (
-	// seedPatience is how long a joiner waits for a seed that neither answers nor refuses.
+	// seedPatience is how long a joiner waits for a seed that neither answers nor refuses,
+	// or for a call.
 	seedPatience = 700 * time.Millisecond
 	// A member that has answered is counted on for answerLife.
 	answerLife = 2 * time.Second
@@ -31,7 +32,7 @@ type search struct {
 	// While joining.
 	unanswered map[string]struct{}
 	// foundAfter is when the machine stops waiting for a member that it has heard
-	// of, and giveUpAt when it stops waiting for the silent.
+	// of or that may call, and giveUpAt when it stops waiting for the silent.
 	foundAfter, giveUpAt time.Duration
 	best                 *Side
 	bestAt               time.Duration
@@ -44,6 +45,9 @@ func (s Seeds) applyTo(m *Machine) {
 	search := &m.search
 	if !search.seeded {
 		search.seeded, search.giveUpAt = true, m.now+seedPatience
+		if m.cfg.AwaitCall {
+			search.foundAfter = max(search.foundAfter, search.giveUpAt)
+		}
 		search.unanswered = map[string]struct{}{}
 		for _, addr := range s {
 			search.unanswered[addr] = struct{}{}

@@ -27,6 +27,9 @@ type Config struct {
 	// Winner is from the Rejoin that ended the member's last machine, if any. The
 	// member holds out for that side, since what it merges was chosen against it.
 	Winner *Side
+	// AwaitCall means that a cluster may have lost a member at this address, so
+	// the member waits to be called before it founds one.
+	AwaitCall bool
 	// Quorum is the largest split-brain protection's size. Zero turns leases off.
 	Quorum int
 	// MovesPerMember bounds the moves that a member sends or receives at once.
@@ -57,6 +60,7 @@ type Machine struct {
 	gossip map[uuid.UUID]struct{}
 
 	search   search
+	recalls  recalls
 	leases   leases
 	claiming bool
 	office   *office // set on the coordinator
@@ -93,6 +97,7 @@ func (m *Machine) Step(now time.Duration, events []Event, out []Effect) []Effect
 		m.renewLease()
 		m.sendHeartbeats()
 		m.seekOtherSides()
+		m.recallLost()
 	}
 	out, m.out = m.out, nil
 	return out
@@ -181,6 +186,7 @@ func (m *Machine) install(next *State) {
 	if old == nil || old.Roster != next.Roster {
 		m.self = next.Roster.Find(m.cfg.Self.UUID).Ordinal
 		m.followRoster()
+		m.noteLost(old)
 	}
 	if old != nil && next.Rebalance.Pending == 0 {
 		m.beatSoon() // so that everyone learns at once that the cluster is safe

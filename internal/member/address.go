@@ -55,7 +55,7 @@ func literal(hostPort string) netip.Addr {
 func (m *Member) locate(ctx context.Context, listening netip.AddrPort) (err error) {
 	network, place := &m.cfg.Network, &m.place
 	place.Resolved = netip.AddrPortFrom(reachableAddr(listening.Addr(), network.Join), listening.Port())
-	place.Addr = place.Resolved.String()
+	place.Addr, place.Listening, place.FixedPort = place.Resolved.String(), listening, network.Port != 0
 	place.Seeds = seeds(network, place.Resolved)
 	if network.PublicAddress != "" {
 		host, port, _ := netaddr.Split(network.PublicAddress)
