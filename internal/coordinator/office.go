@@ -136,11 +136,11 @@ func (m *Machine) removeMembers(d *draft) {
 	if p := m.worstQuarreller(); p != nil {
 		p.gone = true
 	}
-	doubts := m.doubtsItself()
+	doubts, confirming := m.doubtsItself(), m.awaitsConfirmation()
 	var removed []partition.Member
 	for _, member := range d.Roster.Members {
 		p, departs := m.byID[member.UUID], m.wishOf(&member)&Depart != 0
-		if !departs && (p == nil || !m.dead(p) || doubts && !p.gone) {
+		if (!departs || confirming) && (p == nil || !m.dead(p) || doubts && !p.gone) {
 			continue
 		}
 		departure := Departure{Identity: member.Identity, Failed: !departs}
@@ -161,6 +161,24 @@ func (m *Machine) removeMembers(d *draft) {
 			d.FailedAt = d.Version
 		}
 	}
+}
+
+// awaitsConfirmation reports whether a quorum has yet to confirm the last failure, and
+// can. Members that wish to depart stay meanwhile. Otherwise:
+//  1. After a split, an owner on the majority side has its quorum's lease, and acknowledges a write.
+//  2. A member departs before the coordinator has that lease too, so the side is never confirmed.
+//  3. The side, now the smaller, loses the merge and the write.
+func (m *Machine) awaitsConfirmation() bool {
+	if m.cfg.Quorum == 0 || m.state.FailedAt <= m.state.Confirmed {
+		return false
+	}
+	alive := 1
+	for _, p := range m.peers {
+		if !m.dead(p) {
+			alive++
+		}
+	}
+	return alive >= m.cfg.Quorum
 }
 
 // doubtsItself reports whether most members are silent and some not yet dead, or
