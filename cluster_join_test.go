@@ -49,6 +49,28 @@ func TestMemberStartsAloneWhenItsSeedIsSilent(t *testing.T) {
 	fillNumbers(t, numbers(m, "m"), 10)
 }
 
+func TestAJoinListThatNobodyAnswersIsReported(t *testing.T) {
+	inParallel(t)
+	addrs := wiretest.FreeAddrs(t, wiretest.Host(), 2)
+	m := wiretest.Start(t, fewPartitions, backups(0), wiretest.At(addrs[0]), wiretest.Join(append(addrs, "mistyped..name")...))
+	list := addrs[1] + ", mistyped..name (does not resolve)"
+	require.NotEmpty(t, m.Log.Find("WARN", "NOBODY ON THE JOIN LIST ANSWERED", `join="`+list+`"`))
+	warnings := awaitStatus(t, m, counted).Warnings
+	require.Len(t, warnings, 1)
+	require.Contains(t, warnings[0], "nobody on its join list answers: "+list)
+
+	late := wiretest.Start(t, fewPartitions, backups(0), wiretest.At(addrs[1]), wiretest.Join(addrs...))
+	wiretest.AwaitSafe(t, m, late)
+	require.Empty(t, awaitStatus(t, m, counted).Warnings)
+}
+
+func TestAJoinListOfTheMemberAloneIsNoMistake(t *testing.T) {
+	inParallel(t)
+	host := wiretest.Host()
+	m := wiretest.Start(t, afterTakenPort(wiretest.FreeAddrs(t, host, 1)[0]), wiretest.Join(host))
+	require.Empty(t, m.Log.Find("JOIN LIST"))
+}
+
 func TestMembersStartedTogetherEndInOneCluster(t *testing.T) {
 	inParallel(t)
 	list := wiretest.FreeAddrs(t, wiretest.Host(), 5)

@@ -95,6 +95,11 @@ func TestExitStatuses(t *testing.T) {
 	require.Contains(t, s.run(exitUnreachable, "size", "m", "-u", "ada"), "refused")
 }
 
+func TestStatusSaysThatBackupsAreMissing(t *testing.T) {
+	s := shell{T: t, member: wiretest.Start(t)}
+	require.Contains(t, s.run(0, "status"), "Warning: Maps have fewer backups than they ask for: 0 in the worst of 271 partitions")
+}
+
 func TestStatusAndWhere(t *testing.T) {
 	c := wiretest.StartCluster(t, 2)
 	s := shell{T: t, member: c.Members[1]}

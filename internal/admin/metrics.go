@@ -35,9 +35,11 @@ func (c collector) Collect(ch chan<- prometheus.Metric) {
 
 	members, safe := c.monitor.Members()
 	out.metric("cluster_members", "Members of the cluster, as this one sees it.")(float64(members))
-	out.metric("cluster_safe", "1 if every copy exists and nothing is moving.")(oneIf(safe))
+	out.metric("cluster_safe", "1 if every planned copy exists and nothing is moving.")(oneIf(safe))
 	out.metric("migrations_pending", "Partitions that have yet to move.")(float64(c.monitor.Migration().Pending))
 	out.metric("migrations_total", "Copies of partitions seen to change members, anywhere in the cluster.")(float64(r.MovedReplicas))
+	out.metric("partitions_missing_backups", "Partitions, anywhere in the cluster, where a map has fewer backups than it asks for.")(float64(r.MissingBackups))
+	out.metric("partitions_lagging_backups", "This member's partitions whose backups lack writes, once that has lasted 2 s.")(float64(r.LaggingBackups))
 	out.metric("partitions_lost_total", "Times that a partition lost every copy of some map.")(float64(r.LostPartitions))
 	out.metric("events_dropped_total", "Events that no listener got, because a queue was full.")(float64(r.DroppedEvents))
 

@@ -61,6 +61,12 @@ type Place struct {
 	Seeds     []Seed
 }
 
+// isOwn reports whether addr is known to lead to this member.
+func (p *Place) isOwn(addr netip.AddrPort) bool {
+	everywhere := p.Listening.Addr().IsUnspecified() && addr.Port() == p.Listening.Port()
+	return addr == p.Resolved || addr == p.Listening || everywhere && addr.Addr().IsLoopback()
+}
+
 // mayBeExpected reports whether a cluster may be calling the place. Only on loopback can that be ruled out.
 func (p *Place) mayBeExpected() bool {
 	switch {
@@ -147,6 +153,10 @@ func (c *Cluster) Join(ctx context.Context, place Place) error {
 	select {
 	case <-n.joined:
 		c.seeds.joined()
+		if list := c.Unanswered(); list != "" {
+			c.log.Warn("NOBODY ON THE JOIN LIST ANSWERED: this member starts a cluster of its own and goes on trying the list; a later merge can drop what is written here",
+				"join", list)
+		}
 		return nil
 	case err := <-refusal:
 		return err
@@ -177,6 +187,7 @@ func (c *Cluster) supervise(n *node) {
 		case <-ticker.C:
 			n.step(nil) // here, since waking another thread would cost an idle member more than the step
 			c.control.closeUnused()
+			n.watchBackups()
 			ticker.Reset(n.tickInterval())
 		case lost := <-n.lost:
 			n = c.rejoin(n, lost)

@@ -42,6 +42,7 @@ type node struct {
 	peers      atomic.Pointer[peers]
 	lease      atomic.Pointer[coordinator.Lease]
 	unsynced   atomic.Int32
+	lag        lag
 	safe       atomic.Bool
 	left       atomic.Bool
 	expects    atomic.Bool  // the machine's last Expect was not empty
@@ -217,11 +218,4 @@ func (n *node) warnOfFailedMove(p partition.ID) {
 // Covered implements [replica.Peers].
 func (n *node) Covered(quorum int, failedAt partition.Version) bool {
 	return n.lease.Load().Covers(quorum, n.now(), failedAt)
-}
-
-// CountUnsynced implements [replica.Peers].
-func (n *node) CountUnsynced(delta int) {
-	if count := n.unsynced.Add(int32(delta)); count == 0 || count == int32(delta) {
-		n.post(nil)
-	}
 }

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"net/netip"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -28,6 +29,8 @@ type Seed struct {
 	Port uint16
 	// Guessed means that the user did not name the port, so another cluster there is no mistake.
 	Guessed bool
+	// Entry is the item of the join list that it comes from, if any.
+	Entry string
 }
 
 // seeds keeps the machine told of the addresses that the seeds resolve to.
@@ -37,6 +40,8 @@ type seeds struct {
 
 	mu       sync.Mutex
 	resolved map[string]Seed // by address
+	// others describes the join list without this member.
+	others string
 	// winners are the members of the side that this member last lost to.
 	winners []string
 	// complaints holds what was last logged about each address.
@@ -52,9 +57,9 @@ func newSeeds(c *Cluster, list []Seed, refusal chan<- error) *seeds {
 func (s *seeds) resolveForEver() {
 	ctx := s.cluster.ctx
 	for timeout := firstResolveTimeout; ; timeout = resolveInterval {
-		resolved := s.resolve(ctx, timeout)
+		resolved, others := s.resolve(ctx, timeout)
 		s.mu.Lock()
-		s.resolved = resolved
+		s.resolved, s.others = resolved, others
 		maps.DeleteFunc(s.complaints, func(addr, _ string) bool { return resolved[addr] == Seed{} })
 		s.post()
 		s.mu.Unlock()
@@ -69,7 +74,7 @@ func (s *seeds) resolveForEver() {
 	}
 }
 
-func (s *seeds) resolve(ctx context.Context, timeout time.Duration) map[string]Seed {
+func (s *seeds) resolve(ctx context.Context, timeout time.Duration) (resolved map[string]Seed, others string) {
 	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	found := make([][]netip.Addr, len(s.list))
@@ -83,7 +88,7 @@ func (s *seeds) resolve(ctx context.Context, timeout time.Duration) map[string]S
 		})
 	}
 	lookups.Wait()
-	resolved := map[string]Seed{}
+	resolved = map[string]Seed{}
 	for i, seed := range s.list {
 		for _, ip := range found[i] {
 			if addr := netip.AddrPortFrom(ip, seed.Port); addr != s.cluster.place.Resolved {
@@ -91,7 +96,46 @@ func (s *seeds) resolve(ctx context.Context, timeout time.Duration) map[string]S
 			}
 		}
 	}
-	return resolved
+	return resolved, s.describeOthers(found)
+}
+
+// describeOthers lists the entries of the join list, less those that stand for this
+// member alone. found has the addresses of each seed.
+func (s *seeds) describeOthers(found [][]netip.Addr) string {
+	const mostListed = 8
+	skip := map[string]bool{"": true}
+	for i, seed := range s.list {
+		isOther := func(ip netip.Addr) bool { return !s.cluster.place.isOwn(netip.AddrPortFrom(ip, seed.Port)) }
+		if len(found[i]) > 0 && !slices.ContainsFunc(found[i], isOther) {
+			skip[seed.Entry] = true
+		}
+	}
+	var entries []string
+	for i, seed := range s.list {
+		switch {
+		case skip[seed.Entry]:
+		case len(found[i]) == 0:
+			entries = append(entries, seed.Entry+" (does not resolve)")
+		default:
+			entries = append(entries, seed.Entry)
+		}
+		skip[seed.Entry] = true
+	}
+	if more := len(entries) - mostListed; more > 0 {
+		entries = append(entries[:mostListed], fmt.Sprintf("and %d more", more))
+	}
+	return strings.Join(entries, ", ")
+}
+
+// Unanswered describes the join list of a member that is alone though the list names
+// others. Otherwise it returns "".
+func (c *Cluster) Unanswered() string {
+	if view := c.cfg.Engine.View(); view == nil || len(view.Roster.Members) > 1 {
+		return ""
+	}
+	c.seeds.mu.Lock()
+	defer c.seeds.mu.Unlock()
+	return c.seeds.others
 }
 
 // post needs mu.

@@ -16,26 +16,45 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/netaddr"
 )
 
-// bindAddr resolves the address to listen on.
-func bindAddr(ctx context.Context, network *config.Network) (netip.Addr, error) {
+// locator picks the addresses of a member.
+type locator struct {
+	host    hostNetwork
+	network *config.Network
+	// remotes are the join list's addresses beyond loopback, if the bind address leaves a choice.
+	remotes []netip.Addr
+}
+
+func newLocator(ctx context.Context, host hostNetwork, network *config.Network) *locator {
+	l := &locator{host: host, network: network}
+	if network.Bind == "" || literal(network.Bind).IsUnspecified() {
+		l.remotes = host.remoteAddrs(ctx, network.Join)
+	}
+	return l
+}
+
+// bindAddr returns the address to listen on.
+func (l *locator) bindAddr(ctx context.Context) (netip.Addr, error) {
+	network := l.network
 	if network.Bind != "" {
-		addrs, err := netaddr.Lookup(ctx, network.Bind)
+		addrs, err := l.host.lookup(ctx, network.Bind)
 		if err != nil {
 			return netip.Addr{}, fmt.Errorf("the bind address must be an IP address or a host name, without a port: %w", err)
 		}
 		return addrs[0], nil
 	}
-	others := slices.DeleteFunc(append([]string{network.PublicAddress}, network.Join...), isHere)
-	switch public := literal(network.PublicAddress); {
-	case len(others) > 0 && literal(others[0]).Is6():
-		return netip.IPv6Unspecified(), nil
-	case len(others) > 0:
-		return netip.IPv4Unspecified(), nil
-	case public.IsLoopback():
-		return public, nil
-	default:
-		return loopback(), nil
+	if isHere(network.PublicAddress) && !namesOtherHost(network.Join) {
+		return cmp.Or(literal(network.PublicAddress), loopback()), nil
 	}
+	// The first of these decides the family.
+	hints := slices.Concat(l.host.remoteAddrs(ctx, []string{network.PublicAddress}), l.remotes, []netip.Addr{l.host.firstInterface(true)})
+	if hints[0].Is6() {
+		return netip.IPv6Unspecified(), nil
+	}
+	return netip.IPv4Unspecified(), nil
+}
+
+func namesOtherHost(hostPorts []string) bool {
+	return slices.ContainsFunc(hostPorts, func(hostPort string) bool { return !isHere(hostPort) })
 }
 
 // isHere reports whether an address, which may be empty, names no other host.
@@ -51,22 +70,38 @@ func literal(hostPort string) netip.Addr {
 	return addr.Unmap()
 }
 
-// locate works out the member's place from where it listens.
-func (m *Member) locate(ctx context.Context, listening netip.AddrPort) (err error) {
-	network, place := &m.cfg.Network, &m.place
-	place.Resolved = netip.AddrPortFrom(reachableAddr(listening.Addr(), network.Join), listening.Port())
-	place.Addr, place.Listening, place.FixedPort = place.Resolved.String(), listening, network.Port != 0
-	place.Seeds = seeds(network, place.Resolved)
-	if network.PublicAddress != "" {
-		host, port, _ := netaddr.Split(network.PublicAddress)
-		place.Addr = net.JoinHostPort(host, strconv.Itoa(int(cmp.Or(port, listening.Port()))))
-		if place.Resolved, err = netaddr.Resolve(ctx, place.Addr); err != nil {
-			return fmt.Errorf("the public address: %w", err)
-		}
+// locate fills in the member's addresses and seeds, from where it listens.
+func (l *locator) locate(ctx context.Context, listening netip.AddrPort, place *cluster.Place) error {
+	own := netip.AddrPortFrom(l.host.reachableAddr(listening.Addr(), l.remotes), listening.Port())
+	place.Addr, place.Resolved, place.Seeds = own.String(), own, seeds(l.network, own)
+	place.Listening, place.FixedPort = listening, l.network.Port != 0
+	if l.network.PublicAddress == "" {
+		return nil
 	}
-	m.Addr = place.Addr
-	place.Group, err = groupOf(&m.cfg.Cluster, place.Resolved.Addr())
-	return err
+	host, port, _ := netaddr.Split(l.network.PublicAddress)
+	port = cmp.Or(port, listening.Port())
+	addrs, err := l.host.lookup(ctx, host)
+	if err != nil {
+		return fmt.Errorf("the public address: %w", err)
+	}
+	place.Addr = net.JoinHostPort(host, strconv.Itoa(int(port)))
+	place.Resolved = netip.AddrPortFrom(l.publicIP(addrs, own.Addr()), port)
+	return nil
+}
+
+// publicIP picks what other hosts take the public address for, from what it resolves to
+// here. Debian resolves a host's own name to 127.0.1.1, which would put every member in
+// one partition group and have each gossip to itself.
+func (l *locator) publicIP(addrs []netip.Addr, own netip.Addr) netip.Addr {
+	if isHere(l.network.PublicAddress) || own.IsLoopback() && addrs[0].IsLoopback() {
+		return addrs[0]
+	}
+	remote := slices.DeleteFunc(addrs, netip.Addr.IsLoopback)
+	if len(remote) == 0 || slices.Contains(remote, own) {
+		return own
+	}
+	sameFamily := slices.IndexFunc(remote, func(addr netip.Addr) bool { return addr.Is4() == own.Is4() })
+	return remote[max(sameFamily, 0)]
 }
 
 func seeds(network *config.Network, self netip.AddrPort) (list []cluster.Seed) {
@@ -79,11 +114,11 @@ func seeds(network *config.Network, self netip.AddrPort) (list []cluster.Seed) {
 	for _, text := range network.Join {
 		host, port, _ := netaddr.Split(text)
 		if port != 0 {
-			list = append(list, cluster.Seed{Host: host, Port: port})
+			list = append(list, cluster.Seed{Host: host, Port: port, Entry: text})
 			continue
 		}
 		for port := first; port <= last; port++ {
-			list = append(list, cluster.Seed{Host: host, Port: uint16(port), Guessed: true})
+			list = append(list, cluster.Seed{Host: host, Port: uint16(port), Guessed: true, Entry: text})
 		}
 	}
 	if len(network.Join) == 0 && network.JoinTakenPorts && network.Port != 0 {
@@ -113,45 +148,3 @@ func groupOf(cfg *config.Cluster, self netip.Addr) (string, error) {
 }
 
 func loopback() netip.Addr { return netip.AddrFrom4([4]byte{127, 0, 0, 1}) }
-
-// reachableAddr is the address to tell others of. For a member that listens
-// everywhere, it is the one from which it would reach its join list, or else the
-// first interface address that other hosts could use.
-func reachableAddr(bind netip.Addr, join []string) netip.Addr {
-	if !bind.IsUnspecified() {
-		return bind
-	}
-	for _, text := range join {
-		if from := routeTo(text); from.IsGlobalUnicast() && from.Is4() == bind.Is4() {
-			return from
-		}
-	}
-	best := loopback()
-	addrs, _ := net.InterfaceAddrs() // with none, loopback is all there is
-	for _, a := range addrs {
-		prefix, err := netip.ParsePrefix(a.String())
-		switch addr := prefix.Addr(); {
-		case err != nil || !addr.IsGlobalUnicast():
-		case addr.Is4():
-			return addr
-		case bind.Is6() && best.IsLoopback():
-			best = addr
-		}
-	}
-	return best
-}
-
-// routeTo returns the address from which a literal one is reached, if it is. It sends nothing.
-func routeTo(hostPort string) netip.Addr {
-	host, port, _ := netaddr.Split(hostPort)
-	to, err := netip.ParseAddr(host)
-	if err != nil {
-		return netip.Addr{}
-	}
-	conn, err := net.DialUDP("udp", nil, net.UDPAddrFromAddrPort(netip.AddrPortFrom(to, max(port, 1))))
-	if err != nil {
-		return netip.Addr{}
-	}
-	defer conn.Close()
-	return conn.LocalAddr().(*net.UDPAddr).AddrPort().Addr().Unmap()
-}

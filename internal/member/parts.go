@@ -35,6 +35,7 @@ func draining(stop func(context.Context)) func(context.Context) {
 func (m *Member) startEvents(context.Context) error {
 	m.News.Logger = m.log
 	m.News.FewestBackups, _ = backupRange(&m.cfg)
+	m.News.Backups = backupsByMap(&m.cfg)
 	m.Events = event.NewStripes(eventConfig(&m.cfg, m.log))
 	m.onStop(draining(m.Events.Stop))
 	return nil
@@ -92,7 +93,8 @@ func (m *Member) startServices(context.Context) (err error) {
 }
 
 func (m *Member) startPort(ctx context.Context) error {
-	bind, err := bindAddr(ctx, &m.cfg.Network)
+	locator := newLocator(ctx, thisHost(), &m.cfg.Network)
+	bind, err := locator.bindAddr(ctx)
 	if err != nil {
 		return err
 	}
@@ -136,8 +138,14 @@ func (m *Member) startPort(ctx context.Context) error {
 		m.place.Gossip.Close()
 	})
 	m.warnIfOpen(bind)
+	m.warnIfUnreachable(bind)
 	m.port = listener.Addr().Port()
-	return m.locate(ctx, listener.Addr())
+	if err := locator.locate(ctx, listener.Addr(), &m.place); err != nil {
+		return err
+	}
+	m.Addr = m.place.Addr
+	m.place.Group, err = groupOf(&m.cfg.Cluster, m.place.Resolved.Addr())
+	return err
 }
 
 func (m *Member) join(ctx context.Context) error {

@@ -54,6 +54,13 @@ func (m *Member) logStart() {
 		"caller_runs", threadConfig(&m.cfg).CallerRuns)
 }
 
+// warnIfUnreachable is for a bind address such as the host's name, which Debian resolves to 127.0.1.1.
+func (m *Member) warnIfUnreachable(bind netip.Addr) {
+	if network := &m.cfg.Network; bind.IsLoopback() && !isHere(network.Bind) {
+		m.log.Warn("the bind address resolves to loopback, so no other host can reach this member", "bind", network.Bind, "address", bind.String())
+	}
+}
+
 func (m *Member) warnIfOpen(bind netip.Addr) {
 	if bind.IsLoopback() {
 		return

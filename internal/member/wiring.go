@@ -3,6 +3,7 @@ package member
 import (
 	"cmp"
 	"log/slog"
+	stdmaps "maps"
 	"slices"
 
 	"github.com/google/uuid"
@@ -111,15 +112,18 @@ func policyOf(cfg *config.Config, name string) (policy maps.Policy, err error) {
 	return policy, err
 }
 
+// backupsByMap returns the backups that each name or pattern of the configuration asks for.
+func backupsByMap(cfg *config.Config) map[string]int {
+	backups := map[string]int{"default": config.DefaultMap().BackupCount}
+	for name, m := range cfg.Maps {
+		backups[name] = m.BackupCount + m.AsyncBackupCount
+	}
+	return backups
+}
+
 // backupRange returns the fewest and the most backups that any map can have.
 func backupRange(cfg *config.Config) (fewest, most int) {
-	var counts []int
-	if _, ok := cfg.Maps["default"]; !ok {
-		counts = append(counts, config.DefaultMap().BackupCount)
-	}
-	for _, m := range cfg.Maps {
-		counts = append(counts, m.BackupCount+m.AsyncBackupCount)
-	}
+	counts := slices.Collect(stdmaps.Values(backupsByMap(cfg)))
 	return slices.Min(counts), slices.Max(counts)
 }
 

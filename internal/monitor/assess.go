@@ -41,6 +41,9 @@ func assess(s *status.Status) {
 		if running := runningSlow(m.Report); running != "" {
 			warn("%s is held up by a slow operation: %s.", m, running)
 		}
+		if lagging := m.Report.LaggingBackups; lagging > 0 {
+			warn("%s owns partitions whose backups lack writes (%s in all), as when a member is out of memory.", m, fmt.Sprint(lagging))
+		}
 		if lost := m.Report.LostPartitions; lost > 0 && m.Address == s.Members[0].Address {
 			warn("%s has seen partitions lose every copy of a map (%s in all).", m, fmt.Sprint(lost))
 		}

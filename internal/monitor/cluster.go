@@ -47,6 +47,13 @@ func (m *Monitor) Status(ctx context.Context) *status.Status {
 	asking.Wait()
 	addPartitions(s, view, accounts)
 	assess(s)
+	if short := m.cfg.News.Shortfall(view); short.Partitions > 0 {
+		s.Warnings = append(s.Warnings, fmt.Sprintf("Maps have fewer backups than they ask for: %d in the worst of %d partitions, where %s. Cause: %s.",
+			short.Backups, short.Partitions, short.Maps, short.Cause))
+	}
+	if list := m.cfg.Cluster.Unanswered(); list != "" {
+		s.Warnings = append(s.Warnings, fmt.Sprintf("This member is alone: nobody on its join list answers: %s.", list))
+	}
 	return s
 }
 

@@ -38,6 +38,7 @@ func (m *Monitor) account() *account {
 	r.Slow, r.SlowTotal = m.slow()
 	r.Clients, r.DroppedEvents = m.cfg.Clients(), m.cfg.Events.Dropped()
 	r.LostPartitions, r.MovedReplicas = m.cfg.News.LostPartitions(), m.moved.Load()
+	r.MissingBackups, r.LaggingBackups = m.cfg.News.Shortfall(m.cfg.Engine.View()).Partitions, m.cfg.Cluster.LaggingBackups()
 	for _, t := range m.cfg.Engine.Loads() {
 		r.Threads = append(r.Threads, status.Thread{Name: t.Name, CPUs: t.CPUs.String(), Queued: t.Queued, BusySeconds: t.Busy.Seconds()})
 	}

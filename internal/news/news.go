@@ -59,10 +59,13 @@ type Desk struct {
 
 	// FewestBackups is that of the least protected map in the configuration.
 	FewestBackups int
-	Logger        *slog.Logger
+	// Backups is what each name or pattern of the configuration asks for.
+	Backups map[string]int
+	Logger  *slog.Logger
 
 	last     atomic.Pointer[replica.View]
 	lost     atomic.Int64
+	logged   Shortfall // the last that was logged
 	runBegan time.Time // of the latest run of moves; the time in a view is by another member's clock
 }
 
@@ -82,6 +85,7 @@ func (d *Desk) Observe(view *replica.View) {
 	if old == nil || old.Roster != view.Roster {
 		d.reportRoster(old, view)
 	}
+	defer d.reportShortfall(view)
 	if old == nil || old.Peers != view.Peers {
 		d.runBegan = time.Now()
 		return // the tables have no common history

@@ -63,3 +63,11 @@ func TestOnlyALossOfEveryCopyOfAMapIsCounted(t *testing.T) {
 	require.Equal(t, []int{1, 2}, ranks)
 	require.EqualValues(t, 1, desk.LostPartitions())
 }
+
+func TestABackupBehindAnEmptyRankDoesNotCount(t *testing.T) {
+	desk := news.Desk{Backups: map[string]int{"default": 1, "none": 0}}
+	whole, gap, unowned := &partition.Row{Replicas: partition.Replicas{1, 2}}, &partition.Row{Replicas: partition.Replicas{1, 0, 3}}, &partition.Row{}
+	require.Zero(t, desk.Shortfall(viewOf(1, coordinator.Rebalance{}, whole, unowned)))
+	require.Equal(t, news.Shortfall{Partitions: 1, Maps: `"default" asks for 1`, Cause: "too few members hold data"},
+		desk.Shortfall(viewOf(1, coordinator.Rebalance{}, whole, gap)))
+}

@@ -30,6 +30,11 @@ type Report struct {
 	DroppedEvents  int64        `json:"droppedEvents"`
 	LostPartitions int64        `json:"lostPartitions"`
 	MovedReplicas  int64        `json:"movedReplicas"` // in the whole cluster, as this member saw it
+
+	// MissingBackups counts the partitions, in the whole cluster, where a map has fewer backups than it asks for.
+	MissingBackups int `json:"partitionsMissingBackups"`
+	// LaggingBackups counts this member's partitions whose backups lack writes, once that has lasted.
+	LaggingBackups int `json:"partitionsLaggingBackups"`
 }
 
 // Sizes is what a member holds.
