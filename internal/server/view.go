@@ -85,8 +85,8 @@ func announce(view *replica.View) *announcement {
 	}
 }
 
-// appendEvents appends what w has not been told.
-func (a *announcement) appendEvents(dst []byte, w watcher) []byte {
+// events encodes what w has not been told.
+func (a *announcement) events(w watcher) (dst []byte) {
 	if w.told == nil || w.told.Roster != a.view.Roster {
 		dst = a.members.Append(dst, w.correlationID, noPartition)
 	}
@@ -134,7 +134,7 @@ func (s *Server) tellWatchers() {
 	}
 	a := announce(view)
 	for session, watcher := range w.sessions {
-		session.push(a.appendEvents(nil, watcher))
+		session.push(a.events(watcher))
 		watcher.told = view
 		w.sessions[session] = watcher
 	}
@@ -163,7 +163,7 @@ func (s *Server) watch(session *session, correlationID int64) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if view := s.cfg.Engine.View(); view != nil {
-		session.conn.Queue(announce(view).appendEvents(nil, watcher{correlationID: correlationID}))
+		session.conn.Queue(announce(view).events(watcher{correlationID: correlationID}))
 		w.sessions[session] = watcher{correlationID, view}
 	}
 }

@@ -26,8 +26,8 @@ func TestClientsGetOnlyWholePartitionTables(t *testing.T) {
 	before, partial, whole := viewOf(1, 1, 1, 1), viewOf(2, 1, 0, 1), viewOf(3, 1, 1, 1)
 
 	require.Empty(t, partitionOwners(partial))
-	require.Empty(t, announce(partial).appendEvents(nil, watcher{told: before}))
+	require.Empty(t, announce(partial).events(watcher{told: before}))
 
 	want := protocol.PartitionsViewEvent{Version: 3, Partitions: []protocol.PartitionOwner{{UUID: member.UUID, Partitions: []int32{0, 1, 2}}}}
-	require.Equal(t, want.Append(nil, 0, noPartition), announce(whole).appendEvents(nil, watcher{told: partial}))
+	require.Equal(t, want.Append(nil, 0, noPartition), announce(whole).events(watcher{told: partial}))
 }
