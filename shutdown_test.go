@@ -15,6 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cobnut-grid/cobnut"
+	"github.com/cobnut-grid/cobnut/internal/protocol"
 	"github.com/cobnut-grid/cobnut/internal/wiretest"
 )
 
@@ -194,5 +195,45 @@ func TestShutdownEndsEveryKindOfCall(t *testing.T) {
 			}
 		})
 		requireNoLeaks()
+	}
+}
+
+// The Node and Python clients fail a write that was refused on a connection which then closes.
+func TestShutdownRefusesNothingToAClientThatAwaitsItsReplies(t *testing.T) {
+	for _, clientType := range []string{"NJS", "PYH"} {
+		t.Run(clientType, func(t *testing.T) {
+			cluster := wiretest.StartCluster(t, 2, fewPartitions)
+			stays, stops := cluster.Members[0], cluster.Members[1]
+			hello := wiretest.Hello("dev")
+			hello.ClientType = []byte(clientType)
+			client := wiretest.Dial(t, stops.Self().Addr)
+			client.Authenticate(hello)
+			client.Call(&protocol.ClientAddClusterViewListenerRequest{}, wiretest.NoPartition)
+			stopped := make(chan error, 1)
+			go func() { stopped <- stops.Shutdown(context.Background()) }()
+
+			// The client writes until it is told that the member has gone. One more reply must follow that.
+			written := 0
+			for listed := true; listed; written++ {
+				key := wiretest.Data(written)
+				id := client.Queue(&protocol.MapSetRequest{Name: []byte("m"), Key: key, Value: key, TTL: -1}, client.PartitionOf(key))
+				client.Flush()
+				m := client.Next()
+				for ; wiretest.IsEvent(m); m = client.Next() {
+					var list protocol.MembersViewEvent
+					if m.Type() == protocol.MembersViewEventType {
+						require.NoError(t, list.Decode(m))
+						listed = slices.ContainsFunc(list.MemberInfos, func(m protocol.MemberInfo) bool { return m.UUID == client.Welcome.MemberUUID })
+					}
+				}
+				require.Equal(t, id, m.CorrelationID())
+				require.NotEqual(t, protocol.ErrorType, m.Type(), "write %d was refused", written)
+			}
+			client.AwaitClose()
+			require.NoError(t, <-stopped)
+			for key := range written {
+				requireValue(t, numbers(stays, "m"), key, key)
+			}
+		})
 	}
 }

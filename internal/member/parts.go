@@ -68,6 +68,11 @@ func (m *Member) startNetwork(context.Context) (err error) {
 		return err
 	}
 	m.onStop(draining(m.network.Stop))
+	m.onStop(func(context.Context) {
+		if m.clients != nil {
+			m.clients.SendWithheld()
+		}
+	})
 	return nil
 }
 

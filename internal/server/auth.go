@@ -71,6 +71,9 @@ func (s *session) authenticate(l *loop, m protocol.Message) {
 		s.close(err)
 		return
 	}
+	if !s.authenticated() {
+		s.takesLastReplies = takesLastReplies(h.clientType)
+	}
 	s.server.addSession(s, h.client) // before the view is read, so that a merge cannot miss it
 	view := s.server.cfg.Engine.View()
 	if view == nil || s.server.leaving.Load() {

@@ -32,6 +32,11 @@ type session struct {
 	eventBytes    atomic.Int64 // no less than the events in the outbox
 	registrations registrations
 
+	// These serve [Server.Farewell].
+	takesLastReplies bool                     // fixed before the session is added to the server
+	called           atomic.Bool              // set by each call that finishes while the member is leaving
+	withheld         atomic.Pointer[withheld] // nil unless replies are kept back
+
 	// The read loop's.
 	splitter      protocol.Splitter
 	handshakeDone func() // nil once the client has authenticated
@@ -189,8 +194,8 @@ func (s *session) refund(bytes int) {
 
 // Complete sends a call's result.
 func (s *session) Complete(t *call.Thread, c *call.Call) {
-	if c.Result.Err != nil && errors.Is(c.Result.Err, fault.Shutdown) {
-		s.server.refused.Store(true)
+	if s.server.leaving.Load() && s.completeLeaving(t, c) {
+		return
 	}
 	heldBytes := 0
 	if c.Charged() {
@@ -199,6 +204,23 @@ func (s *session) Complete(t *call.Thread, c *call.Call) {
 	}
 	t.EndReply(appendResponse(t.BeginReply(s.conn), c), heldBytes)
 	t.Recycle(c)
+}
+
+// completeLeaving notes a call for [Server.Farewell]. It returns true if it has withheld the reply.
+func (s *session) completeLeaving(t *call.Thread, c *call.Call) bool {
+	s.called.Store(true)
+	w := s.withheld.Load()
+	if w == nil {
+		if errors.Is(c.Result.Err, fault.Shutdown) {
+			s.server.refused.Store(true)
+		}
+		return false
+	}
+	reply := appendResponse(nil, c)
+	s.conn.Hold(cap(reply))
+	w.add(reply)
+	s.release(t, c)
+	return true
 }
 
 func (s *session) release(t *call.Thread, c *call.Call) {

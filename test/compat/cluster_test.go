@@ -39,11 +39,6 @@ func (s *suite) joinAndStop(t *testing.T) {
 
 		load.expectNoLoss(t)
 		if onCobnut() { // deliberate difference: Hazelcast closes connections that have calls in flight
-			// Node fails a refused write whose connection closes while it waits to try again. So
-			// does Python, if its reactor takes the refusal before the sender has noted the connection.
-			// Smart clients are refused too, when they have no connection to a key's owner yet.
-			load.excuse(driver.Node, "TargetDisconnected")
-			load.excuse(driver.Python, "TargetDisconnected")
 			load.expectNoError(t)
 		}
 	})

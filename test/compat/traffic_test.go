@@ -2,8 +2,6 @@ package compat
 
 import (
 	"fmt"
-	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -115,16 +113,6 @@ func (tr *traffic) expectNoLoss(t *testing.T) {
 			size := run * w.batch
 			w.m.Expect(count(size), "range.getAll", command.Int64(int64(rest[0])), command.Int64(int64(rest[0]+size)))
 			rest = rest[run:]
-		}
-	}
-}
-
-// excuse stops the traffic, and forgets the first of a client's errors that has that text.
-func (tr *traffic) excuse(language driver.Language, text string) {
-	tr.stop()
-	for _, w := range tr.writers {
-		if i := slices.IndexFunc(w.errs, func(err error) bool { return strings.Contains(err.Error(), text) }); i >= 0 && w.language == language {
-			w.errs = slices.Delete(w.errs, i, i+1)
 		}
 	}
 }
