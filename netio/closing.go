@@ -93,6 +93,13 @@ func (c *Conn) checkPeer() {
 	}
 }
 
+// PeerClosed asks the kernel whether the peer has closed its end, perhaps behind unread
+// input. It is for the handler's OnData.
+func (c *Conn) PeerClosed() bool {
+	shut, err := socketState(c.fd)
+	return shut || err != nil
+}
+
 // finish closes the descriptor, unless a sender may still use its number. That
 // sender nudges when it lets go.
 func (l *readLoop) finish(c *Conn) {
@@ -111,7 +118,7 @@ func (l *readLoop) finish(c *Conn) {
 	}
 
 	l.drop(c)
-	if errors.Is(cause, errVanished) {
+	if errors.Is(cause, errVanished) || c.aborted.Load() {
 		// Otherwise the kernel keeps the output, and delivers it if the peer comes back.
 		_ = unix.SetsockoptLinger(c.fd, unix.SOL_SOCKET, unix.SO_LINGER, &unix.Linger{Onoff: 1})
 	}

@@ -53,6 +53,7 @@ type Conn struct {
 	nextReader atomic.Pointer[readLoop]  // where the balancer wants it
 	writer     atomic.Pointer[writeLoop] // takes output that is not written through
 	nudged     atomic.Bool               // in a read loop's mailbox
+	aborted    atomic.Bool
 	unmetered  atomic.Bool
 	wantsAck   atomic.Bool
 	sawSpent   atomic.Bool // Spent said yes, so the handler may have left whole messages
@@ -128,6 +129,13 @@ func (c *Conn) CloseAfterFlush(cause error) { c.advance(phaseFlushing, cause) }
 // Close closes the connection at once and drops its output. OnClose gets the
 // first cause that was given, or [net.ErrClosed] for nil.
 func (c *Conn) Close(cause error) { c.advance(phaseClosed, cause) }
+
+// Abort is Close that also drops the output which the kernel has yet to deliver, so
+// that none arrives long after, when a broken network has healed.
+func (c *Conn) Abort(cause error) {
+	c.aborted.Store(true)
+	c.Close(cause)
+}
 
 func (c *Conn) advance(to phase, cause error) {
 	c.mu.Lock()

@@ -6,6 +6,7 @@
 package call
 
 import (
+	"github.com/cobnut-grid/cobnut/internal/fault"
 	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/serial"
 	"github.com/cobnut-grid/cobnut/internal/stats"
@@ -28,6 +29,10 @@ type Origin interface {
 // Releaser is an Origin whose budget a call can leave before it finishes.
 type Releaser interface{ Release(bytes int) }
 
+// Incarnation counts the times that a member has been removed from its cluster and
+// has joined again under a new identity. No write passes from one to the next.
+type Incarnation uint32
+
 // Call is an operation, its result and its return address.
 type Call struct {
 	maps.Op
@@ -41,6 +46,13 @@ type Call struct {
 	// Epoch is set on a call that another member forwarded: the owner's, as that
 	// member knew it.
 	Epoch partition.Version
+	// Incarnation is the member's when the caller was admitted.
+	Incarnation Incarnation
+	// StartBy, unless it is 0, is the time of day after which a forwarded write must not
+	// begin, because its member may have reported a timeout.
+	StartBy maps.Millis
+	// Cancellation, which may be nil, is how the origin withdraws the call.
+	Cancellation *Cancellation
 
 	// Sample times the call, if it is one of the few.
 	Sample stats.Sample
@@ -54,8 +66,11 @@ type Call struct {
 	uncharged bool
 	// Starvations counts the times that it found no memory while others evicted.
 	Starvations uint8
-	// Begun marks a starved PutAll that has stored some of its entries. Pairs has the rest.
+	// Begun marks a write that is to be tried again, and may have had an effect already: a
+	// PutAll that has stored some of its entries, or a lock operation whose answer was lost.
 	Begun bool
+	// Admitted marks a step of a wider call, which a stopping member does not refuse.
+	Admitted bool
 }
 
 // overheadBytes is about what a Call and its place in a queue take.
@@ -132,8 +147,27 @@ func (c *Call) own(d serial.Data) serial.Data {
 
 // Finish gives c back to its origin. The caller must not touch c again.
 func (c *Call) Finish(t *Thread) {
+	if c.Begun {
+		c.doubtRefusal()
+	}
 	c.Sample.End()
 	c.Origin.Complete(t, c)
+}
+
+// doubtRefusal keeps a call that has begun from failing with an error that promises no effect.
+func (c *Call) doubtRefusal() {
+	err := c.Result.Err
+	if err == nil {
+		return
+	}
+	switch kind := fault.KindOf(err); {
+	case kind == fault.Indeterminate, kind == fault.NotLockOwner:
+	case kind == fault.OutOfMemory: // which is documented to keep a PutAll's earlier entries
+	case kind == fault.Shutdown && c.Kind.Repeatable(): // its client sends it again
+	default:
+		c.Result.Err = fault.Indeterminate.Errorf("a write to map %q in partition %d may or may not have taken effect, in whole or in part. Its next attempt failed: %v",
+			c.Map.Name(), c.Partition, err)
+	}
 }
 
 // Resume is Finish for a call that has waited for another member. A partition

@@ -160,9 +160,10 @@ func (c *Client) partition(count int) {
 		Partitions: count, KeyBytes: int(limits.KeyBytes), ValueBytes: int(limits.ValueBytes), ResultBytes: int(limits.MessageBytes),
 		PolicyOf: func(string) (maps.Policy, error) { return maps.Policy{}, nil },
 	})
+	self := &local.Identity{UUID: c.id}
 	c.Local.Config = local.Config{
 		NewStarter: func() local.Starter { return &starter{Thread: c.calls.NewThread(), client: c} },
-		Partitions: count, Self: func() uuid.UUID { return c.id }, BudgetBytes: limits.CallBytes,
+		Partitions: count, Self: func() *local.Identity { return self }, BudgetBytes: limits.CallBytes,
 		AbandonedBytes: limits.CallBytes, AbandonedProperty: callBytesProperty,
 	}
 	if calls := c.cfg.Calls; calls.MaxConcurrent < math.MaxInt32 {

@@ -99,6 +99,7 @@ type Cluster struct {
 	wish atomic.Uint32
 	// merging counts the merges that are not finished.
 	merging atomic.Int32
+	pulse   pulse
 	defeat  *replica.Defeat // the latest; only the goroutine that rejoins uses it
 
 	ctx     context.Context // ends with Stop
@@ -118,6 +119,7 @@ func New(cfg Config) *Cluster {
 	c.cfg.Links.Accept, c.cfg.Links.OnMismatch = c.accept, newRefusals(c.log).note
 	c.ctx, c.cancel = context.WithCancel(context.Background())
 	c.control = newControl(c)
+	c.pulse.started = time.Now()
 	for range cfg.Links.Network.ReadLoops() {
 		c.loops = append(c.loops, newLoop(cfg.Engine))
 	}
@@ -169,7 +171,7 @@ func (c *Cluster) Join(ctx context.Context, place Place) error {
 
 func (c *Cluster) startNode(listVersion int32, winner *coordinator.Side) *node {
 	cfg := c.cfg.Machine
-	cfg.Self.Identity = coordinator.Identity{UUID: uuid.New(), Addr: c.place.Addr, Started: c.cfg.WallClock().UnixNano()}
+	cfg.Self.Identity = coordinator.Identity{UUID: c.cfg.Engine.Self(), Addr: c.place.Addr, Started: c.cfg.WallClock().UnixNano()}
 	cfg.Self.Group, cfg.Cluster, cfg.Seed, cfg.ListVersion = c.place.Group, uuid.New(), rand.Uint64(), listVersion
 	cfg.Self.Warming, cfg.Winner, cfg.AwaitCall = true, winner, c.place.mayBeExpected()
 	n := newNode(c, cfg)
@@ -185,6 +187,7 @@ func (c *Cluster) supervise(n *node) {
 	for {
 		select {
 		case <-ticker.C:
+			c.pulse.beat()
 			n.step(nil) // here, since waking another thread would cost an idle member more than the step
 			c.control.closeUnused()
 			n.watchBackups()

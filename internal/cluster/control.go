@@ -153,6 +153,9 @@ func (in *inbound) OnFrames(frames [][]byte) (int, error) {
 		if msg.Update != nil && engine.View() == nil && msg.Update.Welcomes(n.self, cluster.cfg.Machine.Partitions) {
 			engine.SetTimeOfDay(maps.Millis(msg.Clock))
 		}
+		if msg.Heartbeat != nil {
+			n.noteClock(msg.From.UUID, maps.Millis(msg.Clock))
+		}
 		n.deliver(msg, len(frame))
 	}
 	return len(frames), nil

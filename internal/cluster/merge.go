@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"cmp"
 	"errors"
 	"time"
 
@@ -11,7 +12,6 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/fault"
 	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/replica"
-	"github.com/cobnut-grid/cobnut/partition"
 )
 
 // rejoin replaces a node whose side has lost, and merges what it held in the background.
@@ -24,9 +24,7 @@ func (c *Cluster) rejoin(old *node, lost coordinator.Rejoin) *node {
 	was := clockReading{view.Cluster, c.cfg.Engine.TimeOfDay(), time.Now()}
 	c.cfg.Engine.SetView(nil)
 	c.cfg.OnView(nil)
-	remnants := make([]*replica.Remnant, c.cfg.Engine.PartitionCount())
-	// It fails only once the engine has stopped, which is after this goroutine has.
-	_ = c.cfg.Engine.EachPartition(func(t *call.Thread, id partition.ID, p *replica.Partition) { remnants[id] = p.Abandon(t) })
+	remnants := c.cfg.Engine.Abandon()
 
 	n := c.seeds.restart(lost.Winner, func() *node { return c.startNode(view.Roster.ListVersion, lost.Winner) })
 	merger := replica.NewMerger(remnants, c.defeat)
@@ -58,34 +56,45 @@ func (r clockReading) leadOver(earlier clockReading) maps.Millis {
 	return lead
 }
 
-// merge tries each batch until it succeeds, since the entries exist nowhere else.
+// merge goes on until every entry is stored, since they exist nowhere else.
 func (c *Cluster) merge(merger *replica.Merger, was clockReading) error {
 	const firstPause, longestPause = 10 * time.Millisecond, 30 * time.Second
-	for pause := firstPause; ; {
-		winner, err := c.View(c.ctx)
-		if err != nil {
-			return err
-		}
-		merger.ClockLead = clockReading{winner.Cluster, c.cfg.Engine.TimeOfDay(), time.Now()}.leadOver(was)
-		p, op, more := merger.Batch(winner)
-		if !more {
+	for pause := firstPause; ; pause = min(2*pause, longestPause) {
+		progressed, failure := c.mergePass(merger, was)
+		switch {
+		case merger.Done():
 			c.log.Info("the member has merged its entries into the cluster")
 			return nil
-		}
-		switch err := c.cfg.Engine.Local.DoIn(c.ctx, p, op); {
-		case err == nil:
-			merger.Advance()
+		case errors.Is(failure, fault.Shutdown) || c.ctx.Err() != nil:
+			return errStopped
+		case progressed:
 			pause = firstPause
-			continue
-		case errors.Is(err, fault.Shutdown) || c.ctx.Err() != nil:
-			return err
 		case pause > time.Second:
-			c.log.Warn("could not merge some entries, and will try again", "map", op.Map.Name(), "partition", p, "error", err)
+			c.log.Warn("could not merge some entries, and will try again", "error", failure)
 		}
 		select {
 		case <-time.After(pause):
 		case <-c.ctx.Done():
 		}
-		pause = min(2*pause, longestPause)
 	}
+}
+
+// mergePass offers each map of each partition once, and returns the last failure.
+func (c *Cluster) mergePass(merger *replica.Merger, was clockReading) (progressed bool, failure error) {
+	for !errors.Is(failure, fault.Shutdown) {
+		winner, err := c.View(c.ctx)
+		if err != nil {
+			return progressed, err
+		}
+		merger.ClockLead = clockReading{winner.Cluster, c.cfg.Engine.TimeOfDay(), time.Now()}.leadOver(was)
+		p, op, more := merger.Batch(winner)
+		if !more {
+			break
+		}
+		result := c.cfg.Engine.Local.DoIn(c.ctx, call.Call{Op: op, Partition: p, Incarnation: winner.Incarnation})
+		merger.Finish(&result)
+		progressed = progressed || result.Err == nil || result.Count > 0
+		failure = cmp.Or(result.Err, failure)
+	}
+	return progressed, failure
 }

@@ -152,7 +152,7 @@ func (n *node) step(events []coordinator.Event) {
 
 func (n *node) install(state *coordinator.State) {
 	c, old := n.cluster, n.view
-	n.view = &replica.View{State: state, Self: state.Roster.Find(n.self).Ordinal, Peers: n}
+	n.view = &replica.View{State: state, Self: state.Roster.Find(n.self).Ordinal, Incarnation: c.cfg.Engine.Incarnation(), Peers: n}
 	// The view comes first: a link may bring messages as soon as it is accepted.
 	c.cfg.Engine.SetView(n.view)
 	if old == nil {

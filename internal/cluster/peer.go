@@ -12,6 +12,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/coordinator"
 	"github.com/cobnut-grid/cobnut/internal/link"
+	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/netaddr"
 	"github.com/cobnut-grid/cobnut/internal/replica"
 	"github.com/cobnut-grid/cobnut/partition"
@@ -39,6 +40,9 @@ type peer struct {
 	ordinal partition.Member
 	cancel  context.CancelFunc
 	out     atomic.Pointer[dataLink] // nil while there is none
+	// clockLead is no more than how far its time of day is ahead of this member's, or nil
+	// before its first heartbeat. Each heartbeat renews it, since the clocks drift.
+	clockLead atomic.Pointer[maps.Millis]
 
 	mu     sync.Mutex
 	in     *dataLink
@@ -66,11 +70,12 @@ func (n *node) followRoster(roster *coordinator.Roster) {
 	}
 }
 
+// close drops the calls that are still on their way, whose failure is about to be reported.
 func (p *peer) close() {
-	p.cancel()
 	if out := p.out.Load(); out != nil {
-		out.conn.Close(errRemoved)
+		out.conn.Abort(errRemoved)
 	}
+	p.cancel()
 	p.refuseInbound()
 }
 
@@ -177,6 +182,28 @@ func (n *node) outbound(to partition.Member) *dataLink {
 		return p.out.Load()
 	}
 	return nil
+}
+
+func (n *node) noteClock(member uuid.UUID, clock maps.Millis) {
+	view := n.cluster.cfg.Engine.View()
+	if view == nil {
+		return
+	}
+	if listed := view.Roster.Find(member); listed != nil {
+		if p := (*n.peers.Load())[listed.Ordinal]; p != nil {
+			p.clockLead.Store(new(clock - n.cluster.cfg.Engine.TimeOfDay()))
+		}
+	}
+}
+
+// ClockOf implements [replica.Peers].
+func (n *node) ClockOf(member partition.Member) (maps.Millis, bool) {
+	if p := (*n.peers.Load())[member]; p != nil {
+		if lead := p.clockLead.Load(); lead != nil {
+			return n.cluster.cfg.Engine.TimeOfDay() + *lead, true
+		}
+	}
+	return 0, false
 }
 
 // Link implements [replica.Peers].

@@ -55,8 +55,10 @@ func (c *Cluster) HandOver(ctx context.Context) error {
 func (c *Cluster) Drain(ctx context.Context) error {
 	return c.poll(ctx, func() bool {
 		var busy atomic.Bool
-		err := c.cfg.Engine.EachPartition(func(_ *call.Thread, _ partition.ID, p *replica.Partition) {
-			if p.Refuse(); !p.Idle() {
+		busy.Store(!c.cfg.Engine.RefuseGathers())
+		err := c.cfg.Engine.EachPartition(func(t *call.Thread, _ partition.ID, p *replica.Partition) {
+			p.Refuse(t)
+			if !p.Idle() {
 				busy.Store(true)
 			}
 		})

@@ -64,6 +64,7 @@ type Heartbeat struct {
 	To      uuid.UUID
 	Version partition.Version
 	Wish    Wish
+	Level   Level `json:",omitzero"`
 	// Unsynced means that a backup of one of the sender's partitions is behind.
 	Unsynced bool `json:",omitzero"`
 	// Unreachable lists members that the sender has given up on.

@@ -122,10 +122,19 @@ func (m *Machine) wishOf(member *Member) Wish {
 	return m.wish
 }
 
+func (m *Machine) levelOf(member *Member) Level {
+	if p := m.byID[member.UUID]; p != nil {
+		return p.level
+	}
+	return m.cfg.Self.Level
+}
+
 func (m *Machine) grantWishes(d *draft) {
 	for i, member := range d.Roster.Members {
 		granted := member
-		if m.wishOf(&member).grant(&granted); granted != member {
+		m.wishOf(&member).grant(&granted)
+		granted.Level = max(granted.Level, m.levelOf(&member))
+		if granted != member {
 			d.editRoster().Members[i] = granted
 		}
 	}

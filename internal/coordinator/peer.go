@@ -32,6 +32,7 @@ type peer struct {
 	version, cleared partition.Version
 	shared           partition.Version // the newest that both are known to have had
 	wish             Wish
+	level            Level
 	unsynced         bool
 	unreachable      []partition.Member
 	complainedAt     time.Duration // when unreachable last gained a member
@@ -167,7 +168,7 @@ func (m *Machine) sendHeartbeats() {
 		}
 		p.nextBeat = m.now + heartbeatInterval
 		m.send(p.Addr, Message{Heartbeat: &Heartbeat{
-			To: p.UUID, Version: m.state.Version, Wish: m.wish, Unsynced: m.unsynced, Unreachable: unreachable,
+			To: p.UUID, Version: m.state.Version, Wish: m.wish, Level: m.cfg.Self.Level, Unsynced: m.unsynced, Unreachable: unreachable,
 			Sent: m.now, Echo: p.sent, Cleared: m.leases.cleared,
 		}})
 	}
@@ -184,7 +185,7 @@ func (m *Machine) onHeartbeat(p *peer, h *Heartbeat) {
 		p.complainedAt = m.now
 	}
 	p.hasVersion(h.Version, m.state.Version)
-	p.wish, p.unsynced, p.unreachable = p.wish|h.Wish, h.Unsynced, h.Unreachable
+	p.wish, p.level, p.unsynced, p.unreachable = p.wish|h.Wish, h.Level, h.Unsynced, h.Unreachable
 	m.leases.stale = m.leases.stale || h.Echo > p.echo || h.Cleared > p.cleared
 	p.sent, p.echo, p.cleared = h.Sent, max(p.echo, h.Echo), max(p.cleared, h.Cleared)
 }

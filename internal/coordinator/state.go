@@ -25,7 +25,8 @@ type Member struct {
 	Group string `json:",omitzero"`
 	// Replicas is the most copies that any of the member's maps asks for.
 	Replicas int
-	Lite     bool `json:",omitzero"`
+	Level    Level `json:",omitzero"`
+	Lite     bool  `json:",omitzero"`
 	// Warming members have yet to learn what listeners want, so they are given
 	// partitions only if nobody else can hold them.
 	Warming bool `json:",omitzero"`

@@ -169,6 +169,24 @@ func (s *Service) Cancel(id uuid.UUID, interrupt bool) bool {
 	return true
 }
 
+// RejectQueued answers the tasks that have yet to start with err. They never run.
+func (s *Service) RejectQueued(err error) {
+	var queued []*job
+	s.mu.Lock()
+	for _, p := range s.pools {
+		for p.queue.Len() > 0 {
+			j := p.queue.Remove(p.queue.Front()).(*job)
+			delete(s.jobs, j.id)
+			queued = append(queued, j)
+		}
+		p.bytes = 0
+	}
+	s.mu.Unlock()
+	for _, j := range queued {
+		j.done(nil, err)
+	}
+}
+
 // Stop refuses new tasks, and lets the others run until ctx ends. Then it answers
 // them and cancels their contexts. It does not wait for one that ignores that,
 // nor does a later call.

@@ -4,7 +4,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/cobnut-grid/cobnut/internal/call"
 	"github.com/cobnut-grid/cobnut/internal/maps"
 )
 
@@ -52,7 +51,7 @@ func (g *Grid) forgetDestroyedMaps() {
 			if _, listed := g.directory.Get(Object{MapService, m.Name()}.key()); listed || !m.Stored() {
 				continue
 			}
-			if g.cfg.Engine.Local.DoIn(g.ctx, call.AllPartitions, maps.ForgetSequences(m)) != nil {
+			if g.inAllPartitions(g.ctx, maps.ForgetSequences(m)) != nil {
 				g.destroyed.add(m)
 				failed = true
 			}

@@ -98,6 +98,9 @@ func Start(cfg Config) (_ *Grid, err error) {
 			g.changed.raise()
 			g.rosterChanged.raise()
 		}
+		if view == nil { // the other side has told their callers that this member is gone
+			g.executors.RejectQueued(fault.MemberLeft.New("the member was removed from its cluster before the task had started"))
+		}
 		last = view
 	})
 	g.ctx, g.cancel = context.WithCancel(context.Background())

@@ -76,7 +76,7 @@ func (g *Grid) Destroy(ctx context.Context, o Object, source uuid.UUID) error {
 	case MapService:
 		m, err := engine.Maps.Map([]byte(o.Name))
 		if err == nil {
-			err = engine.Local.DoIn(ctx, call.AllPartitions, maps.Op{Kind: maps.Destroy, Map: m})
+			err = g.inAllPartitions(ctx, maps.Op{Kind: maps.Destroy, Map: m})
 		}
 		if err != nil {
 			return err
@@ -88,6 +88,10 @@ func (g *Grid) Destroy(ctx context.Context, o Object, source uuid.UUID) error {
 	g.directory.Remove(o.key(), source)
 	defer g.changed.raise()
 	return g.directory.Push(ctx)
+}
+
+func (g *Grid) inAllPartitions(ctx context.Context, op maps.Op) error {
+	return g.cfg.Engine.Local.DoIn(ctx, call.Call{Op: op, Partition: call.AllPartitions, Incarnation: g.cfg.Engine.Incarnation()}).Err
 }
 
 // Objects lists the distributed objects, by service and name.

@@ -49,10 +49,11 @@ type Engine struct {
 	threads    *opthread.Pool[job]
 	slots      []slot // by partition
 	view       atomic.Pointer[replica.View]
-	self       atomic.Pointer[uuid.UUID] // as of the last view
+	self       atomic.Pointer[local.Identity]
 	alarm      alarm
 	pacers     []pacer // by partition thread
 	announcing sync.WaitGroup
+	gathers    gathers
 	calls      call.Pool
 	messages   sync.Pool
 	observed   observed
@@ -61,11 +62,11 @@ type Engine struct {
 // Start starts the threads. Calls wait until the engine has a view.
 func Start(cfg Config) (*Engine, error) {
 	e := &Engine{Maps: cfg.Maps, log: cfg.Logger, callerRuns: cfg.Threads.CallerRuns, slots: make([]slot, cfg.Threads.PartitionCount)}
-	e.self.Store(new(uuid.UUID))
+	e.self.Store(&local.Identity{UUID: uuid.New()})
 	e.observed.latency = stats.NewHistogram()
 	e.Local.Config = local.Config{
 		NewStarter: func() local.Starter { return e.NewCaller() },
-		Partitions: len(e.slots), Self: e.Self, BudgetBytes: cfg.EmbeddedBytes, Limiter: cfg.Limiter,
+		Partitions: len(e.slots), Self: e.self.Load, BudgetBytes: cfg.EmbeddedBytes, Limiter: cfg.Limiter,
 	}
 	cfg.Replicas.Host = host{e}
 	for p := range e.slots {
@@ -107,7 +108,20 @@ func (e *Engine) PartitionCount() int { return len(e.slots) }
 func (e *Engine) View() *replica.View { return e.view.Load() }
 
 // Self returns the member's latest UUID.
-func (e *Engine) Self() uuid.UUID { return *e.self.Load() }
+func (e *Engine) Self() uuid.UUID { return e.self.Load().UUID }
+
+// Incarnation returns the one that goes with Self.
+func (e *Engine) Incarnation() call.Incarnation { return e.self.Load().Incarnation }
+
+// Abandon gives the member a new identity, fails the writes of the old one, and returns what
+// its partitions held. The view must be nil. It must not be called from one of the engine's threads.
+func (e *Engine) Abandon() []*replica.Remnant {
+	e.self.Store(&local.Identity{UUID: uuid.New(), Incarnation: e.Incarnation() + 1})
+	remnants := make([]*replica.Remnant, len(e.slots))
+	// It fails only once the engine has stopped, and then nothing is merged.
+	_ = e.EachPartition(func(t *call.Thread, id partition.ID, p *replica.Partition) { remnants[id] = p.Abandon(t) })
+	return remnants
+}
 
 func (e *Engine) mayForward() bool {
 	view := e.View()
@@ -120,9 +134,6 @@ func (e *Engine) SetView(view *replica.View) {
 	old := e.view.Swap(view)
 	if view == nil {
 		return
-	}
-	if old == nil {
-		e.self.Store(&view.Roster.Member(view.Self).UUID)
 	}
 	for p := range e.slots {
 		if old == nil || old.Roster != view.Roster || old.Rows[p] != view.Rows[p] {

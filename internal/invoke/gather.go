@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"sync"
+	"sync/atomic"
 
 	"github.com/cobnut-grid/cobnut/internal/call"
 	"github.com/cobnut-grid/cobnut/internal/fault"
@@ -22,10 +23,31 @@ type gather struct {
 	mayHaveRun bool // some part
 }
 
+// gathers lets a stopping member finish the calls that span partitions. Otherwise a
+// Clear could empty some partitions, and then have its announcement refused.
+type gathers struct {
+	open     atomic.Int64
+	refusing atomic.Bool
+}
+
+// RefuseGathers makes later calls that span partitions fail without running, and
+// reports whether the others have finished.
+func (e *Engine) RefuseGathers() (idle bool) {
+	e.gathers.refusing.Store(true)
+	return e.gathers.open.Load() == 0
+}
+
 // scatter starts one part of whole in each partition that it concerns. It runs
 // on a generic thread, which may wait for room in the partitions' queues.
 func (cr *Caller) scatter(whole *call.Call) {
 	count := cr.engine.PartitionCount()
+	g := &gather{engine: cr.engine, whole: whole, remaining: count + 1}
+	cr.engine.gathers.open.Add(1)
+	if cr.engine.gathers.refusing.Load() {
+		whole.Result.Err = fault.Shutdown
+		g.finish(&cr.Thread)
+		return
+	}
 	op := whole.Op
 	var shares []maps.Pairs
 	if op.Pairs != nil {
@@ -36,7 +58,6 @@ func (cr *Caller) scatter(whole *call.Call) {
 		}
 	}
 
-	g := &gather{engine: cr.engine, whole: whole, remaining: count + 1}
 	skipped := 0
 	for p := range count {
 		if shares != nil && shares[p] == nil {
@@ -45,6 +66,7 @@ func (cr *Caller) scatter(whole *call.Call) {
 		}
 		part := cr.NewCall()
 		part.Op, part.Partition, part.Origin, part.OwnsArgs = op, partition.ID(p), g, true
+		part.Incarnation, part.Cancellation, part.Admitted = whole.Incarnation, whole.Cancellation, true
 		if shares != nil {
 			part.Pairs = shares[p]
 		}
@@ -66,11 +88,11 @@ func (g *gather) Complete(t *call.Thread, part *call.Call) {
 	if sum.Err == nil {
 		sum.Err = part.Map.CheckResultBytes(len(sum.Data) + len(part.Result.Data))
 	}
+	sum.Count += part.Result.Count // even after an error, for the announcement
 	if sum.Err != nil {
 		sum.Data = nil
 	} else {
 		sum.OK = sum.OK || part.Result.OK
-		sum.Count += part.Result.Count
 		sum.Data = append(sum.Data, part.Result.Data...)
 	}
 	g.mu.Unlock()
@@ -91,8 +113,13 @@ func (g *gather) done(t *call.Thread, parts int) {
 		g.engine.announcing.Go(g.announce)
 	default:
 		g.doubtRefusal()
-		g.whole.Finish(t)
+		g.finish(t)
 	}
+}
+
+func (g *gather) finish(t *call.Thread) {
+	g.whole.Finish(t)
+	g.engine.gathers.open.Add(-1)
 }
 
 func didNotRun(err error) bool {
@@ -111,8 +138,13 @@ func (g *gather) doubtRefusal() {
 func (g *gather) announce() {
 	whole, cr := g.whole, g.engine.NewCaller()
 	op := maps.Op{Kind: maps.Announce, Map: whole.Map, Terms: maps.Terms{Caller: whole.Caller, Reference: int64(whole.Kind), Count: whole.Result.Count}}
-	err := g.engine.Local.DoIn(context.Background(), whole.Map.Home(), op)
+	var err error
+	for again := true; again; { // it is owed to the listeners, under any identity
+		c := call.Call{Op: op, Partition: whole.Map.Home(), Incarnation: g.engine.Incarnation(), Admitted: true}
+		err = g.engine.Local.DoIn(context.Background(), c).Err
+		again = err != nil && c.Incarnation != g.engine.Incarnation()
+	}
 	whole.Result.Err = cmp.Or(whole.Result.Err, err)
-	whole.Finish(&cr.Thread)
+	g.finish(&cr.Thread)
 	cr.Flush()
 }

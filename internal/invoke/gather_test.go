@@ -30,7 +30,7 @@ func TestAProcessorThatRanInPartIsNotSaidToHaveBeenRefused(t *testing.T) {
 		{maps.Entries, [2]error{nil, fault.Shutdown}, fault.Shutdown},
 	} {
 		op, thread := maps.Op{Kind: test.kind, Map: m}, new(call.Pool).NewThread()
-		g := &gather{whole: &call.Call{Op: op, Origin: nobody{}}, remaining: len(test.parts)}
+		g := &gather{engine: new(Engine), whole: &call.Call{Op: op, Origin: nobody{}}, remaining: len(test.parts)}
 		for _, err := range test.parts {
 			g.Complete(&thread, &call.Call{Op: op, Result: maps.Result{Err: err}})
 		}

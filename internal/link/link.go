@@ -84,6 +84,12 @@ func (c *Conn) Close(cause error) {
 	c.Conn.Close(cause)
 }
 
+// Abort is [netio.Conn.Abort].
+func (c *Conn) Abort(cause error) {
+	c.closed.Store(true)
+	c.Conn.Abort(cause)
+}
+
 // OnData implements [netio.Handler].
 func (c *Conn) OnData(_ *netio.Conn, in []byte) (consumed int) {
 	if c.greet != nil {

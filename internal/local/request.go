@@ -26,12 +26,17 @@ type Starter interface {
 	Flush()
 }
 
+// Identity is who the process is, to locks and near caches. It never changes once it is shared.
+type Identity struct {
+	UUID        uuid.UUID
+	Incarnation call.Incarnation
+}
+
 // Config describes a Pool.
 type Config struct {
 	NewStarter func() Starter
 	Partitions int
-	// Self is who the process is, to locks and near caches.
-	Self func() uuid.UUID
+	Self       func() *Identity
 	// BudgetBytes bounds the asynchronous calls in flight. The others have a goroutine each.
 	BudgetBytes int64
 	Limiter     *Limiter
@@ -61,6 +66,8 @@ type Request struct {
 	abandoned bool          // it has yet to, and nobody waits
 	bytes     int64         // of a held call
 	parted    atomic.Bool   // set by the first of its finishing and its abandoning
+	// cancellation is cancelled only with the abandoning, after which the request is not used again.
+	cancellation call.Cancellation
 }
 
 // NewRequest returns an empty request, which the caller must Release.
@@ -94,8 +101,10 @@ func (r *Request) admit(ctx context.Context) error {
 	case c.Kind != maps.FetchKeys && c.Kind != maps.FetchEntries:
 		c.Partition = call.AllPartitions
 	}
+	self := r.pool.Self()
+	c.Incarnation = self.Incarnation
 	if c.Kind.Writes() {
-		c.Caller = r.pool.Self()
+		c.Caller = self.UUID
 	}
 	if err := ctx.Err(); err != nil {
 		return err
@@ -109,7 +118,7 @@ func (r *Request) admit(ctx context.Context) error {
 	return r.pool.Limiter.Await(ctx)
 }
 
-// Do runs the call and waits for it. If ctx ends first the call may still run.
+// Do runs the call and waits for it. If ctx ends first the call is withdrawn, unless it is under way.
 // The result is to be read only after a nil error.
 func (r *Request) Do(ctx context.Context) error {
 	if err := r.admit(ctx); err != nil {
@@ -118,25 +127,35 @@ func (r *Request) Do(ctx context.Context) error {
 	return r.run(ctx)
 }
 
-// DoIn runs one of the member's own operations in a partition, or in
-// [call.AllPartitions], and waits for it. The limiter does not hold it up.
-func (p *Pool) DoIn(ctx context.Context, id partition.ID, op maps.Op) error {
+// DoIn runs one of the member's own calls, which has its partition and its incarnation,
+// and waits for it. The limiter does not hold it up. The result has no Data.
+func (p *Pool) DoIn(ctx context.Context, c call.Call) maps.Result {
+	if err := ctx.Err(); err != nil {
+		return maps.Result{Err: err}
+	}
 	r := p.NewRequest()
 	defer r.Release()
-	r.Call.Op, r.Call.Partition, r.Call.OwnsArgs = op, id, true
-	return r.run(ctx)
+	r.Call.Op, r.Call.Partition, r.Call.Incarnation, r.Call.Admitted, r.Call.OwnsArgs = c.Op, c.Partition, c.Incarnation, c.Admitted, true
+	if err := r.run(ctx); r.abandoned {
+		return maps.Result{Err: err}
+	}
+	result := r.Call.Result
+	result.Data = nil
+	return result
 }
 
 func (r *Request) run(ctx context.Context) error {
 	c := r.Call
-	c.Origin, r.held = (*waiter)(r), false
+	c.Origin, c.Cancellation, r.held = (*waiter)(r), &r.cancellation, false
 	r.starter.Start(ctx, c)
 	r.starter.Flush()
 	if r.held {
 		select {
 		case <-r.finished:
 		case <-ctx.Done():
-			if r.abandoned = true; !r.parted.Swap(true) {
+			r.abandoned = true
+			r.cancellation.Cancel()
+			if !r.parted.Swap(true) {
 				r.pool.abandonedBytes.Add(r.bytes)
 			}
 			return ctx.Err()

@@ -125,16 +125,20 @@ func (x *execution) setTTL(e entry) error {
 
 // clear removes the entries that are not locked. Destroy takes the locks too.
 func (x *execution) clear() {
+	if f := x.find(x.m); f != nil {
+		x.endLeases(f)
+	}
 	f := x.find(x.m)
 	if f == nil {
 		return
 	}
 	if x.op.Kind == Destroy || f.extras == nil || len(f.locks) == 0 {
-		x.result.Count = f.len()
+		x.result.Count = x.size()
 		x.empty(f)
 		x.record(record{kind: clearRecord})
 		return
 	}
+	before := x.size()
 	var keys [][]byte
 	f.walk(everything(), func(e entry) bool {
 		if f.lockOf(e.Key()) == nil {
@@ -146,7 +150,7 @@ func (x *execution) clear() {
 		x.record(record{kind: deleteRecord, key: key})
 		f.delete(key)
 	}
-	x.result.Count = int64(len(keys))
+	x.result.Count = before - f.len()
 }
 
 // touch counts a use of e.
@@ -167,9 +171,7 @@ func (x *execution) touch(e entry) {
 		m[usedAt] = max(lastUse, int64(x.now()))
 	}
 	m.append(stored[:0])
-	// Backups hear of one use in each step of time, so a promoted one is behind by less than that.
-	const longestStep, stepsPerIdleTime = 1000, 8
-	if step := max(min(m[maxIdle]/stepsPerIdleTime, longestStep), 1); lastUse/step != m[usedAt]/step {
+	if step := m.useStep(); lastUse/step != m[usedAt]/step {
 		x.record(record{kind: touchRecord, key: e.Key(), meta: stored})
 	}
 }

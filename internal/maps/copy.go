@@ -84,17 +84,33 @@ func (rs Records) keys() map[string]struct{} {
 	return keys
 }
 
+// Digest sums up some entries. Two copies with the same writes have the same.
+type Digest struct {
+	// Values covers keys, values, locks and the sequence.
+	Values uint64
+	// Deadlines covers what a write fixes of an entry's expiry, and Uses what reads change.
+	Deadlines, Uses uint64
+}
+
 // Digest sums up m's entries in r, or in as much of r as makes about limitBytes,
 // and returns the range that it covered.
-func (s *Store) Digest(m *Map, r Range, limitBytes int) (sum uint64, covered Range) {
+func (s *Store) Digest(m *Map, r Range, limitBytes int) (sum Digest, covered Range) {
 	f := s.find(m)
 	if r.From == 0 {
 		if state := f.appendState(nil); state != nil {
-			sum = xxh3.Hash(state)
+			sum.Values = xxh3.Hash(state)
 		}
 	}
+	var buf [maxMetaBytes]byte
 	to := f.walk(r, func(e entry) bool {
-		sum += xxh3.HashSeed(e.Value(), xxh3.Hash(e.Key())+uint64(e.Tag()))
+		key := xxh3.Hash(e.Key())
+		sum.Values += xxh3.HashSeed(e.Value(), key+uint64(e.Tag()))
+		if stored := e.meta(); stored.deadline() != Forever {
+			fixed := meta{updatedAt: stored[updatedAt], ttl: stored[ttl], maxIdle: stored[maxIdle]}
+			used := meta{usedAt: stored[usedAt] / stored.useStep()}
+			sum.Deadlines += xxh3.HashSeed(fixed.append(buf[:0]), key)
+			sum.Uses += xxh3.HashSeed(used.append(buf[:0]), key)
+		}
 		limitBytes -= len(e.Key()) + len(e.Value())
 		return limitBytes > 0
 	})

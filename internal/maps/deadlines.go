@@ -44,12 +44,28 @@ func (d *deadlines) revise(entries int, scan func(Range) Millis) {
 			node++
 		}
 	}
-	width := EndCursor / Cursor(d.buckets())
-	from := Cursor(node-d.buckets()) * width
-	d.tree[node] = scan(Range{from, from + width})
+	d.tree[node] = scan(d.rangeOf(node))
 	for node /= 2; node > 0; node /= 2 {
 		d.tree[node] = min(d.tree[2*node], d.tree[2*node+1])
 	}
+}
+
+// eachDue visits the keys of the buckets below node whose time has come.
+func (d *deadlines) eachDue(node int, now Millis, visit func(Range)) {
+	switch {
+	case d.tree[node] > now:
+	case node >= d.buckets():
+		visit(d.rangeOf(node))
+	default:
+		d.eachDue(2*node, now, visit)
+		d.eachDue(2*node+1, now, visit)
+	}
+}
+
+func (d *deadlines) rangeOf(bucket int) Range {
+	width := EndCursor / Cursor(d.buckets())
+	from := Cursor(bucket-d.buckets()) * width
+	return Range{from, from + width}
 }
 
 // fit splits or joins buckets. Halves start with the time of the whole.

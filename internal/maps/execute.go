@@ -37,21 +37,38 @@ type execution struct {
 }
 
 // Execute runs op on the owner's copy, and fills in r and j, which must be empty.
-// op must not be blocked by a lock. A panic fails op alone.
+// op must not be blocked by a lock. A panic or a runtime.Goexit fails op alone.
 func (s *Store) Execute(op *Op, r *Result, j *Journal) {
+	returned := false
 	defer func() {
-		if cause := recover(); cause != nil {
-			kind := fault.Internal
-			if op.Kind == Process || op.Kind == ProcessKeys || op.Kind == ProcessAll {
-				kind = fault.Handler
-			}
-			r.Err = kind.Errorf("an operation on map %q panicked: %v\n%s", op.Map.name, cause, debug.Stack())
+		if !returned {
+			r.Err = op.failure(recover())
 		}
 	}()
+	s.execute(op, r, j)
+	returned = true
+}
+
+// failure is the error of an operation that panicked with cause or, if that is nil, called runtime.Goexit.
+func (op *Op) failure(cause any) error {
+	kind := fault.Internal
+	if op.Kind == Process || op.Kind == ProcessKeys || op.Kind == ProcessAll {
+		kind = fault.Handler
+	}
+	if cause == nil {
+		return kind.Errorf("an operation on map %q called runtime.Goexit\n%s", op.Map.name, debug.Stack())
+	}
+	return kind.Errorf("an operation on map %q panicked: %v\n%s", op.Map.name, cause, debug.Stack())
+}
+
+func (s *Store) execute(op *Op, r *Result, j *Journal) {
 	if op.Kind == Get && s.getPlain(op, r) {
 		return
 	}
 	x := execution{Store: s, op: op, m: op.Map, result: r, journal: j}
+	if s.lockCount > 0 && op.Kind.has(keyed) {
+		x.endLease(op.Key.Body())
+	}
 	switch {
 	case op.Kind == Set:
 		r.OK, r.Err = true, x.put(op.Key, op.Value)
@@ -79,6 +96,19 @@ func (s *Store) Peek(op *Op, r *Result) {
 	if e, ok := f.get(op.Key.Body()); ok && !x.expired(f, e) {
 		x.answer(e)
 	}
+}
+
+// ReadBackup is Peek, unless the owner has to see the read: every read of an entry that
+// expires when it is idle, and enough of the others to tell a hot entry from a cold one.
+func (s *Store) ReadBackup(op *Op, r *Result) (answered bool) {
+	const readsPerSample = 8
+	if e, ok := s.find(op.Map).get(op.Key.Body()); ok && len(e.Meta()) > 0 {
+		if m := e.meta(); m[maxIdle] != 0 || m[useOrder] != 0 && s.random.Uint64()%readsPerSample == 0 {
+			return false
+		}
+	}
+	s.Peek(op, r)
+	return true
 }
 
 func (x *execution) now() Millis {
@@ -166,7 +196,7 @@ func (x *execution) onPartition() error {
 	case PutAll:
 		return x.putAll()
 	case Size:
-		r.Count = x.find(x.m).len()
+		r.Count = x.size()
 	case ContainsValue:
 		x.containsValue()
 	case Keys, Values, Entries:
@@ -175,6 +205,7 @@ func (x *execution) onPartition() error {
 		return x.fetch()
 	case Clear, EvictAll, Destroy:
 		x.clear()
+		x.skipSequence()
 	case ProcessKeys, ProcessAll:
 		return x.processMany()
 	case Publish:
@@ -191,7 +222,7 @@ func (x *execution) onPartition() error {
 		}
 		x.sweep()
 	case ReleaseLocks:
-		x.releaseLocks(func(l *lock) bool { return l.caller == op.Caller })
+		x.releaseLocks(func(l *lock) bool { return l.Caller == op.Caller })
 	default:
 		return fault.Unsupported.Errorf("unknown map operation %d", op.Kind)
 	}

@@ -15,7 +15,32 @@ func (x *execution) expired(f *fragment, e entry) bool {
 		return false
 	}
 	m := parseMeta(stored)
-	return m.deadline() <= x.now() && f.lockOf(e.Key()) == nil
+	return m.deadline() <= x.now() && f.lockOf(e.Key()).endedBy(x.now())
+}
+
+// size leaves out the entries that have expired and are yet to be swept.
+func (x *execution) size() int64 {
+	f := x.find(x.m)
+	size := f.len()
+	if size == 0 || f.extras == nil || f.deadlines.earliest() == Forever {
+		return size
+	}
+	f.deadlines.eachDue(1, x.now(), func(r Range) {
+		f.walk(r, func(e entry) bool {
+			if x.expired(f, e) {
+				size--
+			}
+			return true
+		})
+	})
+	return size
+}
+
+// useStep is the span of time in which backups hear of only the first use, so a
+// promoted one is behind by less than that.
+func (m *meta) useStep() int64 {
+	const longestStep, stepsPerIdleTime = 1000, 8
+	return max(min(m[maxIdle]/stepsPerIdleTime, longestStep), 1)
 }
 
 func (f *fragment) noteDeadline(at Cursor, deadline Millis) {
@@ -89,9 +114,7 @@ func (x *execution) sweep() {
 		}
 		x.sweepBucket(f)
 	}
-	if f.leaseDue <= x.now() {
-		x.releaseLocks(func(l *lock) bool { return l.expiresAt <= x.now() })
-	}
+	x.endLeases(f)
 	x.tidy(x.find(x.m))
 }
 

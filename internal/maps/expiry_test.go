@@ -4,8 +4,11 @@ import (
 	"math/rand/v2"
 	"strconv"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/cobnut-grid/cobnut/config"
 )
 
 func TestDeadlinesFindEachEntryByScanningFew(t *testing.T) {
@@ -67,4 +70,43 @@ func TestSweepWorkFollowsWhatExpires(t *testing.T) {
 	require.Greater(t, m.sweep(nil), lasting/2000, "each sweep does a bounded amount")
 	require.Empty(t, m.stores[0].fragments)
 	require.Zero(t, m.pool.Stats().UsedBytes)
+}
+
+func TestDigestsTellDeadlinesApart(t *testing.T) {
+	digests := map[Digest]string{}
+	for name, differ := range map[string]func(m *member, set *Op){
+		"no deadline":   func(_ *member, set *Op) { set.TTL, set.MaxIdle = 0, 0 },
+		"the original":  func(*member, *Op) {},
+		"another TTL":   func(_ *member, set *Op) { set.TTL++ },
+		"another idle":  func(_ *member, set *Op) { set.MaxIdle++ },
+		"a later write": func(m *member, _ *Op) { m.now++ },
+	} {
+		m, set := newMember(t, setup{}), Op{Kind: Set, Key: data("k"), Value: data("v"), Terms: Terms{TTL: 9000, MaxIdle: 8000}}
+		differ(m, &set)
+		m.do(0, set)
+		require.NotContains(t, digests, m.digest(), name)
+		digests[m.digest()] = name
+		if set.MaxIdle != 0 {
+			m.now += 1000
+			m.do(0, Op{Kind: Get, Key: data("k")})
+			require.NotContains(t, digests, m.digest(), "%s, after a read", name)
+		}
+	}
+}
+
+func TestABackupLeavesToTheOwnerTheReadsThatKeepAnEntry(t *testing.T) {
+	const reads = 400
+	answered := func(cfg config.Map) (n int) {
+		m := newMember(t, setup{Map: cfg})
+		m.do(0, Op{Kind: Set, Key: data("k"), Value: data("v")})
+		for range reads {
+			if m.stores[0].ReadBackup(&Op{Kind: Get, Map: m.m, Key: data("k")}, new(Result)) {
+				n++
+			}
+		}
+		return n
+	}
+	require.Equal(t, reads, answered(config.Map{TimeToLive: time.Minute}))
+	require.Zero(t, answered(config.Map{MaxIdle: time.Minute}))
+	require.InDelta(t, reads*7/8, answered(config.Map{Eviction: config.Eviction{Policy: config.EvictLRU}}), reads/16)
 }

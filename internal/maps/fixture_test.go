@@ -142,7 +142,7 @@ func (m *member) usage() (sum Usage) {
 	return sum
 }
 
-func (m *member) digest() uint64 {
+func (m *member) digest() Digest {
 	sum, _ := m.stores[0].Digest(m.m, everything(), math.MaxInt)
 	return sum
 }

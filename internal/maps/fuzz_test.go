@@ -24,7 +24,7 @@ func FuzzRemote(f *testing.F) {
 		append(record{putRecord, data("c").Body(), used.append(nil), data("v").Body()})
 	records := slices.Concat(Records(nil).append(record{kind: clearRecord}), entries).
 		append(record{touchRecord, data("c").Body(), used.append(nil), nil}).
-		append((&lock{claim{uuid.Max, 1, 1}, 1, now + 5}).record(data("c").Body())).
+		append((&lock{claim{LockOwner{uuid.Max, 1}, 1}, 1, now + 5}).record(data("c").Body())).
 		append(record{kind: sequenceRecord, value: wire.AppendInt(nil, 9)}).
 		append(record{kind: deleteRecord, key: data("d").Body()})
 	for kind := range kindCount {
@@ -65,7 +65,7 @@ func FuzzRemote(f *testing.F) {
 
 func runForwarded(t *testing.T, owner, backup *member, op Op) {
 	if op.Map = owner.m; op.Kind.RespectsLocks() {
-		if locked, own := owner.stores[0].LockStatus(&op); locked && !own {
+		if holder, locked := owner.stores[0].LockHolder(op.Map, op.Key.Body()); locked && holder != op.LockOwner() {
 			return
 		}
 	}

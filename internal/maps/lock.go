@@ -1,11 +1,13 @@
 package maps
 
 import (
+	"encoding/binary"
 	"iter"
 	stdmaps "maps"
 	"slices"
 
 	"github.com/google/uuid"
+	"github.com/zeebo/xxh3"
 
 	"github.com/cobnut-grid/cobnut/internal/fault"
 	"github.com/cobnut-grid/cobnut/internal/wire"
@@ -17,10 +19,19 @@ const (
 	maxLockedKeyBytes = 1 << 20
 )
 
+// LockOwner is who holds a lock, or waits for one.
+type LockOwner struct {
+	Caller uuid.UUID
+	Thread int64
+}
+
+// LockOwner is on whose behalf op runs.
+func (op *Op) LockOwner() LockOwner { return LockOwner{op.Caller, op.Thread} }
+
 // claim is one lock operation by one owner.
 type claim struct {
-	caller            uuid.UUID
-	thread, reference int64
+	LockOwner
+	reference int64
 }
 
 // lock is a key's lock. Its claim is the last that changed it.
@@ -30,21 +41,39 @@ type lock struct {
 	expiresAt Millis
 }
 
-func (l *lock) ownedBy(op *Op) bool { return l.caller == op.Caller && l.thread == op.Thread }
+// endedBy reports whether l, which is nil for none, is no longer held at that time.
+func (l *lock) endedBy(now Millis) bool { return l == nil || l.expiresAt <= now }
 
-// releases remembers a partition's last few unlocks, so that repeating one is no error.
-type releases struct {
-	recent []claim
+// pastClaims remembers a partition's last lock operations that no lock shows any more,
+// so that a late repetition of one does nothing. Otherwise:
+//  1. A client loses its connection while its lock call is on its way to the owner.
+//  2. It sends the call again through another member, gets the lock, and unlocks.
+//  3. The first call arrives, and takes a lock that nobody will release.
+type pastClaims struct {
+	recent []uint64 // their hashes
 	next   int
 }
 
-func (r *releases) add(c claim) {
-	const remembered = 32
-	if len(r.recent) < remembered {
-		r.recent = append(r.recent, c)
+func (p *pastClaims) add(hash uint64) {
+	const remembered = 256
+	if len(p.recent) < remembered {
+		p.recent = append(p.recent, hash)
 		return
 	}
-	r.recent[r.next], r.next = c, (r.next+1)%remembered
+	p.recent[p.next] = hash
+	p.next = (p.next + 1) % remembered
+}
+
+func (c claim) hash(m *Map, key []byte) uint64 {
+	var buf [len(uuid.UUID{}) + 2*binary.MaxVarintLen64]byte
+	encoded := wire.AppendInt(wire.AppendInt(append(buf[:0], c.Caller[:]...), c.Thread), c.reference)
+	return xxh3.HashSeed(encoded, xxh3.HashSeed(key, xxh3.HashString(m.name)))
+}
+
+// repeats reports whether the operation has run before.
+func (x *execution) repeats(held *lock) bool {
+	c := x.op.claim()
+	return held != nil && held.claim == c || slices.Contains(x.pastClaims.recent, c.hash(x.m, x.op.Key.Body()))
 }
 
 func (f *fragment) lockOf(key []byte) *lock {
@@ -57,10 +86,13 @@ func (f *fragment) lockOf(key []byte) *lock {
 // HasLocks reports whether any key of the store is locked.
 func (s *Store) HasLocks() bool { return s.lockCount > 0 }
 
-// LockStatus says whether op's key is locked, and if so whether by op's owner.
-func (s *Store) LockStatus(op *Op) (locked, own bool) {
-	l := s.find(op.Map).lockOf(op.Key.Body())
-	return l != nil, l != nil && l.ownedBy(op)
+// LockHolder returns who holds a key's lock. A lease ends on time, though its sweep may be late.
+func (s *Store) LockHolder(m *Map, key []byte) (_ LockOwner, locked bool) {
+	l := s.find(m).lockOf(key)
+	if l == nil || l.expiresAt != Forever && l.endedBy(s.host.TimeOfDay()) {
+		return LockOwner{}, false
+	}
+	return l.LockOwner, true
 }
 
 // LockHolders yields each map with each caller that holds one of its locks.
@@ -71,7 +103,7 @@ func (s *Store) LockHolders() iter.Seq2[*Map, uuid.UUID] {
 				continue
 			}
 			for _, l := range f.locks {
-				if !yield(f.owner, l.caller) {
+				if !yield(f.owner, l.Caller) {
 					return
 				}
 			}
@@ -79,21 +111,21 @@ func (s *Store) LockHolders() iter.Seq2[*Map, uuid.UUID] {
 	}
 }
 
-func (op *Op) claim() claim { return claim{op.Caller, op.Thread, op.Reference} }
+func (op *Op) claim() claim { return claim{op.LockOwner(), op.Reference} }
 
 func (x *execution) lock() error {
 	op := x.op
+	x.live(op.Key) // a lock keeps an entry from expiring, but does not bring one back
 	next := lock{claim: op.claim(), count: 1, expiresAt: Forever}
 	switch held := x.find(x.m).lockOf(op.Key.Body()); {
-	case held == nil && (x.lockCount >= maxLocks || x.lockedKeyBytes+len(op.Key) > maxLockedKeyBytes && x.lockCount > 0):
-		return fault.Overload.Errorf("map %q: partition %d has no room for another lock; it may hold %d, on keys of %d bytes in all",
-			x.m.name, x.id, maxLocks, maxLockedKeyBytes)
-	case held == nil:
-	case held.claim == next.claim:
+	case x.repeats(held):
 		x.result.OK = true
 		return nil
-	default:
+	case held != nil:
 		next.count += held.count
+	case x.lockCount >= maxLocks || x.lockedKeyBytes+len(op.Key) > maxLockedKeyBytes && x.lockCount > 0:
+		return fault.Overload.Errorf("map %q: partition %d has no room for another lock; it may hold %d, on keys of %d bytes in all",
+			x.m.name, x.id, maxLocks, maxLockedKeyBytes)
 	}
 	if lease := storedSpan(op.TTL, 0); lease != 0 {
 		next.expiresAt = x.now() + Millis(lease)
@@ -105,18 +137,30 @@ func (x *execution) lock() error {
 
 func (x *execution) unlock() error {
 	op := x.op
-	held := x.find(x.m).lockOf(op.Key.Body())
-	switch {
-	case slices.Contains(x.released.recent, op.claim()):
+	switch held := x.find(x.m).lockOf(op.Key.Body()); {
+	case x.repeats(held):
 	case op.Kind == ForceUnlock:
 		x.changeLock(op.Key.Body(), lock{claim: op.claim()})
-	case held != nil && held.claim == op.claim():
-	case held == nil || !held.ownedBy(op):
+	case held == nil || held.LockOwner != op.LockOwner():
 		return fault.NotLockOwner.Errorf("the caller does not hold the lock on this key of map %q", x.m.name)
 	default:
 		x.changeLock(op.Key.Body(), lock{op.claim(), held.count - 1, held.expiresAt})
 	}
 	return nil
+}
+
+// endLease releases key's lock if its lease has run out.
+func (x *execution) endLease(key []byte) {
+	if l := x.find(x.m).lockOf(key); l != nil && l.expiresAt != Forever && l.endedBy(x.now()) {
+		x.changeLock(key, lock{})
+	}
+}
+
+// endLeases is endLease for all of f.
+func (x *execution) endLeases(f *fragment) {
+	if f.extras != nil && f.leaseDue <= x.now() {
+		x.releaseLocks(func(l *lock) bool { return l.endedBy(x.now()) })
+	}
 }
 
 func (x *execution) releaseLocks(match func(*lock) bool) {
@@ -145,6 +189,9 @@ func (x *execution) changeLock(key []byte, l lock) {
 // setLock releases the key if l's count is 0.
 func (s *Store) setLock(f *fragment, key []byte, l lock) {
 	held := f.lockOf(key)
+	if held != nil && held.LockOwner == l.LockOwner && held.reference != l.reference {
+		s.pastClaims.add(held.hash(f.owner, key))
+	}
 	switch {
 	case l.count > 0 && held != nil:
 		*held = l
@@ -162,7 +209,7 @@ func (s *Store) setLock(f *fragment, key []byte, l lock) {
 			f.account()
 		}
 		if l.reference != 0 {
-			s.released.add(l.claim)
+			s.pastClaims.add(l.hash(f.owner, key))
 		}
 		if e, ok := f.get(key); ok {
 			m := e.meta()
@@ -184,8 +231,8 @@ func (s *Store) dropLocks(f *fragment) {
 }
 
 func (l *lock) record(key []byte) record {
-	encoded := append([]byte(nil), l.caller[:]...)
-	for _, n := range [...]int64{l.thread, l.reference, l.count, int64(l.expiresAt)} {
+	encoded := append([]byte(nil), l.Caller[:]...)
+	for _, n := range [...]int64{l.Thread, l.reference, l.count, int64(l.expiresAt)} {
 		encoded = wire.AppendInt(encoded, n)
 	}
 	return record{kind: lockRecord, key: key, value: encoded}
@@ -193,6 +240,6 @@ func (l *lock) record(key []byte) record {
 
 func parseLock(encoded []byte) (lock, error) {
 	r := wire.NewReader(encoded)
-	l := lock{claim{r.UUID(), r.Int(), r.Int()}, r.Int(), Millis(r.Int())}
+	l := lock{claim{LockOwner{r.UUID(), r.Int()}, r.Int()}, r.Int(), Millis(r.Int())}
 	return l, r.Err()
 }

@@ -58,3 +58,38 @@ func TestLocksAreBoundedInNumberAndInBytes(t *testing.T) {
 		}
 	}
 }
+
+func TestALateRepetitionOfALockTakesNothing(t *testing.T) {
+	m := newMember(t, setup{})
+	run := func(kind Kind, key string, reference int64) bool {
+		return m.do(0, Op{Kind: kind, Key: data(key), Terms: Terms{Reference: reference}}).OK
+	}
+	run(Lock, "k", 1)
+	run(Lock, "k", 2)
+	run(Lock, "k", 1)
+	run(Unlock, "k", 3)
+	run(Unlock, "k", 4)
+	run(Lock, "k", 2)
+	require.False(t, run(IsLocked, "k", 0))
+
+	run(Lock, "other", 1)
+	require.True(t, run(IsLocked, "other", 0), "the same reference on another key is another call")
+}
+
+func TestALeaseEndsOnTimeWithoutASweep(t *testing.T) {
+	m := newMember(t, setup{})
+	for _, key := range []string{"a", "b", "c", "d"} {
+		m.do(0, Op{Kind: Set, Key: data(key), Value: data("v"), Terms: Terms{TTL: 50}})
+		m.do(0, Op{Kind: Lock, Key: data(key), Terms: Terms{TTL: 100, Reference: 1}})
+	}
+	m.now += 99
+	require.EqualValues(t, 4, m.do(0, Op{Kind: Size}).Count)
+	m.now++
+	require.Zero(t, m.do(0, Op{Kind: Size}).Count)
+	require.False(t, m.do(0, Op{Kind: IsLocked, Key: data("a")}).OK)
+	require.False(t, m.do(0, Op{Kind: Get, Key: data("b")}).OK)
+	r, _ := m.try(0, Op{Kind: Unlock, Key: data("c"), Terms: Terms{Reference: 2}})
+	require.ErrorIs(t, r.Err, fault.NotLockOwner)
+	_, locked := m.stores[0].LockHolder(m.m, data("d").Body())
+	require.False(t, locked)
+}

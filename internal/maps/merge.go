@@ -12,8 +12,11 @@ import (
 // Remnant is a copy of a partition from the losing side of a split, on its way
 // to the winner. No operation can reach it. One goroutine at a time may use it.
 type Remnant struct {
-	store  *Store
-	cursor Cursor // in the last fragment
+	store *Store
+	// turn is the index of the fragment that is being offered.
+	turn int
+	// cursors has, for each fragment, where its next batch begins.
+	cursors map[*fragment]Cursor
 }
 
 // Detach ends the use of s, and returns what it held.
@@ -21,33 +24,51 @@ func (s *Store) Detach() *Remnant {
 	for _, f := range s.fragments {
 		s.unlist(f)
 	}
-	return &Remnant{store: s}
+	return &Remnant{store: s, cursors: map[*fragment]Cursor{}}
 }
 
-// Keep frees the maps that keep does not select. Next may then repeat some entries.
+// Keep frees the maps that keep does not select.
 func (r *Remnant) Keep(keep func(m *Map, copies int) bool) {
-	before := len(r.store.fragments)
-	if r.store.DropIf(func(m *Map, copies int) bool { return !keep(m, copies) }); len(r.store.fragments) < before {
-		r.cursor = 0
-	}
+	r.store.DropIf(func(m *Map, copies int) bool { return !keep(m, copies) })
 }
 
-// Next returns a Merge operation for the next entries, which it frees, or false
-// when none is left.
+// Empty reports whether every entry has been merged.
+func (r *Remnant) Empty() bool { return len(r.store.fragments) == 0 }
+
+// Next returns a Merge operation for some entries, or false when each map has had its
+// turn. The call after that begins again, with what is left.
 func (r *Remnant) Next() (Op, bool) {
 	const batchBytes = 128 << 10
-	for s := r.store; len(s.fragments) > 0; {
-		f := s.fragments[len(s.fragments)-1]
-		records, covered := f.appendRange(nil, r.cursor, batchBytes)
-		if r.cursor = covered.To; r.cursor == EndCursor {
-			s.drop(f)
-			r.cursor = 0
-		}
-		if len(records) > 0 {
+	for s := r.store; r.turn < len(s.fragments); {
+		f := s.fragments[r.turn]
+		records, covered := f.appendRange(nil, r.cursors[f], batchBytes)
+		switch {
+		case len(records) > 0:
 			return Op{Kind: Merge, Map: f.owner, Value: serial.Data(records)}, true
+		case f.len() == 0:
+			s.drop(f)
+		case covered.From > 0:
+			delete(r.cursors, f)
 		}
 	}
+	r.turn = 0
 	return Op{}, false
+}
+
+// Finish frees the entries of batch that the winner has dealt with. After a failure it
+// is the next map's turn, and this one will go on behind the entry that failed.
+func (r *Remnant) Finish(batch *Op, result *Result) {
+	f, merged := r.store.fragments[r.turn], int64(0)
+	_ = Records(batch.Value).each(func(next record) error { // they were made here, and are well formed
+		r.cursors[f] = f.table.Hash(next.key).Cursor() + 1
+		if result.Err != nil && merged == result.Count {
+			r.turn++
+			return result.Err
+		}
+		f.table.Delete(f.table.Hash(next.key), next.key)
+		merged++
+		return nil
+	})
 }
 
 // Shifted returns a Merge with the times of its entries moved to a clock that is ahead by so much.
@@ -73,21 +94,32 @@ func (op *Op) Shifted(by Millis) Op {
 	return shifted
 }
 
-// merge stores those of the loser's entries that the map's policy prefers.
+// merge stores those of the loser's entries that the map's policy prefers. It stops
+// at the first that does not fit, and counts those before it.
 func (x *execution) merge() error {
-	return Records(x.op.Value).each(func(r record) error {
-		if r.kind != putRecord {
-			return wire.ErrMalformed
+	err := Records(x.op.Value).each(func(r record) error {
+		err := x.mergeEntry(r)
+		if err == nil {
+			x.result.Count++
 		}
-		f, theirs := x.find(x.m), parseMeta(r.meta)
-		ours, present := f.get(r.key)
-		switch policy := x.m.Merge; {
-		case policy == config.MergeDiscard, theirs.deadline() != Forever && theirs.deadline() <= x.now():
-		case !present, x.expired(f, ours), policy == config.MergePassThrough,
-			policy == config.MergeLatestUpdate && theirs[updatedAt] > ours.meta()[updatedAt]:
-			x.m.noteValue(int64(hashFieldBytes + len(r.value)))
-			return x.write(r, Merged)
-		}
-		return nil
+		return err
 	})
+	x.result.Starved = false // its sender tries again, with only the rest
+	return err
+}
+
+func (x *execution) mergeEntry(r record) error {
+	if r.kind != putRecord {
+		return wire.ErrMalformed
+	}
+	f, theirs := x.find(x.m), parseMeta(r.meta)
+	ours, present := f.get(r.key)
+	switch policy := x.m.Merge; {
+	case policy == config.MergeDiscard, theirs.deadline() != Forever && theirs.deadline() <= x.now():
+	case !present, x.expired(f, ours), policy == config.MergePassThrough,
+		policy == config.MergeLatestUpdate && theirs[updatedAt] > ours.meta()[updatedAt]:
+		x.m.noteValue(int64(hashFieldBytes + len(r.value)))
+		return x.write(r, Merged)
+	}
+	return nil
 }

@@ -59,6 +59,10 @@ func describe(t EventType, key, value, old string) string {
 	return fmt.Sprintf("%d %s=%s was %s", t, key, value, old)
 }
 
+func (m *model) endLeases() {
+	stdmaps.DeleteFunc(m.locks, func(_ string, l *modelLock) bool { return l.endsAt <= m.now })
+}
+
 func (m *model) expired(key string) bool {
 	return m.entries[key].deadline() <= m.now && m.locks[key] == nil
 }
@@ -122,6 +126,7 @@ func (m *model) onLock(op *Op, key string) {
 			}
 		}
 	default:
+		m.live(key)
 		if l == nil {
 			l = &modelLock{caller: op.Caller}
 		}
@@ -172,12 +177,14 @@ func (m *model) onListed(op *Op, key, value string) {
 
 func (m *model) onEach(op *Op, key, value string) {
 	switch kind, out := op.Kind, &m.out; {
-	case kind == Size:
-		out.Count++
 	case kind == Destroy, kind.Announced() && m.locks[key] == nil:
-		out.Count++
+		if !m.expired(key) {
+			out.Count++
+		}
 		delete(m.entries, key)
 	case m.expired(key):
+	case kind == Size:
+		out.Count++
 	case kind == ContainsValue:
 		out.OK = out.OK || value == text(op.Value)
 	case kind == Keys:
@@ -288,12 +295,14 @@ func (r *trial) follow(j *Journal) (events []string) {
 }
 
 func (r *trial) operate() {
+	r.model.endLeases()
 	sent := r.randomOp()
 	op := Op{Map: r.owner.m}
 	require.NoError(r, op.Decode(sent.Append(nil)))
 	if op.Kind.RespectsLocks() {
 		l := r.model.locks[text(op.Key)]
-		locked, own := r.owner.stores[0].LockStatus(&op)
+		holder, locked := r.owner.stores[0].LockHolder(op.Map, op.Key.Body())
+		own := locked && holder == op.LockOwner()
 		require.Equal(r, []bool{l != nil, l != nil && l.caller == op.Caller}, []bool{locked, own})
 		if locked && !own {
 			return
@@ -301,6 +310,9 @@ func (r *trial) operate() {
 	}
 	result, journal := r.owner.try(0, op)
 	got := outcome{OK: result.OK, Count: result.Count, Failed: result.Err != nil, Events: r.follow(&journal)}
+	if op.Kind.Announced() && result.Count > 0 && r.sequence != 0 {
+		r.sequence++ // the gap that stands in for an announcement which is lost
+	}
 	switch {
 	case got.Failed:
 		require.Equal(r, text(op.Value) == "panic", fault.KindOf(result.Err) == fault.Handler)
@@ -320,7 +332,7 @@ func (r *trial) operate() {
 
 func (r *trial) sweep() {
 	m := &r.model
-	stdmaps.DeleteFunc(m.locks, func(_ string, l *modelLock) bool { return l.endsAt <= m.now })
+	m.endLeases()
 	r.owner.sweep(func(j *Journal) {
 		r.follow(j)
 		for e := range j.Events.All() {

@@ -5,8 +5,10 @@ import (
 	"time"
 
 	"github.com/google/uuid"
+	"github.com/zeebo/xxh3"
 
 	"github.com/cobnut-grid/cobnut/internal/serial"
+	"github.com/cobnut-grid/cobnut/internal/wire"
 )
 
 // Millis is a time since the Unix epoch, or a duration.
@@ -53,8 +55,7 @@ type Terms struct {
 	// Timeout is how long a TryPut, TryRemove or TryLock waits.
 	Timeout Millis
 	// Reference tells a lock operation from its repetitions, and is never 0 there.
-	// For a fetch it is the cursor, and Count the entries wanted. For a Merge it
-	// tells which of the member's joins the entries were chosen for.
+	// For a fetch it is the cursor, and Count the entries wanted.
 	Reference, Count int64
 }
 
@@ -69,6 +70,12 @@ func (op *Op) Patience() Millis {
 		return op.Timeout
 	}
 	return Forever
+}
+
+// Fingerprint is the same for an operation and its repetition, which may have less time left.
+func (op *Op) Fingerprint() uint64 {
+	terms := wire.AppendInt(wire.AppendInt(append([]byte{byte(op.Kind)}, op.Caller[:]...), op.Thread), op.Reference)
+	return xxh3.HashSeed(op.Value, xxh3.HashSeed(op.Expected, xxh3.Hash(terms)))
 }
 
 // ResultBytesBound is the most that op's result can take, for a caller that

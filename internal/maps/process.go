@@ -67,6 +67,7 @@ func (x *execution) process(processor Processor, key serial.Data) (serial.Data, 
 		subject.Value = e.value().appendTo(nil)
 	}
 	result, err := processor(&subject)
+	x.time = 0 // it may have taken any time
 	if err == nil && result != nil {
 		err = x.m.CheckResultBytes(len(x.result.Data) + len(key) + len(result))
 	}

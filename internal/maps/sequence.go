@@ -35,3 +35,12 @@ func (x *execution) forgetSequence() {
 	x.record(record{kind: sequenceRecord, value: wire.AppendInt(x.sequenceBuf[:0], 0)})
 	x.record(record{kind: clearRecord})
 }
+
+// skipSequence follows a clear, which is announced once for all partitions by the member
+// that began it. If that member crashes first, the gap tells near caches that they are stale.
+func (x *execution) skipSequence() {
+	if sequence := x.Sequence(x.m); sequence != 0 && x.result.Count > 0 {
+		x.find(x.m).sequence++
+		x.record(record{kind: sequenceRecord, value: wire.AppendInt(x.sequenceBuf[:0], sequence+1)})
+	}
+}

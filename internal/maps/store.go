@@ -33,7 +33,7 @@ type Store struct {
 	fragments                 []*fragment
 	owning                    bool
 	lockCount, lockedKeyBytes int
-	released                  releases
+	pastClaims                pastClaims
 	due                       Millis // no fragment needs a sweep before it
 	lastUse                   useTime
 	makingRoom                bool

@@ -140,7 +140,7 @@ func (m *Member) clusterConfig() cluster.Config {
 	const frameSlackBytes = 64 << 20
 	return cluster.Config{
 		Machine: coordinator.Config{
-			Self:           coordinator.Member{Replicas: 1 + backups, Lite: cfg.Lite},
+			Self:           coordinator.Member{Replicas: 1 + backups, Level: coordinator.OwnLevel, Lite: cfg.Lite},
 			Partitions:     cfg.PartitionCount,
 			Quorum:         quorum,
 			MovesPerMember: cfg.Cluster.ParallelMoves,
@@ -191,6 +191,7 @@ func (m *Member) serverConfig() server.Config {
 		Invalidation:   cfg.Invalidation,
 		Grid:           m.Grid,
 		News:           &m.News,
+		StoodStill:     m.Cluster.StoodStill,
 		Promote:        m.Cluster.AskPromotion,
 		Logger:         logquota.Limit(m.log),
 	}

@@ -73,7 +73,7 @@ func (o *owner) asCluster() Cluster {
 	return Cluster{
 		Map: m,
 		Calls: &local.Pool{Config: local.Config{
-			NewStarter: func() local.Starter { return o }, Partitions: partitions, Self: func() uuid.UUID { return o.self }, BudgetBytes: 1 << 20,
+			NewStarter: func() local.Starter { return o }, Partitions: partitions, Self: func() *local.Identity { return &local.Identity{UUID: o.self} }, BudgetBytes: 1 << 20,
 		}},
 		Subscribe: func(_ context.Context, s listen.Subscription) (func(), error) {
 			o.mu.Lock()

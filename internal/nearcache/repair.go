@@ -34,7 +34,7 @@ func (c *Cache) deliver(_ *call.Thread, from *listen.Origin, e *maps.Event) {
 		c.interrupt()
 		return
 	}
-	own := e.Source == c.cluster.Calls.Self()
+	own := e.Source == c.cluster.Calls.Self().UUID
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if e.Key == nil {

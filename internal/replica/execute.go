@@ -8,12 +8,21 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/maps"
 )
 
-// execute runs op on the owner's store, and tells followers, listeners and the
-// waiters for locks. It reports whether followers were told of anything.
-func (p *Partition) execute(t *call.Thread, op *maps.Op, r *maps.Result) (replicated bool) {
+// execute runs op, which must call no processor, on the owner's store.
+func (p *Partition) execute(t *call.Thread, op *maps.Op, r *maps.Result) {
+	journal := p.newJournal(t)
+	p.watched(t, op, r, journal)
+	p.publish(t, op, journal)
+}
+
+func (p *Partition) newJournal(t *call.Thread) *maps.Journal {
 	journal := t.Journal()
 	journal.Replicated = len(p.owner.followers) > 0
-	p.watched(t, op, r, journal)
+	return journal
+}
+
+// publish tells followers, listeners and the waiters for locks what op did.
+func (p *Partition) publish(t *call.Thread, op *maps.Op, journal *maps.Journal) {
 	const messageBytes = 1 << 20
 	for rest := journal.Records; len(rest) > 0; {
 		var records maps.Records
@@ -23,13 +32,12 @@ func (p *Partition) execute(t *call.Thread, op *maps.Op, r *maps.Result) (replic
 	if len(journal.Events) > 0 {
 		p.cfg.Publish(t, p.id, op.Map, journal.Events)
 	}
-	if locks := &p.owner.locks; len(locks.lines) > 0 {
+	if p.owner.lines.any() {
 		p.noteUnlocked(op.Map, journal.Unlocked)
 		if op.Kind == maps.Destroy {
-			p.failLockWaiters(t, func(c *call.Call) bool { return c.Map == op.Map }, fault.Destroyed.Errorf("map %q was destroyed", op.Map.Name()))
+			p.failWaiters(t, func(pl *place) bool { return pl.line.m == op.Map }, fault.Destroyed.Errorf("map %q was destroyed", op.Map.Name()))
 		}
 	}
-	return len(journal.Records) > 0
 }
 
 // triesAgain resets a write that found no memory while other partitions evict.

@@ -31,6 +31,8 @@ type follower struct {
 	// owed is the position's count after the last write that it must confirm.
 	owed uint64
 	walk *walk
+	// linesSent numbers the last message up to the lines that it was sent as the next owner, or is 0.
+	linesSent uint64
 
 	// From its acknowledgements.
 	taken uint64 // messages

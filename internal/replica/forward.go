@@ -34,6 +34,9 @@ type forwarder struct {
 type forwarded struct {
 	waiter          // since is 0 until a tick sees the call
 	bounced, parked bool
+	// withdrawn means that the owner has been asked to give it back.
+	withdrawn    bool
+	stopWatching func() // set while it is parked
 }
 
 // errBounce is the result of a forwarded call that did not run.
@@ -45,7 +48,9 @@ func (p *Partition) readBackup(t *call.Thread, c *call.Call) bool {
 		!p.stream.open || max(p.held, p.row.Replicas.Rank(p.view.Self)) > c.Map.Copies() {
 		return false
 	}
-	p.store.Peek(&c.Op, &c.Result)
+	if !p.store.ReadBackup(&c.Op, &c.Result) {
+		return false
+	}
 	c.Finish(t)
 	return true
 }
@@ -63,10 +68,26 @@ func (p *Partition) tryForward(t *call.Thread, c *call.Call) bool {
 	f.link, f.epoch = link, p.row.Epoch
 	f.lastID++
 	f.calls[f.lastID] = forwarded{waiter: waiter{call: c}}
-	h := header{kind: kindCall, seq: f.lastID, position: position{version: f.epoch}}
+	h := header{kind: kindCall, seq: f.lastID, position: position{f.epoch, uint64(p.startBy(c))}}
 	link.send(t, c.Append(h.start(t, p.id, c.Map)), nil)
 	p.startTicking()
 	return true
+}
+
+// startBy returns a time that the owner's clock will have passed when c times out here, or 0.
+// Without it:
+//  1. A write is held up on its link until this member reports a timeout.
+//  2. The caller writes a newer value through another member.
+//  3. The first write arrives, and replaces that.
+func (p *Partition) startBy(c *call.Call) maps.Millis {
+	if !c.Kind.Writes() {
+		return 0
+	}
+	clock, known := p.view.Peers.ClockOf(p.forward.link.Peer)
+	if !known {
+		return 0
+	}
+	return clock + maps.MillisOf(p.cfg.CallTimeout*9/10) // the clocks' rates may differ by a tenth
 }
 
 func (p *Partition) onResult(t *call.Thread, msg *Message) {
@@ -90,13 +111,23 @@ func (p *Partition) onResult(t *call.Thread, msg *Message) {
 	}
 }
 
-func (p *Partition) onParked(msg *Message) {
-	f := &p.forward
-	if sent, ok := f.calls[msg.seq]; ok && msg.link == f.link && !sent.bounced && !sent.parked {
-		sent.parked, sent.since = true, p.cfg.Host.Now()
-		f.calls[msg.seq] = sent
-		f.parked++
-		sent.call.Uncharge()
+func (p *Partition) onParked(t *call.Thread, msg *Message) {
+	f, id, incarnation := &p.forward, msg.seq, p.incarnation
+	sent, ok := f.calls[id]
+	if !ok || msg.link != f.link || sent.bounced || sent.parked || sent.withdrawn {
+		return
+	}
+	sent.parked, sent.since = true, p.cfg.Host.Now()
+	sent.stopWatching = p.onCancel(sent.call, func(t *call.Thread) {
+		if p.incarnation == incarnation { // ids begin again with each
+			p.withdrawForward(t, id)
+		}
+	})
+	f.calls[id] = sent
+	f.parked++
+	sent.call.Uncharge()
+	if p.refusing {
+		p.withdrawForward(t, id)
 	}
 }
 
@@ -105,6 +136,7 @@ func (p *Partition) unpark(sent *forwarded) {
 	if sent.parked {
 		now := p.cfg.Host.Now()
 		spendPatience(sent.call, now-sent.since)
+		sent.stopWatching()
 		sent.parked, sent.since = false, now
 		p.forward.parked--
 	}
@@ -117,10 +149,24 @@ func (p *Partition) tendForwards(t *call.Thread, now time.Duration, tick bool) {
 	}
 	if tick {
 		p.expireForwards(t, now)
+		p.withdrawForwards(t, func(sent forwarded) bool { return sent.withdrawn && !sent.bounced })
 	}
-	if len(f.calls) == f.bounced || f.link.Closed() {
+	switch {
+	case len(f.calls) == f.bounced || f.link.Closed() && p.linkIsFenced():
 		p.recallForwards(t)
+	case f.link.Closed() && f.parked > 0: // they wait for the owner now, which can time out
+		for id, sent := range f.calls {
+			p.unpark(&sent)
+			f.calls[id] = sent
+		}
 	}
+}
+
+// linkIsFenced reports whether no call that went over the closed link can still begin.
+// The owner may not have noticed the break, until it accepts the next link.
+func (p *Partition) linkIsFenced() bool {
+	f := &p.forward
+	return p.row.Epoch != f.epoch || p.view.Peers.Link(f.link.Peer) != nil
 }
 
 func (p *Partition) expireForwards(t *call.Thread, now time.Duration) {
@@ -146,9 +192,11 @@ func (p *Partition) expireForwards(t *call.Thread, now time.Duration) {
 func (p *Partition) recallForwards(t *call.Thread) {
 	f := &p.forward
 	var again []waiter
-	for _, id := range slices.Sorted(stdmaps.Keys(f.calls)) {
+	for _, id := range f.ids() {
 		sent := f.calls[id]
-		if p.unpark(&sent); sent.bounced || sent.call.Kind.Repeatable() {
+		p.unpark(&sent)
+		if sent.bounced || sent.call.Kind.Repeatable() {
+			sent.call.Begun = sent.call.Begun || !sent.bounced && sent.call.Kind.Writes()
 			again = append(again, sent.waiter)
 		} else {
 			sent.call.Fail(t, p.indeterminate(sent.call, "the connection to its owner was lost"))
@@ -174,6 +222,7 @@ func (p *Partition) onCall(t *call.Thread, msg *Message) {
 	f.seen[msg.link.Peer] = msg.seq
 	c := t.NewCall()
 	c.Map, c.Partition, c.Origin, c.ID, c.Epoch = msg.m, p.id, msg.link, int64(msg.seq), msg.version
+	c.Incarnation, c.StartBy = p.incarnation, maps.Millis(msg.count)
 	if err := c.Decode(msg.body); err != nil {
 		c.Fail(t, err)
 		return

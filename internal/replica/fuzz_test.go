@@ -32,15 +32,16 @@ type end struct {
 	open     int // calls
 }
 
-func (e *end) Now() time.Duration                { return e.now }
-func (*end) TimeOfDay() maps.Millis              { return 1 }
-func (*end) PreciseTimeOfDay() time.Duration     { return time.Millisecond }
-func (*end) WakeAt(partition.ID, time.Duration)  {}
-func (e *end) View() *View                       { return e.state }
-func (e *end) Link(partition.Member) *Link       { return &e.link }
-func (*end) Report(coordinator.Report)           {}
-func (*end) Covered(int, partition.Version) bool { return true }
-func (*end) CountUnsynced(int)                   {}
+func (e *end) Now() time.Duration                         { return e.now }
+func (*end) TimeOfDay() maps.Millis                       { return 1 }
+func (*end) PreciseTimeOfDay() time.Duration              { return time.Millisecond }
+func (*end) WakeAt(partition.ID, time.Duration)           {}
+func (e *end) View() *View                                { return e.state }
+func (e *end) Link(partition.Member) *Link                { return &e.link }
+func (*end) ClockOf(partition.Member) (maps.Millis, bool) { return 1, true }
+func (*end) Report(coordinator.Report)                    {}
+func (*end) Covered(int, partition.Version) bool          { return true }
+func (*end) CountUnsynced(int)                            {}
 func (e *end) Send(_ *call.Thread, head, body []byte) {
 	e.outbox = append(e.outbox, slices.Concat(head, body))
 }
@@ -64,7 +65,7 @@ func newPair(t testing.TB) (pair [2]*end) {
 			Partitions: 1, KeyBytes: 99, ValueBytes: 99, ResultBytes: 999, PolicyOf: policyOf,
 			ProcessorOf: func(serial.Data) (maps.Processor, error) { return nil, fault.NoHandler },
 		})}
-		e.link, e.state = Link{e, partition.Member(2 - i)}, &View{state, partition.Member(1 + i), e}
+		e.link, e.state = Link{e, partition.Member(2 - i)}, &View{State: state, Self: partition.Member(1 + i), Peers: e}
 		e.Partition = New(0, &Config{
 			Host: e, Memory: memory, CallTimeout: time.Minute, BackupTimeout: time.Minute,
 			DigestInterval: time.Second, ChunkBytes: 1, LockWaits: &Allowance{LimitBytes: 1 << 10}, Logger: slog.New(slog.DiscardHandler),

@@ -67,14 +67,17 @@ type Host interface {
 // View is the cluster as the member knows it. It never changes.
 type View struct {
 	*coordinator.State
-	Self  partition.Member
-	Peers Peers
+	Self        partition.Member
+	Incarnation call.Incarnation
+	Peers       Peers
 }
 
 // Peers is the rest of the cluster. No method may block.
 type Peers interface {
 	// Link returns the present connection to a member, or nil.
 	Link(to partition.Member) *Link
+	// ClockOf returns a time that another member's [Host.TimeOfDay] has reached, if one is known.
+	ClockOf(partition.Member) (maps.Millis, bool)
 	// Report passes an owner's report on to the coordinator.
 	Report(coordinator.Report)
 	// Covered is [coordinator.Lease.Covers] for the present lease and time.

@@ -68,7 +68,7 @@ func (p *Partition) evictFor(t *call.Thread, f *follower, makingRoom bool) (wait
 func (p *Partition) askOwnerToEvict(t *call.Thread) {
 	p.store.AskOwner(func(op maps.Op, done func(*maps.Result)) {
 		c := t.NewCall()
-		c.Op, c.Partition, c.Origin = op, p.id, evictionAsker(done)
+		c.Op, c.Partition, c.Origin, c.Incarnation = op, p.id, evictionAsker(done), p.incarnation
 		p.Run(t, c)
 	})
 }

@@ -1,9 +1,10 @@
 package replica
 
 import (
-	"encoding/binary"
+	"slices"
 	"sync/atomic"
 
+	"github.com/cobnut-grid/cobnut/internal/call"
 	"github.com/cobnut-grid/cobnut/internal/coordinator"
 	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/partition"
@@ -27,17 +28,19 @@ func (d *Defeat) Then(lost coordinator.Rejoin) *Defeat {
 
 // Merger offers a member's remnants to the winner, a batch at a time. If that side
 // loses too, it chooses again: what one side had lost, the next may have changed.
-// One goroutine at a time may use it.
+//
+// It goes through the partitions and their maps in passes. A batch that fails ends its
+// map's turn, so it holds up nothing else. One goroutine at a time may use a Merger.
 type Merger struct {
 	// ClockLead is how far the winner's clock is ahead of the one that the entries were written by.
 	ClockLead maps.Millis
 
 	remnants []*Remnant // by partition
 	defeat   *Defeat
-	chosen   bool
-	stamp    int64 // of the view that they were chosen for
-	at       partition.ID
-	batch    maps.Op // has no Map between batches
+	// chosenFor is the incarnation whose side they were chosen for. A merge is never the first's.
+	chosenFor call.Incarnation
+	at        partition.ID
+	batch     maps.Op
 }
 
 // NewMerger takes what [Partition.Abandon] returned for each partition.
@@ -45,26 +48,32 @@ func NewMerger(remnants []*Remnant, defeat *Defeat) *Merger {
 	return &Merger{remnants: remnants, defeat: defeat}
 }
 
-// Batch returns the operation to run next, which stays the same until Advance, or
-// false when none is left. The operation fails if the member has rejoined since view.
+// Batch returns the operation to run next, under view's incarnation, or false at the
+// end of a pass. Finish must follow each operation.
 func (g *Merger) Batch(view *View) (partition.ID, maps.Op, bool) {
-	if !g.chosen || g.stamp != view.stamp() {
+	if g.chosenFor != view.Incarnation {
 		g.choose(view)
 	}
-	for g.batch.Map == nil && int(g.at) < len(g.remnants) {
+	for ; int(g.at) < len(g.remnants); g.at++ {
 		if r := g.remnants[g.at]; r != nil {
-			g.batch, _ = r.Next()
-		}
-		if g.batch.Map == nil {
-			g.at++
+			var more bool
+			g.batch, more = r.Next()
+			if more {
+				return g.at, g.batch.Shifted(g.ClockLead), true
+			}
 		}
 	}
-	g.batch.Reference = g.stamp
-	return g.at, g.batch.Shifted(g.ClockLead), g.batch.Map != nil
+	g.at = 0
+	return 0, maps.Op{}, false
 }
 
-// Advance follows a batch that has been stored.
-func (g *Merger) Advance() { g.batch = maps.Op{} }
+// Finish takes the result of the last batch.
+func (g *Merger) Finish(result *maps.Result) { g.remnants[g.at].Finish(&g.batch, result) }
+
+// Done reports whether nothing is left to merge.
+func (g *Merger) Done() bool {
+	return !slices.ContainsFunc(g.remnants, func(r *Remnant) bool { return r != nil && !r.Empty() })
+}
 
 func (g *Merger) choose(view *View) {
 	var shared partition.Version
@@ -74,24 +83,14 @@ func (g *Merger) choose(view *View) {
 	for later := g.defeat.next.Load(); later != nil; later = later.next.Load() {
 		shared = min(shared, later.Shared)
 	}
-	again := g.chosen
-	if g.chosen, g.stamp = true, view.stamp(); again && shared == 0 {
+	again := g.chosenFor != 0
+	g.chosenFor = view.Incarnation
+	if again && shared == 0 {
 		return // another cluster knows nothing of these entries
 	}
 	for p, r := range g.remnants {
-		if r == nil {
-			continue
-		}
-		wanted := r.wantedBy(view.Rows[p], shared)
-		r.Keep(wanted)
-		if m := g.batch.Map; m != nil && p == int(g.at) && !wanted(m, m.Copies()) {
-			g.Advance()
+		if r != nil {
+			r.Keep(r.wantedBy(view.Rows[p], shared))
 		}
 	}
-}
-
-// stamp stands for the member's identity, which is new each time that it joins.
-func (v *View) stamp() int64 {
-	id := v.Roster.Member(v.Self).UUID
-	return int64(binary.LittleEndian.Uint64(id[8:]))
 }

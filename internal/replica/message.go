@@ -20,7 +20,7 @@ const (
 	kindList               // the lowest rank of a walk; its rank bound, whether it copies, and the maps' names
 	kindWrite              // the map's backups; records
 	kindChunk              // the map's backups; a range and its records
-	kindDigest             // the map's backups; a range and its sum
+	kindDigest             // the map's backups; a range, its sum, and from newer owners a sum of deadlines
 	kindCopied             // the lowest rank now complete; nothing
 
 	// A follower's replies: session, the last seq taken, its position's count and its row's version.
@@ -29,7 +29,7 @@ const (
 	kindBroken // the stream must be opened again
 
 	// Forwarded calls: seq numbers the call.
-	kindCall   // the version is the owner's epoch; the operation
+	kindCall   // the version is the owner's epoch, and the count the call's StartBy; the operation
 	kindResult // the result
 	kindBounce // the call did not run, and never will under that epoch
 	kindParked // the call waits for a lock, and may take any time
@@ -38,12 +38,16 @@ const (
 	kindFarewell // the version is an epoch after its own
 	kindDismiss  // the answer: no call is under way to it, and none will be
 
+	// From coordinator.LevelWithdrawal on.
+	kindWithdraw // seq numbers a parked call; whether to reserve its place
+	kindLines    // in an owner's stream; the places of those who wait for a map's locks
+
 	// KindCount bounds the first byte of a message.
 	KindCount
 )
 
 func (k kind) namesMap() bool {
-	return k == kindWrite || k == kindChunk || k == kindDigest || k == kindCall
+	return k == kindWrite || k == kindChunk || k == kindDigest || k == kindCall || k == kindLines
 }
 
 // position is a point in a partition's history. One version of a row has one
@@ -129,7 +133,7 @@ func (msg *Message) Short() bool {
 		return len(msg.body) <= shortWriteBytes && !maps.Records(msg.body).Clears()
 	case kindCall:
 		return maps.IsShort(msg.body)
-	case kindOpen, kindList, kindChunk, kindDigest:
+	case kindOpen, kindList, kindChunk, kindDigest, kindLines:
 		return false
 	default:
 		return true
@@ -164,6 +168,7 @@ func readRange(r *wire.Reader) maps.Range {
 func (msg *Message) String() string {
 	names := [KindCount]string{
 		"open", "mark", "list", "write", "chunk", "digest", "copied", "ack", "full", "broken", "call", "result", "bounce", "parked", "farewell", "dismiss",
+		"withdraw", "lines",
 	}
 	text := fmt.Sprintf("p%d %s depth %d, message %d.%d, at %d.%d+%d",
 		msg.Partition, names[msg.kind], msg.depth, msg.session, msg.seq, msg.version.Author(), msg.version.Count(), msg.count)

@@ -43,9 +43,25 @@ func (p *Partition) advanceMove(t *call.Thread) {
 			return
 		}
 	}
-	if !o.move.frozen || o.pending.Len() == 0 {
+	if !o.move.frozen || p.handOverLines(t) && o.pending.Len() == 0 {
 		p.report(true)
 	}
+}
+
+// handOverLines reports whether the next owner has all that it can be told of the waiters.
+func (p *Partition) handOverLines(t *call.Thread) bool {
+	heir := p.row.Target.Owner()
+	for _, f := range p.owner.followers {
+		if f.member != heir || !p.owner.lines.any() || p.view.Roster.LevelOf(heir) < coordinator.LevelWithdrawal {
+			continue
+		}
+		if f.linesSent == 0 {
+			p.sendLines(t, f)
+			f.linesSent = f.sent
+		}
+		return f.taken >= f.linesSent
+	}
+	return true
 }
 
 func (p *Partition) report(ready bool) {

@@ -15,7 +15,7 @@ type owner struct {
 	followers []*follower
 	// pending holds the calls that have run, in order, until followers catch up.
 	pending    fifo.Queue[pending]
-	locks      lockLines
+	lines      lines
 	move       move
 	syncWindow syncWindow
 	unsynced   bool
@@ -85,6 +85,7 @@ func (p *Partition) takeOver(old *partition.Row) {
 	p.store.SetOwning(true)
 	share := p.cfg.DigestInterval / time.Duration(len(p.view.Rows))
 	p.owner = &owner{syncWindow: syncWindow{state: uint32(p.id)}, nextDigest: p.cfg.Host.Now() + p.cfg.DigestInterval - time.Duration(p.id)*share}
+	p.reservePlaces()
 }
 
 func (p *Partition) advance() { p.position = position{p.row.Version, p.position.count + 1} }
@@ -96,21 +97,15 @@ func (p *Partition) resign(t *call.Thread) {
 		return
 	}
 	p.setUnsynced(false)
-	again := p.recallLockWaiters()
+	again := p.recallWaiters()
 	p.store.SetOwning(false)
 	p.owner, p.alone = nil, false
-	p.waiting.remove(func(c *call.Call) bool {
-		begun := c.Begun
-		if begun {
-			c.Fail(t, p.indeterminate(c, "its member lost the partition while it waited for memory"))
-		}
-		return begun
-	})
 	for o.pending.Len() > 0 {
 		// Even a write that changed nothing must not run again, after those that followed it.
 		if next := o.pending.Pop(); !next.call.Kind.Repeatable() {
 			next.call.Fail(t, p.indeterminate(next.call, "its member lost the partition before the backups answered"))
 		} else {
+			next.call.Begun = next.call.Kind.Writes()
 			again = append(again, next.waiter)
 		}
 	}
@@ -138,16 +133,40 @@ func (p *Partition) tryExecute(t *call.Thread, c *call.Call) bool {
 		}
 	}
 
-	changed := p.execute(t, &c.Op, &c.Result)
-	if triesAgain(c) {
-		return false
-	}
+	return p.executeCall(t, c)
+}
+
+// executeCall returns false if c has to wait for memory.
+//
+// What follows the operation is deferred, because a processor may end the thread with
+// runtime.Goexit. The thread's successor knows nothing of c, or of the rest of a Wake.
+func (p *Partition) executeCall(t *call.Thread, c *call.Call) (taken bool) {
+	journal, returned := p.newJournal(t), false
+	defer func() {
+		p.publish(t, &c.Op, journal)
+		taken = !triesAgain(c)
+		if taken {
+			p.awaitBackups(t, c, len(journal.Records) > 0)
+		}
+		if !returned {
+			p.wakeSoon()
+		}
+	}()
+	p.watched(t, &c.Op, &c.Result, journal)
+	returned = true
+	return true
+}
+
+// awaitBackups finishes a call that has run, or leaves that until the followers have caught up.
+func (p *Partition) awaitBackups(t *call.Thread, c *call.Call, changed bool) {
+	o := p.owner
 	ran := pending{waiter: waiter{call: c}, wrote: changed && !c.Kind.Repeatable()}
 	ran.paced = ran.wrote && c.Map.AsyncBackupCount > 0 && p.cfg.SyncWindow > 0 && o.syncWindow.due(p.cfg.SyncWindow)
-	switch ran.count = p.position.count; {
+	ran.count = p.position.count
+	switch {
 	case o.backedUp(&ran):
 		c.Finish(t)
-		return true
+		return
 	case ran.wrote:
 		c.KeepResult()
 	default:
@@ -155,7 +174,6 @@ func (p *Partition) tryExecute(t *call.Thread, c *call.Call) bool {
 	}
 	o.pending.Push(ran)
 	p.startTicking()
-	return true
 }
 
 func (o *owner) orphan(f *follower) {

@@ -22,10 +22,11 @@ const (
 // Partition is one partition, on one member.
 type Partition struct {
 	// alone means that the member owns the only copy and nothing is waiting.
-	alone bool
-	store *maps.Store // nil while view is
-	id    partition.ID
-	cfg   *Config
+	alone       bool
+	incarnation call.Incarnation
+	store       *maps.Store // nil while view is
+	id          partition.ID
+	cfg         *Config
 
 	activity Activity
 
@@ -35,11 +36,12 @@ type Partition struct {
 	position position
 	held     int
 
-	owner    *owner // nil unless the member owns the partition
-	stream   stream
-	forward  forwarder
-	waiting  waitingRoom
-	farewell farewell
+	owner       *owner // nil unless the member owns the partition
+	stream      stream
+	forward     forwarder
+	waiting     waitingRoom
+	farewell    farewell
+	withdrawals *withdrawals // any thread's
 
 	sessions uint32 // streams opened so far
 	ticking  bool   // a wake-up is due within tickInterval
@@ -49,20 +51,24 @@ type Partition struct {
 
 // New returns a partition that sets calls aside until the member has a view.
 func New(id partition.ID, cfg *Config) *Partition {
-	return &Partition{id: id, cfg: cfg, held: noRank}
+	return &Partition{id: id, cfg: cfg, held: noRank, withdrawals: new(withdrawals)}
 }
 
 // Run takes c, and sees to it that it finishes.
 func (p *Partition) Run(t *call.Thread, c *call.Call) {
-	switch {
-	case p.alone && c.Epoch == 0 && c.Quorum() == 0 && !p.store.HasLocks() && c.Kind != maps.Merge:
-		if p.execute(t, &c.Op, &c.Result); !triesAgain(c) {
+	if p.alone && c.Epoch == 0 && c.Incarnation == p.incarnation && c.Quorum() == 0 && !p.store.HasLocks() && c.Short() {
+		p.execute(t, &c.Op, &c.Result)
+		if !triesAgain(c) {
 			c.Finish(t)
 			return
 		}
 		c.Keep(false)
 		p.setAside(c)
-	case p.refusing && c.Epoch == 0:
+		return
+	}
+	p.withdrawCancelled(t)
+	switch {
+	case p.refusing && c.Epoch == 0 && !c.Admitted:
 		c.Fail(t, fault.Shutdown)
 	case p.waiting.holds(c.Map) || !p.try(t, c):
 		c.Keep(p.owner == nil)
@@ -72,7 +78,11 @@ func (p *Partition) Run(t *call.Thread, c *call.Call) {
 
 // try returns false if c has to wait.
 func (p *Partition) try(t *call.Thread, c *call.Call) bool {
-	if p.view == nil || c.Epoch > p.row.Epoch {
+	if c.Incarnation < p.incarnation && c.Kind.Writes() {
+		c.Fail(t, errRejoined)
+		return true
+	}
+	if p.view == nil || c.Incarnation > p.incarnation || c.Epoch > p.row.Epoch {
 		return false
 	}
 	if from, forwarded := c.Origin.(*Link); forwarded {
@@ -80,18 +90,17 @@ func (p *Partition) try(t *call.Thread, c *call.Call) bool {
 			c.Fail(t, errBounce)
 			return true
 		}
+		if c.StartBy != 0 && p.cfg.Host.TimeOfDay() > c.StartBy {
+			c.Fail(t, p.timeout(c))
+			return true
+		}
 		if from.Congested() {
 			return false
 		}
-	} else if c.Kind == maps.Merge && c.Reference != p.view.stamp() {
-		c.Fail(t, fault.SplitBrain.New("the side that these entries were meant for has lost to another"))
-		return true
 	}
 	switch size, quorum := len(p.view.Roster.Members), c.Quorum(); {
 	case (size < quorum || p.row.Replicas.Owner() == 0) && p.view != p.cfg.Host.View():
 		return false // the news that the partition has yet to take up may be better
-	case size < quorum && c.Begun:
-		c.Fail(t, p.indeterminate(c, "the cluster became too small for its split-brain-protection"))
 	case size < quorum:
 		c.Fail(t, fault.SplitBrain.Errorf("map %q needs %d members for this call (split-brain-protection), and the cluster has %d", c.Map.Name(), quorum, size))
 	case p.row.Replicas.Owner() == 0:
@@ -118,7 +127,9 @@ func (p *Partition) Receive(t *call.Thread, msg *Message) {
 	case kindResult, kindBounce:
 		p.onResult(t, msg)
 	case kindParked:
-		p.onParked(msg)
+		p.onParked(t, msg)
+	case kindWithdraw:
+		p.onWithdraw(t, msg)
 	case kindFarewell:
 		p.onFarewell(t, msg)
 	case kindDismiss:
@@ -140,11 +151,12 @@ func (p *Partition) Wake(t *call.Thread) {
 	if tick {
 		p.nextTick = now + tickInterval
 	}
+	p.withdrawCancelled(t)
 	p.tendForwards(t, now, tick)
 	if p.owner != nil {
 		p.tendFollowers(t, now, tick)
 		p.sweep(t, now)
-		p.tendLockLines(t, now)
+		p.tendLines(t, now)
 	} else if p.store != nil {
 		p.askOwnerToEvict(t)
 	}
@@ -152,7 +164,7 @@ func (p *Partition) Wake(t *call.Thread) {
 	p.sayFarewell(t, now)
 
 	o := p.owner
-	p.alone = o != nil && len(o.followers) == 0 && len(o.locks.lines) == 0 && !p.refusing && p.Idle()
+	p.alone = o != nil && len(o.followers) == 0 && !o.lines.any() && !p.refusing && p.Idle()
 	if p.waiting.any() {
 		p.cfg.Host.WakeAt(p.id, now+pollInterval)
 	}
@@ -211,17 +223,18 @@ func (p *Partition) dropBelow(rank int) {
 	}
 }
 
-// Idle reports whether the partition has no call, other than those that wait for
-// locks. After Refuse, it also waits
-// until no other member has one under way to this one as a former owner.
+// Idle reports whether the partition has no call, other than those that wait for locks.
+// After Refuse, no other member may have one under way to this one as a former owner.
 func (p *Partition) Idle() bool {
 	return !p.waiting.any() && len(p.forward.calls) == p.forward.parked && (p.owner == nil || p.owner.pending.Len() == 0) && p.dismissed()
 }
 
-// Refuse makes the member's own later calls fail without running.
-func (p *Partition) Refuse() {
+// Refuse makes the member's own later calls fail without running, and so those
+// that wait for a lock on another member.
+func (p *Partition) Refuse(t *call.Thread) {
 	if !p.refusing {
 		p.refusing, p.alone = true, false
+		p.withdrawForwards(t, func(sent forwarded) bool { return sent.parked })
 		p.wakeSoon()
 	}
 }

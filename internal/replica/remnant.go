@@ -15,7 +15,8 @@ type Remnant struct {
 
 // Abandon makes the partition as new, for a member that will join afresh, and
 // returns what it held, or nil. The host's view must be nil and its links closed.
-// The member's own calls that have not run stay, and wait for the next view.
+// Writes that have not run fail: the other side has taken their callers for dead, and
+// has moved on. Reads wait for the next view.
 func (p *Partition) Abandon(t *call.Thread) *Remnant {
 	p.leaveCluster(t)
 	var remnant *Remnant
@@ -26,7 +27,17 @@ func (p *Partition) Abandon(t *call.Thread) *Remnant {
 		}
 		remnant.Keep(func(_ *maps.Map, copies int) bool { return remnant.rank <= copies })
 	}
-	*p = Partition{id: p.id, cfg: p.cfg, held: noRank, waiting: p.waiting, refusing: p.refusing}
+	*p = Partition{
+		id: p.id, cfg: p.cfg, incarnation: p.incarnation + 1, held: noRank,
+		waiting: p.waiting, withdrawals: p.withdrawals, refusing: p.refusing,
+	}
+	p.waiting.remove(func(c *call.Call) bool {
+		writes := c.Kind.Writes()
+		if writes {
+			c.Fail(t, errRejoined)
+		}
+		return writes
+	})
 	return remnant
 }
 

@@ -22,6 +22,10 @@ type stream struct {
 	open  bool
 	taken uint64 // messages
 	full  bool   // a write did not fit
+
+	// reservations are the owner's lines, if the partition is about to pass to this member.
+	reservations     []reservation
+	reservationBytes int
 }
 
 var errDiverged = errors.New("its digest differs from the owner's")
@@ -98,19 +102,29 @@ func (p *Partition) take(msg *Message) error {
 			return p.store.ReplaceRange(msg.m, msg.depth, covered, r.Rest())
 		}
 	case kindDigest:
-		covered, owners := readRange(&r), r.Uint()
-		if p.held > msg.depth {
-			break // the owner has yet to hear that a write did not fit
-		}
-		if sum, _ := p.store.Digest(msg.m, covered, math.MaxInt); sum != owners {
+		// If the store lacks the map, the owner has yet to hear that a write did not fit.
+		if p.held <= msg.depth && !p.matchesDigest(msg.m, &r) {
 			return errDiverged
 		}
+	case kindLines:
+		p.takeLines(msg.m, &r)
 	case kindCopied:
 		if !p.stream.full {
 			p.held = msg.depth
 		}
 	}
 	return r.Err()
+}
+
+// matchesDigest compares as much of a digest as the owner has sent.
+func (p *Partition) matchesDigest(m *maps.Map, r *wire.Reader) bool {
+	own, _ := p.store.Digest(m, readRange(r), math.MaxInt)
+	for _, sum := range [...]uint64{own.Values, own.Deadlines, own.Uses} {
+		if r.More() && r.Uint() != sum {
+			return false
+		}
+	}
+	return true
 }
 
 // takeList deals with the maps that the owner does not have.

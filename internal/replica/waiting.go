@@ -13,9 +13,9 @@ import (
 // waitingRoom holds the calls that were set aside before they ran. The budgets
 // of their origins bound it. Each map has a line of its own: its calls keep
 // their order, and do not hold up another map's.
-type waitingRoom struct{ lines []*line }
+type waitingRoom struct{ lines []*backlog }
 
-type line struct {
+type backlog struct {
 	m     *maps.Map
 	calls fifo.Queue[waiter]
 }
@@ -28,7 +28,7 @@ type waiter struct {
 func (w *waitingRoom) any() bool { return len(w.lines) > 0 }
 
 func (w *waitingRoom) find(m *maps.Map) int {
-	return slices.IndexFunc(w.lines, func(l *line) bool { return l.m == m })
+	return slices.IndexFunc(w.lines, func(l *backlog) bool { return l.m == m })
 }
 
 func (w *waitingRoom) holds(m *maps.Map) bool { return w.any() && w.find(m) >= 0 }
@@ -36,13 +36,13 @@ func (w *waitingRoom) holds(m *maps.Map) bool { return w.any() && w.find(m) >= 0
 func (w *waitingRoom) lineOf(m *maps.Map) *fifo.Queue[waiter] {
 	i := w.find(m)
 	if i < 0 {
-		i, w.lines = len(w.lines), append(w.lines, &line{m: m})
+		i, w.lines = len(w.lines), append(w.lines, &backlog{m: m})
 	}
 	return &w.lines[i].calls
 }
 
 func (w *waitingRoom) dropEmptyLines() {
-	w.lines = slices.DeleteFunc(w.lines, func(l *line) bool { return l.calls.Len() == 0 })
+	w.lines = slices.DeleteFunc(w.lines, func(l *backlog) bool { return l.calls.Len() == 0 })
 }
 
 func (w *waitingRoom) remove(take func(*call.Call) bool) {
@@ -78,22 +78,21 @@ func (p *Partition) putBack(calls []waiter) {
 func (p *Partition) resume(t *call.Thread, now time.Duration) {
 	for _, l := range p.waiting.lines {
 		for l.calls.Len() > 0 {
-			if w := l.calls.At(0); !p.try(t, w.call) {
-				if now-w.since < p.cfg.CallTimeout {
-					break
-				}
-				w.call.Fail(t, p.timeout(w.call))
+			w := l.calls.Pop()
+			if p.resumeCall(t, w.call) {
+				continue
 			}
-			l.calls.Pop()
+			if now-w.since < p.cfg.CallTimeout {
+				l.calls.PushFront(w)
+				break
+			}
+			w.call.Fail(t, p.timeout(w.call))
 		}
 	}
 	p.waiting.dropEmptyLines()
 }
 
 func (p *Partition) timeout(c *call.Call) error {
-	if c.Begun {
-		return p.indeterminate(c, "it waited too long to go on (hazelcast.operation.call.timeout.millis)")
-	}
 	return fault.Timeout.Errorf("a call on map %q waited %v for partition %d, and had no effect (hazelcast.operation.call.timeout.millis)",
 		c.Map.Name(), p.cfg.CallTimeout, p.id)
 }

@@ -62,9 +62,14 @@ func (p *Partition) sendRange(t *call.Thread, f *follower) {
 		*records, covered = p.store.AppendRange(*records, m, w.cursor, p.cfg.ChunkBytes)
 		f.link.send(t, appendRange(p.next(t, f, kindChunk, m.Copies(), m), covered), *records)
 	} else {
-		var sum uint64
+		var sum maps.Digest
 		sum, covered = p.store.Digest(m, maps.Range{From: w.cursor, To: maps.EndCursor}, p.cfg.ChunkBytes)
-		f.link.send(t, wire.AppendUint(appendRange(p.next(t, f, kindDigest, m.Copies(), m), covered), sum), nil)
+		head := appendRange(p.next(t, f, kindDigest, m.Copies(), m), covered)
+		head = wire.AppendUint(wire.AppendUint(head, sum.Values), sum.Deadlines)
+		if m.AsyncBackupCount == 0 { // an asynchronous backup is not told of every use
+			head = wire.AppendUint(head, sum.Uses)
+		}
+		f.link.send(t, head, nil)
 	}
 	if w.cursor = covered.To; w.cursor == maps.EndCursor {
 		w.maps, w.cursor = w.maps[1:], 0

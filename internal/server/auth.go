@@ -88,7 +88,7 @@ func (s *session) authenticate(l *loop, m protocol.Message) {
 		return
 	}
 	s.handshakeDone()
-	s.handshakeDone, s.client = nil, h.client
+	s.handshakeDone, s.client, s.incarnation = nil, h.client, view.Incarnation
 	s.splitter.MaxMessageBytes, s.splitter.AllowFragments = s.server.cfg.MessageBytes, true
 	s.watchSilence()
 	s.logger().Debug("a client connected", "type", h.clientType, "version", h.clientVersion)

@@ -21,7 +21,7 @@ func (s *session) later(m protocol.Message, work func(context.Context) ([]byte, 
 	s.conn.Hold(held)
 	started := server.slow.TryGo(func() {
 		defer s.conn.Release(held)
-		ctx, cancel := context.WithTimeout(server.ctx, server.cfg.CallTimeout)
+		ctx, cancel := context.WithTimeout(s.ctx, server.cfg.CallTimeout)
 		defer cancel()
 		reply, err := work(ctx)
 		switch {

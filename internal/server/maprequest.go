@@ -25,6 +25,7 @@ const (
 func (s *session) decodeCall(l *loop, m protocol.Message) *call.Call {
 	c := l.NewCall()
 	c.Origin, c.ID, c.Tag, c.Partition, c.Caller = s, m.CorrelationID(), int32(m.Type()), partition.ID(m.PartitionID()), s.client
+	c.Incarnation, c.Cancellation = s.incarnation, &s.cancellation
 	where, name, err := l.decodeOp(c, m)
 	if where == noOperation {
 		l.Recycle(c)

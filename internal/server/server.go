@@ -46,7 +46,9 @@ type Config struct {
 	News         *news.Desk
 	// Promote makes a lite member hold data. It must not block.
 	Promote func()
-	Logger  *slog.Logger
+	// StoodStill reports whether the member has just woken from a pause.
+	StoodStill func() bool
+	Logger     *slog.Logger
 }
 
 // Server is the client side of a member's port.

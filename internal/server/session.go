@@ -1,6 +1,7 @@
 package server
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -31,6 +32,10 @@ type session struct {
 	// Any thread's.
 	eventBytes    atomic.Int64 // no less than the events in the outbox
 	registrations registrations
+	// ctx ends, and cancellation is cancelled, when the connection does.
+	ctx          context.Context
+	cancel       context.CancelFunc
+	cancellation call.Cancellation
 
 	// These serve [Server.Farewell].
 	takesLastReplies bool                     // fixed before the session is added to the server
@@ -41,6 +46,7 @@ type session struct {
 	splitter      protocol.Splitter
 	handshakeDone func() // nil once the client has authenticated
 	client        uuid.UUID
+	incarnation   call.Incarnation // that it authenticated with
 	closing       bool
 	overloadedAt  time.Time // since when the limiter has held its requests up
 	silence       *time.Timer
@@ -49,7 +55,10 @@ type session struct {
 // Open serves a connection from the byte after the protocol's preamble. It
 // calls handshakeDone when the client has authenticated.
 func (s *Server) Open(conn *netio.Conn, handshakeDone func()) netio.Handler {
+	ctx, cancel := context.WithCancel(s.ctx)
 	return &session{
+		ctx:           ctx,
+		cancel:        cancel,
 		server:        s,
 		conn:          conn,
 		limiter:       s.cfg.Engine.Local.Limiter,
@@ -63,6 +72,11 @@ func (s *session) authenticated() bool { return s.handshakeDone == nil }
 func (s *session) OnData(conn *netio.Conn, in []byte) (consumed int) {
 	if !s.heard.Load() {
 		s.heard.Store(true)
+	}
+	if s.server.cfg.StoodStill() && conn.PeerClosed() {
+		// The client gave these requests up long ago, and may have made newer ones elsewhere.
+		s.close(errGivenUp)
+		return len(in)
 	}
 	l := s.server.loops[conn.ReadLoop()]
 	defer l.FlushOn(conn)
@@ -268,7 +282,16 @@ func (s *session) watchSilence() {
 
 var errSilent = errors.New("the client was silent for longer than hazelcast.client.max.no.heartbeat.seconds")
 
+var errGivenUp = errors.New("the client closed the connection while the member stood still")
+
+// withdrawCalls keeps the session's calls that wait from running.
+func (s *session) withdrawCalls() {
+	s.cancel()
+	s.cancellation.Cancel()
+}
+
 func (s *session) OnClose(_ *netio.Conn, cause error) {
+	s.withdrawCalls()
 	if !s.authenticated() {
 		return
 	}

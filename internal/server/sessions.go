@@ -26,6 +26,7 @@ func (s *Server) closeSessions(cause error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for session := range s.sessions {
+		session.withdrawCalls()
 		session.conn.Close(cause)
 	}
 }

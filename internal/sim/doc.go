@@ -8,6 +8,9 @@
 //	go test ./internal/sim -run Seeds -seeds 100000 -timeout 0
 //	go test ./internal/sim -run Seeds -seed 42 -trace.events
 //
+// Besides the random calls, most runs have actors: clients that take locks, let entries
+// expire and fill a map that evicts. Their checks are beside them.
+//
 // The driver in node.go and member.go stands in for package cluster, and must do
 // as it does.
 package sim

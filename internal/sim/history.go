@@ -11,24 +11,15 @@ import (
 
 // history is every call of a run.
 type history struct {
-	operations []*operation // by id, from 1
-	open       int
-	events     int64
+	operations  []*operation // by id, from 1
+	open        int
+	events      int64
+	connections []*connection // those that are open
 }
 
 func (h *history) tick() int64 {
 	h.events++
 	return h.events
-}
-
-// orphan ends the calls of a member that has crashed.
-func (h *history) orphan(m *member) {
-	for _, op := range h.operations {
-		if op.member == m && op.returnedAt == 0 {
-			op.returnedAt, op.err = h.tick(), fault.Indeterminate
-			h.open--
-		}
-	}
 }
 
 func (w *world) requireNoOpenCalls(m *member) {
@@ -48,7 +39,7 @@ func (w *world) checkHistory() {
 	byKey := map[key][]*operation{}
 	for _, op := range w.history.operations {
 		w.checkSource(op)
-		if op.err != nil && !op.uncertain() {
+		if op.err != nil && !op.uncertain() || op.key.policy >= w.plainMaps {
 			continue
 		}
 		for k := (key{op.key.policy, op.key.partition, 0}); k.index < allKeys; k.index++ {
@@ -59,15 +50,18 @@ func (w *world) checkHistory() {
 	}
 	state := w.members()[0].view.State
 	w.eachKey(0, busyKeys, func(k key) {
-		policy, row := &w.policies[k.policy], state.Rows[k.partition]
-		if state.Cluster != w.cluster || w.ledger.extinct || row.LostAt[policy.BackupCount] != 0 || w.ledger.parted && policy.WriteQuorum == 0 {
+		if !w.promised(k) || w.story == crashes && slices.ContainsFunc(byKey[k], w.sawUnbackedWrite) {
 			return
 		}
-		if w.story == crashes && slices.ContainsFunc(byKey[k], w.sawUnbackedWrite) {
-			return
-		}
-		w.checkKey(k, byKey[k], w.ownerOf(row).stored(k))
+		w.checkKey(k, byKey[k], w.ownerOf(state.Rows[k.partition]).stored(k))
 	})
+}
+
+// promised reports whether k was promised one history, given the faults that the run had.
+func (w *world) promised(k key) bool {
+	state, policy := w.members()[0].view.State, &w.policies[k.policy]
+	return state.Cluster == w.cluster && !w.ledger.extinct && state.Rows[k.partition].LostAt[policy.BackupCount] == 0 &&
+		(!w.ledger.parted || policy.WriteQuorum > 0)
 }
 
 // sawUnbackedWrite reports whether op saw a write that a backup had no memory for,
@@ -92,7 +86,7 @@ func (w *world) checkSource(op *operation) {
 		w.failf("a value came from a write that had no effect:\n%v\n%v", source, op)
 	case source == op:
 		w.failf("applied twice: %v", op)
-	case source.member == op.member && source.id > op.id && op.kind.Writes():
+	case source.connection == op.connection && source.id > op.id && op.kind.Writes():
 		w.failf("pipelined writes changed places:\n%v\n%v", op, source)
 	}
 }

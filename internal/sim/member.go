@@ -26,7 +26,10 @@ type member struct {
 	lite bool
 	wish coordinator.Wish
 	// defeat is the latest, if there was one.
-	defeat *replica.Defeat
+	defeat      *replica.Defeat
+	incarnation call.Incarnation
+	// connection is that of the random calls.
+	connection *connection
 
 	memory   *nativemem.Pool
 	hog      *nativemem.Heap // takes the memory while the member is starved
@@ -66,10 +69,14 @@ func (w *world) start(h *host, lite bool) {
 		if err != nil {
 			panic(err)
 		}
+		if i >= w.plainMaps {
+			named.SetInterest(maps.EntryEvents | maps.WithValues)
+		}
 		m.maps = append(m.maps, named)
 	}
 	cfg := &replica.Config{
 		Host: m, Memory: memory, CallTimeout: 20 * second, BackupTimeout: 5 * second,
+		LockWaits: &replica.Allowance{LimitBytes: 1 << 20}, Publish: m.publish,
 		DigestInterval: w.digestInterval, ChunkBytes: w.chunkBytes, Logger: slog.New(slog.NewTextHandler(warnings{m}, nil)),
 	}
 	for p := range w.partitions {
@@ -154,7 +161,7 @@ func (m *member) stopGracefully() {
 	drained := func() bool {
 		m.refusing = true
 		for _, s := range m.slots {
-			s.Refuse()
+			s.Refuse(&m.thread)
 		}
 		return !slices.ContainsFunc(m.slots, func(s slot) bool { return !s.Idle() })
 	}
@@ -186,7 +193,7 @@ func (m *member) crash(dark bool) {
 	}
 	m.host.dark = dark
 	m.node.stop()
-	m.history.orphan(m)
+	m.closeConnections(dropped)
 	m.free()
 }
 
@@ -220,10 +227,12 @@ func (m *member) rejoin(lost coordinator.Rejoin) {
 	m.defeat = m.defeat.Then(lost)
 	m.node.stop()
 	m.view = nil
+	m.incarnation++
 	remnants := make([]*replica.Remnant, len(m.slots))
 	for p, s := range m.slots {
 		remnants[p] = s.Abandon(&m.thread)
 	}
+	m.closeConnections(dropped)
 	m.node = newNode(m, listVersion, lost.Winner)
 	m.merging++
 	(&merger{m, replica.NewMerger(remnants, m.defeat)}).run()
@@ -241,24 +250,21 @@ func (g *merger) run() {
 		return
 	}
 	p, op, more := g.batches.Batch(g.view)
-	if !more {
+	switch {
+	case g.batches.Done() || g.refusing:
 		g.merging--
+		return
+	case !more:
+		g.after(200*ms, g.member, g.run)
 		return
 	}
 	g.tracef("%v merges map %s of p%d", g.node, op.Map.Name(), p)
-	g.slots[p].Run(&g.thread, &call.Call{Op: op, Partition: p, Origin: g})
+	g.slots[p].Run(&g.thread, &call.Call{Op: op, Partition: p, Origin: g, Incarnation: g.incarnation})
 }
 
 func (*merger) Hold(*call.Call) {}
 
 func (g *merger) Complete(_ *call.Thread, c *call.Call) {
-	switch {
-	case c.Result.Err == nil:
-		g.batches.Advance()
-		g.after(g.jitter(g.lag), g.member, g.run)
-	case g.refusing:
-		g.merging--
-	default:
-		g.after(200*ms, g.member, g.run)
-	}
+	g.batches.Finish(&c.Result)
+	g.after(g.jitter(g.lag), g.member, g.run)
 }

@@ -99,7 +99,14 @@ func (s *socket) Congested() bool { return s.other.inbound.Len() >= s.node.windo
 
 func (s *socket) Send(_ *call.Thread, head, body []byte) {
 	w, to := s.node.world, s.other
-	if s.closed || w.noisy() {
+	if s.closed {
+		return
+	}
+	if w.noisy() {
+		// A call that waits for a lock has no timeout, so it counts on TCP: an answer is lost only with its link.
+		if w.hasFeatures() && (head[0] == resultKind || head[0] == bounceKind) {
+			w.after(0, s.node.member, s.close)
+		}
 		return
 	}
 	frame := slices.Concat(head, body)
@@ -118,6 +125,8 @@ func (s *socket) Send(_ *call.Thread, head, body []byte) {
 // The little that the network knows of the frames that it carries.
 const (
 	writeKind        = 3
+	resultKind       = 11
+	bounceKind       = 12
 	frameHeaderBytes = 32
 )
 

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/cobnut-grid/cobnut/internal/coordinator"
+	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/replica"
 	"github.com/cobnut-grid/cobnut/partition"
 )
@@ -17,6 +18,8 @@ type node struct {
 	id      coordinator.Identity
 	started time.Duration
 	stopped bool
+	// removed means that a quorum has gone on without it, and clients have given it up.
+	removed bool
 
 	machine   *coordinator.Machine
 	inbox     []coordinator.Event
@@ -46,7 +49,7 @@ func newNode(m *member, listVersion int32, winner *coordinator.Side) *node {
 	n.id = coordinator.Identity{UUID: w.newUUID(), Addr: m.host.addr}
 	wallClockError := time.Duration(n.id.UUID[0]%3) * time.Hour // so it steps either way between runs
 	n.id.Started = int64(epoch + w.now + wallClockError)
-	self := coordinator.Member{Identity: n.id, Replicas: w.replicas(), Lite: m.lite}
+	self := coordinator.Member{Identity: n.id, Replicas: w.replicas(), Level: coordinator.OwnLevel, Lite: m.lite}
 	if w.groups > 0 {
 		self.Group = fmt.Sprint("g", m.host.index%w.groups)
 	}
@@ -118,11 +121,12 @@ func (n *node) install(state *coordinator.State) {
 	m, old := n.member, n.member.view
 	n.ordinal = state.Roster.Find(n.id.UUID).Ordinal
 	n.checkInstall(n, old, state)
-	m.view = &replica.View{State: state, Self: n.ordinal, Peers: n}
+	m.view = &replica.View{State: state, Self: n.ordinal, Incarnation: m.incarnation, Peers: n}
 	if old == nil || old.Roster != state.Roster {
 		n.followRoster(state.Roster)
 		m.wakeAll()
 	}
+	n.giveUpRemoved(state)
 	for p, row := range state.Rows {
 		if old != nil && old.Rows[p] != row {
 			m.WakeAt(partition.ID(p), 0)
@@ -162,6 +166,9 @@ func (n *node) peer(ordinal partition.Member) *peer {
 
 func (p *peer) close() {
 	p.removed = true
+	if s := p.out; s != nil && !s.node.member.host.reaches(p.host) {
+		s.other.loseInbound(0) // it is aborted
+	}
 	for _, s := range []*socket{p.out, p.in} {
 		if s != nil {
 			s.close()
@@ -244,6 +251,9 @@ func (n *node) Link(to partition.Member) *replica.Link {
 	}
 	return nil
 }
+
+// ClockOf is exact, since all members have one clock.
+func (n *node) ClockOf(partition.Member) (maps.Millis, bool) { return n.member.TimeOfDay(), true }
 
 func (n *node) Report(r coordinator.Report) {
 	n.tracef("%v reports %+v", n, r)

@@ -56,19 +56,20 @@ func (s *step) apply(r register) (bool, register) {
 }
 
 // steps leaves no uncertain write open, since each would double the search. One
-// whose value was seen ran before that; one whose value was not explains nothing.
+// whose value was seen ran before its failure was reported or, if nothing could stop
+// it by then, before it was seen. One whose value was not seen explains nothing.
 func (w *world) steps(ops []*operation) (steps []*step) {
 	var removals []*operation
-	previous, nextBit := map[*member]*step{}, uint64(1)
+	previous, nextBit := map[*connection]*step{}, uint64(1)
 	for _, op := range ops {
 		s := &step{operation: *op}
 		switch {
 		case op.err == nil:
 			// A read whose answer was lost is made again, after the calls that followed it.
-			if before := previous[op.member]; before != nil && before.returnedAt > op.calledAt && (before.kind.Writes() || w.noise == 0) {
+			if before := previous[op.connection]; before != nil && before.returnedAt > op.calledAt && (before.kind.Writes() || w.noise == 0) {
 				before.bit, s.needs, nextBit = nextBit, nextBit, nextBit<<1
 			}
-			previous[op.member] = s
+			previous[op.connection] = s
 		case !op.kind.Stores():
 			removals = append(removals, op)
 			continue
@@ -77,7 +78,10 @@ func (w *world) steps(ops []*operation) (steps []*step) {
 			if witness < 0 {
 				continue
 			}
-			s.kind, s.returnedAt = maps.Set, max(op.calledAt, ops[witness].returnedAt)
+			s.kind = maps.Set
+			if op.inFlight {
+				s.returnedAt = max(op.calledAt, ops[witness].returnedAt)
+			}
 		}
 		steps = append(steps, s)
 	}

@@ -26,7 +26,7 @@ func Play(script string) (transcript string, err error) {
 	var out strings.Builder
 	w := newWorld(shape{
 		story: crashes, size: 9, partitions: 4, policies: []maps.Policy{{Map: config.Map{BackupCount: 1}}},
-		movesPerMember: 1, chunkBytes: 64, latency: 200 * ms, lag: ms, window: 1000, json: true,
+		plainMaps: 1, movesPerMember: 1, chunkBytes: 64, latency: 200 * ms, lag: ms, window: 1000, json: true,
 	}, rand.New(rand.NewPCG(1, 0)), Options{})
 	w.transcript = &out
 	err = w.play(func() {

@@ -58,12 +58,14 @@ func (w *world) conclude() {
 		m.hog.Reset()
 	}
 	w.settle()
+	w.stopActors()
 	w.awaitCalls()
 	// Whatever is still on its way must leave the cluster as it is.
 	w.runFor(second)
 	w.settle()
 	w.checkTable()
 	w.checkHistory()
+	w.checkFeatures()
 	w.await("equal copies", w.unequalCopy)
 }
 
@@ -102,15 +104,19 @@ func (w *world) unequalCopy() string {
 	if why := unsettled(members); why != "" {
 		return why
 	}
-	digest := func(m *member, p, policy int) uint64 {
+	digest := func(m *member, p, policy int) maps.Digest {
+
 		sum, _ := m.slots[p].Store().Digest(m.maps[policy], maps.Range{To: maps.EndCursor}, math.MaxInt)
+		if w.policies[policy].AsyncBackupCount > 0 {
+			sum.Uses = 0
+		}
 		return sum
 	}
 	for p, row := range members[0].view.Rows {
 		owner := w.ownerOf(row)
 		for i, policy := range w.policies {
 			for _, m := range members {
-				var wanted uint64
+				var wanted maps.Digest
 				if row.Replicas.Rank(m.view.Self) <= policy.Copies() {
 					wanted = digest(owner, p, i)
 				}

@@ -26,8 +26,11 @@ type shape struct {
 	// size counts the hosts. Not all have a member at all times.
 	size, partitions, groups int
 	liteShare                float64
-	policies                 []maps.Policy
-	quorum                   int
+	// policies has one for each map. The first plainMaps take the random calls. In a
+	// run that has features, the maps of the lockers, the idlers and the fillers follow.
+	policies  []maps.Policy
+	plainMaps int
+	quorum    int
 	// budget is the most members that may fail before the cluster is safe again.
 	budget int
 
@@ -86,8 +89,31 @@ func newShape(r *rand.Rand) shape {
 		}
 		s.policies = append(s.policies, p)
 	}
+	s.plainMaps = len(s.policies)
+	if s.size < largeSize && s.story != merge && r.IntN(4) > 0 {
+		s.addFeatures(r)
+	}
 	return s
 }
+
+// addFeatures adds a map for locks, one that expires and one that evicts.
+func (s *shape) addFeatures(r *rand.Rand) {
+	locked, expiring, evicting := s.policies[0], s.policies[0], s.policies[0]
+	expiring.MaxIdle, expiring.ReadBackupData = pick(r, 0, 2*second, 4*second), r.IntN(2) == 0
+	if expiring.ReadBackupData {
+		expiring.ReadQuorum, expiring.WriteQuorum, expiring.AsyncBackupCount = 0, 0, 0
+	}
+	evicting.Eviction = config.Eviction{
+		Policy:     pick(r, config.EvictLRU, config.EvictLFU, config.EvictRandom),
+		SizePolicy: pick(r, config.EntriesPerPartition, config.EntriesPerMember), Size: 2,
+	}
+	s.policies = append(s.policies, locked, expiring, evicting)
+}
+
+func (s *shape) hasFeatures() bool { return len(s.policies) > s.plainMaps }
+func (s *shape) lockedMap() int    { return s.plainMaps }
+func (s *shape) expiringMap() int  { return s.plainMaps + 1 }
+func (s *shape) evictingMap() int  { return s.plainMaps + 2 }
 
 // replicas is the most copies that any map asks for.
 func (s *shape) replicas() (n int) {

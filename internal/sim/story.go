@@ -16,6 +16,7 @@ func Run(seed uint64, o Options) error {
 	w.tracef("%+v", w.shape)
 	err := w.play(func() {
 		w.assemble()
+		w.startActors()
 		switch w.story {
 		case merge:
 			w.splitAndMerge()
@@ -141,10 +142,18 @@ func (w *world) freezeAndThaw() {
 	w.callEach(frozen, maps.Set, replaced)
 	w.ledger.parted = true
 	w.ledger.fail(1)
+	w.runFor(w.between(0, second))
 	frozen.pause()
+	for range 12 {
+		w.after(w.between(0, 4*second), nil, w.burst)
+	}
 	rest := w.membersThat((*member).running)
 	w.await("the others to settle", func() string { return unsettled(rest) })
 	removals, replacements := w.callEach(rest[0], maps.Remove, removed), w.callEach(rest[0], maps.Set, replaced)
+	for range 12 {
+		w.after(w.between(0, second), nil, w.burst)
+	}
+	w.runFor(w.between(0, 3*second))
 	frozen.resume()
 	w.settle()
 	for i, removal := range removals {

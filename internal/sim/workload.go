@@ -3,9 +3,8 @@ package sim
 import (
 	"encoding/binary"
 	"fmt"
+	"slices"
 
-	"github.com/cobnut-grid/cobnut/internal/call"
-	"github.com/cobnut-grid/cobnut/internal/fault"
 	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/serial"
 	"github.com/cobnut-grid/cobnut/partition"
@@ -46,69 +45,9 @@ func decode(d serial.Data) value {
 	return value(binary.LittleEndian.Uint32(d[serial.HeaderBytes:]))
 }
 
-// operation is one call, and its origin.
-type operation struct {
-	member *member
-	id     value
-	kind   maps.Kind
-	key    key
-	// calledAt and returnedAt count the history's events. The second is 0 until then.
-	calledAt, returnedAt int64
-	saw                  value
-	err                  error
-}
-
-func (op *operation) String() string {
-	return fmt.Sprintf("op %d [%d, %d] at %s: %s %v: saw %d, error %v",
-		op.id, op.calledAt, op.returnedAt, op.member.host.addr, op.kind.Label(), op.key, op.saw, op.err)
-}
-
-func (m *member) call(kind maps.Kind, k key) *operation {
-	h := &m.history
-	op := &operation{member: m, id: value(len(h.operations) + 1), kind: kind, key: k, calledAt: h.tick()}
-	h.operations, h.open = append(h.operations, op), h.open+1
-	m.tracef("calls %v", op)
-	c := &call.Call{Op: maps.Op{Kind: kind, Map: m.maps[k.policy], Key: k.data()}, Partition: k.partition, Origin: op}
-	if kind.Stores() {
-		c.Value = m.encode(op.id)
-	}
-	borrowedKey, borrowedValue := c.Key, c.Value
-	m.slots[k.partition].Run(&m.thread, c)
-	clear(borrowedKey) // as a read buffer would be used again
-	clear(borrowedValue)
-	return op
-}
-
-func (*operation) Hold(*call.Call) {}
-
-func (op *operation) Complete(_ *call.Thread, c *call.Call) {
-	w := op.member.world
-	if op.returnedAt != 0 {
-		w.failf("finished twice: %v", op)
-	}
-	op.returnedAt, op.err = w.history.tick(), c.Result.Err
-	w.history.open--
-	if op.err == nil {
-		op.saw = decode(c.Result.Value())
-	}
-	w.tracef("returns %v", op)
-	if op.err == nil {
-		return
-	}
-	switch fault.KindOf(op.err) {
-	case fault.SplitBrain:
-	case fault.Timeout, fault.Indeterminate, fault.NoDataMember, fault.OutOfMemory, fault.Shutdown:
-		if w.story == graceful && !w.ledger.parted {
-			w.failf("a call failed though members only joined and stopped gracefully: %v", op)
-		}
-	default:
-		w.failf("unexpected error: %v", op)
-	}
-}
-
 // serves reports whether a client of the cluster could be calling m.
 func (m *member) serves() bool {
-	return m.view != nil && m.view.Cluster == m.cluster && !m.refusing
+	return m.view != nil && m.view.Cluster == m.cluster && !m.refusing && !m.ended && !m.node.removed
 }
 
 // burst pipelines a few calls on one key, if it can at a partition that is moving.
@@ -117,16 +56,16 @@ func (w *world) burst() {
 	if m == nil || !m.serves() {
 		return
 	}
-	k := key{w.rand.IntN(len(w.policies)), partition.ID(w.rand.IntN(w.partitions)), pick(w.rand, 0, 0, w.rand.IntN(busyKeys))}
+	k := key{w.rand.IntN(w.plainMaps), partition.ID(w.rand.IntN(w.partitions)), pick(w.rand, 0, 0, w.rand.IntN(busyKeys))}
 	for tries := 3; tries > 0 && !m.view.Rows[k.partition].Moving(); tries-- {
 		k.partition = partition.ID(w.rand.IntN(w.partitions))
 	}
 	for range pick(w.rand, 1, 1, 2, 4) {
 		kind := pick(w.rand, maps.Get, maps.Get, maps.Get, maps.Put, maps.Put, maps.Put, maps.Set, maps.PutIfAbsent, maps.Replace, maps.Remove)
-		if w.chance(0.01) {
+		if w.chance(0.01) && w.story != freeze {
 			kind = maps.Clear
 		}
-		w.after(w.jitter(w.latency), m, func() {
+		w.after(w.jitter(w.latency), nil, func() {
 			if m.serves() {
 				m.call(kind, k)
 			}
@@ -136,7 +75,7 @@ func (w *world) burst() {
 
 // eachKey visits the keys from one index up to another, in every map and partition.
 func (w *world) eachKey(from, to int, visit func(key)) {
-	for policy := range w.policies {
+	for policy := range w.plainMaps {
 		for p := range w.partitions {
 			for index := from; index < to; index++ {
 				visit(key{policy, partition.ID(p), index})
@@ -148,7 +87,12 @@ func (w *world) eachKey(from, to int, visit func(key)) {
 // callEach makes a call for one key of every map and partition, and waits for them all.
 func (w *world) callEach(m *member, kind maps.Kind, index int) (ops []*operation) {
 	w.eachKey(index, index+1, func(k key) { ops = append(ops, m.call(kind, k)) })
-	w.awaitCalls()
+	w.await("some calls to finish", func() string {
+		if slices.ContainsFunc(ops, func(op *operation) bool { return op.returnedAt == 0 }) {
+			return "some have not"
+		}
+		return ""
+	})
 	return ops
 }
 

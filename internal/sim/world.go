@@ -49,12 +49,14 @@ type world struct {
 	cluster uuid.UUID
 	history history
 	ledger  ledger
+	actors  actors
+	mirror  mirror
 	// transcript, if it is set, is told of each new table.
 	transcript io.Writer
 }
 
 func newWorld(s shape, r *rand.Rand, o Options) *world {
-	w := &world{Options: o, shape: s, rand: r, thread: new(call.Pool).NewThread(), byAddr: map[string]*host{}, calm: true, ledger: newLedger()}
+	w := &world{Options: o, shape: s, rand: r, thread: new(call.Pool).NewThread(), byAddr: map[string]*host{}, calm: true, ledger: newLedger(), mirror: mirror{}}
 	for i := range s.size {
 		h := &host{index: i, addr: fmt.Sprintf("m%d", i+1)}
 		w.hosts, w.byAddr[h.addr] = append(w.hosts, h), h
