@@ -154,10 +154,11 @@ func (c *Client) join(ctx context.Context) error {
 
 // partition sets up what depends on the number of partitions, which the first member tells.
 func (c *Client) partition(count int) {
-	limits := c.cfg.Limits
+	limits, began := c.cfg.Limits, time.Now()
 	c.lanes = make([]lane, count+1)
 	c.maps = maps.NewRegistry(maps.Config{
 		Partitions: count, KeyBytes: int(limits.KeyBytes), ValueBytes: int(limits.ValueBytes), ResultBytes: int(limits.MessageBytes),
+		Now:      func() time.Duration { return time.Since(began) },
 		PolicyOf: func(string) (maps.Policy, error) { return maps.Policy{}, nil },
 	})
 	self := &local.Identity{UUID: c.id}

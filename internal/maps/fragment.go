@@ -27,7 +27,8 @@ type fragment struct {
 	// copies is the map's backups as configured on the member that wrote last,
 	// which in a rolling change of configuration may not be this one.
 	copies  int32
-	*extras // nil until a feature needs one
+	large   *largeValues // nil while all its values are small
+	*extras              // nil until a feature needs one
 }
 
 // extras is what a fragment keeps for expiry, locks, eviction and near caches.
@@ -69,11 +70,18 @@ func (f *fragment) get(key []byte) (entry, bool) {
 
 // put leaves the old value in place when it fails.
 func (f *fragment) put(r record) error {
+	oldBytes, counted := 0, f.large != nil || hashFieldBytes+len(r.value) > smallValueBytes
+	if counted {
+		oldBytes = f.valueBytes(r.key)
+	}
 	hash := f.table.Hash(r.key)
 	tag, value := pack(r.value)
 	_, err := f.table.PutTagged(hash, r.key, r.meta, value, tag)
 	if errors.Is(err, nativemem.ErrOutOfMemory) {
 		return fault.OutOfMemory.Errorf("map %q: %v (cobnut.memory.max.bytes)", f.owner.name, err)
+	}
+	if counted && err == nil {
+		f.countPut(oldBytes, hashFieldBytes+len(r.value))
 	}
 	if err == nil && len(r.meta) > 0 {
 		m := parseMeta(r.meta)
@@ -85,6 +93,9 @@ func (f *fragment) put(r record) error {
 }
 
 func (f *fragment) delete(key []byte) {
+	if f.large != nil {
+		f.countValue(f.valueBytes(key), -1)
+	}
 	f.table.Delete(f.table.Hash(key), key)
 	f.account()
 }

@@ -22,9 +22,7 @@ type Map struct {
 	// fragments[p] is written by the thread that holds p, and is nil until the
 	// first entry. Other threads load it only to prefetch, or to ask it to evict.
 	fragments []atomic.Pointer[fragment]
-	// largestValueBytes only rises. Admit raises it before the write is queued,
-	// so it covers every value that an operation admitted later can find.
-	largestValueBytes atomic.Int64
+	largest   largestValue
 	// surveyed is set once an owner elsewhere has told of its largest value.
 	surveyed atomic.Bool
 
@@ -76,13 +74,4 @@ func (m *Map) admit(key, value serial.Data) error {
 	}
 	m.noteValue(int64(len(value)))
 	return nil
-}
-
-func (m *Map) noteValue(bytes int64) {
-	for {
-		largest := m.largestValueBytes.Load()
-		if bytes <= largest || m.largestValueBytes.CompareAndSwap(largest, bytes) {
-			return
-		}
-	}
 }

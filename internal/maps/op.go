@@ -90,7 +90,7 @@ func (op *Op) ResultBytesBound(remote bool) int {
 	if op.Kind.has(returnsAll) && !fetches {
 		return limit
 	}
-	largest := int(op.Map.largestValueBytes.Load())
+	largest := int(op.Map.largestValueBytes())
 	if remote && !op.Map.surveyed.Load() {
 		const guessBytes = 1 << 20
 		largest = max(largest, guessBytes)

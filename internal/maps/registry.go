@@ -5,6 +5,7 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
+	"time"
 	"weak"
 
 	"github.com/zeebo/xxh3"
@@ -27,6 +28,9 @@ type Config struct {
 	Partitions int
 	// These bound what an operation may carry and return, in serialized bytes.
 	KeyBytes, ValueBytes, ResultBytes int
+
+	// Now is a clock that never steps. Without one, [Op.ResultBytesBound] never falls.
+	Now func() time.Duration
 
 	PolicyOf    func(name string) (Policy, error)
 	ProcessorOf func(serial.Data) (Processor, error)

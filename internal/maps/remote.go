@@ -54,7 +54,7 @@ func IsShort(encoded []byte) bool {
 // AppendHead encodes all of r but its Data, which is to follow.
 func (r *Result) AppendHead(dst []byte, m *Map) []byte {
 	dst = wire.AppendInt(wire.AppendBool(fault.Append(dst, r.Err), r.OK), r.Count)
-	return wire.AppendInt(dst, m.largestValueBytes.Load())
+	return wire.AppendInt(dst, m.largest.storedBytes())
 }
 
 // Decode fills r in with a copy of the result that the owner of op's partition sent.

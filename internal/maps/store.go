@@ -78,6 +78,7 @@ func (s *Store) open(m *Map, copies int) *fragment {
 
 // unlist takes f out of everything that is shared with other partitions.
 func (s *Store) unlist(f *fragment) {
+	f.uncountValues()
 	if f.owner.fragments[s.id].CompareAndSwap(f, nil) && f.extras != nil {
 		s.dropLocks(f)
 		f.count(Usage{})

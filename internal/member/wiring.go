@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	stdmaps "maps"
 	"slices"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -62,7 +63,7 @@ func threadConfig(cfg *config.Config) opthread.Config {
 
 func (m *Member) engineConfig() invoke.Config {
 	const chunkBytes = 128 << 10
-	cfg := &m.cfg
+	cfg, began := &m.cfg, time.Now()
 	engine := invoke.Config{
 		Threads: threadConfig(cfg),
 		Maps: maps.NewRegistry(maps.Config{
@@ -70,6 +71,7 @@ func (m *Member) engineConfig() invoke.Config {
 			KeyBytes:    int(cfg.Limits.KeyBytes),
 			ValueBytes:  int(cfg.Limits.ValueBytes),
 			ResultBytes: int(cfg.Limits.MessageBytes),
+			Now:         func() time.Duration { return time.Since(began) },
 			PolicyOf:    func(name string) (maps.Policy, error) { return policyOf(cfg, name) },
 			// No operation runs before the member has joined, and by then it has its grid.
 			ProcessorOf: func(object serial.Data) (maps.Processor, error) { return m.Grid.Handlers.Processor(object) },
