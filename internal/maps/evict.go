@@ -13,6 +13,9 @@ import (
 // maxEvictionsAtOnce bounds the time for which a request or a write holds its partition.
 const maxEvictionsAtOnce = 128
 
+// manyEntries is where a fragment is taken to be typical of its map.
+const manyEntries = 4 * sampleEntries
+
 // noteRank follows the storing of an entry, on an owner or a backup.
 func (f *fragment) noteRank(r rank) {
 	if f.owner.evicts() && (f.len() == 1 || r < f.coldest.load()) && !f.ownerUnranked.Load() {
@@ -78,11 +81,13 @@ func (x *execution) evictAfter(f *fragment, written record, r rank) {
 			more = evict(noRank)
 		}
 	}
+	// Keys are spread evenly, so a fragment with many of them is like the map's others, and the
+	// worst of its sample will do for the first evictions. That spares most writes a request.
+	typical := func(leastEntries int64) bool { return evicted < 2 && f.len() > leastEntries }
 	over := m.excess(x.pool)
 	for ; over.any(); over = m.excess(x.pool) {
 		cutoff := x.sizeCutoff()
-		// Writers on many threads can outrun the requests. The worst of a whole sample is cold enough then.
-		if over.urgent && evicted < 2 && f.len() > sampleEntries {
+		if typical(manyEntries) || over.urgent && typical(sampleEntries) { // writers can outrun the requests
 			cutoff = noRank
 		}
 		if !evict(cutoff) {
@@ -90,8 +95,14 @@ func (x *execution) evictAfter(f *fragment, written record, r rank) {
 		}
 	}
 	short := x.memoryExcess(e).any()
-	for short && evict(x.memoryCutoff()) {
-		short = x.memoryExcess(e).any()
+	for ; short; short = x.memoryExcess(e).any() {
+		cutoff := noRank
+		if !e.sole.Load() || !typical(manyEntries) {
+			cutoff = x.memoryCutoff()
+		}
+		if !evict(cutoff) {
+			break
+		}
 	}
 	if over.any() || short {
 		m.newest.store(r)

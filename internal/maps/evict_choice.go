@@ -73,8 +73,8 @@ type mapEviction struct {
 
 // evictor is what all the maps of a member share.
 type evictor struct {
-	// active means that some map has entries to give.
-	active atomic.Bool
+	// active means that some map has entries to give, and sole that only one has.
+	active, sole atomic.Bool
 	// coldestUse is the earliest use that any map offered at the last choice.
 	coldestUse atomic.Int64
 	largeWrite recentSize
@@ -189,6 +189,7 @@ func (e *evictor) relist(m *Map) {
 		e.maps, m.listed = slices.Delete(e.maps, i, i+1), false
 	}
 	e.active.Store(len(e.maps) > 0)
+	e.sole.Store(len(e.maps) == 1)
 }
 
 // evictableBytes is about what evicting everything would free.
