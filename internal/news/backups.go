@@ -37,7 +37,7 @@ func (d *Desk) Shortfall(view *replica.View) Shortfall {
 	if short.Partitions == 0 {
 		return Shortfall{}
 	}
-	short.Maps, short.Cause = d.mapsAskingOver(short.Backups), causeOf(view.Roster, wanted)
+	short.Maps, short.Cause = d.mapsAskingOver(short.Backups), causeOf(view.State, wanted)
 	return short
 }
 
@@ -64,16 +64,18 @@ func (d *Desk) mapsAskingOver(backups int) string {
 	return strings.Join(asks, ", ")
 }
 
-func causeOf(roster *coordinator.Roster, backups int) string {
+func causeOf(state *coordinator.State, backups int) string {
 	holders := 0
-	for _, m := range roster.Members {
+	for _, m := range state.Roster.Members {
 		if m.HoldsData() && !m.Warming {
 			holders++
 		}
 	}
-	switch {
-	case roster.Places() > backups:
+	switch room := state.Roster.Places() > backups; {
+	case room && state.Rebalance.Pending > 0:
 		return "the copies have yet to be made"
+	case room:
+		return "the oldest member is of a version that makes no backups within a sole partition group"
 	case holders > backups:
 		return "too few partition groups"
 	default:

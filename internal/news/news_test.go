@@ -71,3 +71,12 @@ func TestABackupBehindAnEmptyRankDoesNotCount(t *testing.T) {
 	require.Equal(t, news.Shortfall{Partitions: 1, Maps: `"default" asks for 1`, Cause: "too few members hold data"},
 		desk.Shortfall(viewOf(1, coordinator.Rebalance{}, whole, gap)))
 }
+
+func TestAShortfallThatIsNotBeingMendedIsNotCalledPassing(t *testing.T) {
+	desk := news.Desk{Backups: map[string]int{"default": 1}}
+	for pending, cause := range []string{"the oldest member is of a version", "have yet to be made"} {
+		view := viewOf(1, coordinator.Rebalance{Pending: pending}, &partition.Row{Replicas: partition.Replicas{1}})
+		view.Roster.Members = []coordinator.Member{{Ordinal: 1, Group: "east"}, {Ordinal: 2, Group: "east"}}
+		require.Contains(t, desk.Shortfall(view).Cause, cause)
+	}
+}
