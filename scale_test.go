@@ -127,7 +127,7 @@ func TestARegistrationAllocatesNoMoreBesideManyOthers(t *testing.T) {
 
 func TestADestroyedMapKeepsNothingOfItsNearCache(t *testing.T) {
 	// What stays is the directory's note of the removal, and the threads' few latest maps.
-	const count, mostBytesEach = 120, 2 << 10
+	const count, mostBytesEach = 100, 2 << 10
 	for _, way := range []string{"member", "client"} {
 		t.Run(way, func(t *testing.T) {
 			g := startRegistrationGrid(t, way)
@@ -137,11 +137,14 @@ func TestADestroyedMapKeepsNothingOfItsNearCache(t *testing.T) {
 				}
 			}
 			churn(0)
-			before := liveHeapBytes()
-			churn(count)
-			require.EventuallyWithT(t, func(t *assert.CollectT) {
-				assert.Less(t, (liveHeapBytes()-before)/count, int64(mostBytesEach))
-			}, wiretest.Patience, 10*time.Millisecond)
+			// An earlier test's memory, freed late, could hide the growth of one round.
+			for round := 1; round <= 2; round++ {
+				before := liveHeapBytes()
+				churn(round * count)
+				require.EventuallyWithT(t, func(t *assert.CollectT) {
+					assert.Less(t, (liveHeapBytes()-before)/count, int64(mostBytesEach))
+				}, wiretest.Patience, 10*time.Millisecond)
+			}
 		})
 	}
 }
