@@ -15,18 +15,18 @@ func TestAdminAndTheLogSayWhenBackupsAreMissing(t *testing.T) {
 	inParallel(t)
 	c := wiretest.StartCluster(t, 1, fewPartitions, inZone("east"), withMap("orders*", config.Map{BackupCount: 1, AsyncBackupCount: 1}))
 	first := c.Members[0]
-	requireShort := func(backups, maps, cause string) {
+	requireShort := func(level, backups, maps, cause string) {
 		t.Helper()
 		c.AwaitSafe()
-		first.Log.Await(t, "WARN", "fewer backups", "backups="+backups, strings.ReplaceAll(maps, `"`, `\"`), cause)
+		first.Log.Await(t, level, "fewer backups", "backups="+backups, strings.ReplaceAll(maps, `"`, `\"`), cause)
 		require.Equal(t, []string{
 			"Maps have fewer backups than they ask for: " + backups + " in the worst of 23 partitions, where " + maps + ". Cause: " + cause + ".",
 		}, awaitStatus(t, first, counted).Warnings)
 		require.EqualValues(t, 23, scrapeMetrics(t, first)["partitions_missing_backups"])
 	}
-	requireShort("0", `"default" asks for 1, "orders*" asks for 2`, "too few members hold data")
+	requireShort("INFO", "0", `"default" asks for 1, "orders*" asks for 2`, "too few members hold data")
 	c.Add()
-	requireShort("1", `"orders*" asks for 2`, "too few members hold data")
+	requireShort("WARN", "1", `"orders*" asks for 2`, "too few members hold data")
 
 	c.Add()
 	c.AwaitSafe()
@@ -35,7 +35,7 @@ func TestAdminAndTheLogSayWhenBackupsAreMissing(t *testing.T) {
 	require.Zero(t, scrapeMetrics(t, first)["partitions_missing_backups"])
 
 	c.Add(inZone("west"))
-	requireShort("1", `"orders*" asks for 2`, "too few partition groups")
+	requireShort("WARN", "1", `"orders*" asks for 2`, "too few partition groups")
 }
 
 func TestAdminAndTheLogSayWhenAFullBackupLacksWrites(t *testing.T) {

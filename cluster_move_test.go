@@ -4,6 +4,7 @@ import (
 	"context"
 	"maps"
 	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -108,7 +109,11 @@ func TestJoinsAndStopsFailNoCallAndLoseNothing(t *testing.T) {
 				load.stop()
 				c.AwaitSafe()
 				requireNumbers(t, numbers(stays, "m"), entries)
-				require.Empty(t, stays.Log.Find("level=WARN")+stays.Log.Find("level=ERROR"))
+				for line := range strings.Lines(stays.Log.String()) {
+					if !strings.Contains(line, "maps have fewer backups") { // as they do once it is alone
+						require.NotRegexp(t, "level=(WARN|ERROR)", line)
+					}
+				}
 			})
 		}
 	})

@@ -84,8 +84,9 @@ func causeOf(state *coordinator.State, backups int) string {
 }
 
 // reportShortfall logs a shortfall when it begins, when it deepens, when it has a new
-// cause once the moves have ended, and when it is over.
-func (d *Desk) reportShortfall(view *replica.View) {
+// cause once the moves have ended, and when it is over. That of a member which has
+// just started alone is no warning, since every cluster begins so.
+func (d *Desk) reportShortfall(view *replica.View, startedAlone bool) {
 	if view.Roster.Member(view.Self).Leaving {
 		return // those who stay report it
 	}
@@ -96,7 +97,11 @@ func (d *Desk) reportShortfall(view *replica.View) {
 		d.Logger.Info("every map has the backups that it asks for")
 	case short.Partitions == 0:
 	case last.Partitions == 0 || short.Backups < last.Backups || changed && view.Rebalance.Pending == 0:
-		d.Logger.Warn("maps have fewer backups than they ask for",
+		log := d.Logger.Warn
+		if startedAlone {
+			log = d.Logger.Info
+		}
+		log("maps have fewer backups than they ask for",
 			"backups", short.Backups, "maps", short.Maps, "partitions", short.Partitions, "cause", short.Cause)
 	default:
 		return

@@ -85,7 +85,7 @@ func (d *Desk) Observe(view *replica.View) {
 	if old == nil || old.Roster != view.Roster {
 		d.reportRoster(old, view)
 	}
-	defer d.reportShortfall(view)
+	defer d.reportShortfall(view, old == nil && len(view.Roster.Members) == 1)
 	if old == nil || old.Peers != view.Peers {
 		d.runBegan = time.Now()
 		return // the tables have no common history
