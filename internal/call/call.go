@@ -161,7 +161,9 @@ func (c *Call) doubtRefusal() {
 		return
 	}
 	switch kind := fault.KindOf(err); {
-	case kind == fault.Indeterminate, kind == fault.NotLockOwner:
+	case kind == fault.NotLockOwner: // the first attempt has unlocked
+		c.Result.Err = nil
+	case kind == fault.Indeterminate:
 	case kind == fault.OutOfMemory: // which is documented to keep a PutAll's earlier entries
 	case kind == fault.Shutdown && c.Kind.Repeatable(): // its client sends it again
 	default:

@@ -185,13 +185,17 @@ func (m *Machine) partedAt(other *Side) partition.Version {
 	}
 	// Its list may be old enough to name members that went with this side, so
 	// those that are known not to have go first.
-	var disowned, listed partition.Version
+	var removed, disowned, listed partition.Version
 	for _, member := range other.Members {
 		shared := m.sharedWith(member.UUID)
-		if listed = max(listed, shared); m.disowns(member.UUID) {
+		listed = max(listed, shared)
+		if m.disowns(member.UUID) { // which may be one of this side that has just lost too
 			disowned = max(disowned, shared)
+		}
+		if m.state.Roster.Departure(member.UUID) != nil {
+			removed = max(removed, shared)
 		}
 	}
 	const beforeAnyTable = 1
-	return cmp.Or(disowned, listed, beforeAnyTable)
+	return cmp.Or(removed, disowned, listed, beforeAnyTable)
 }

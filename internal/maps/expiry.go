@@ -2,7 +2,6 @@ package maps
 
 import (
 	"bytes"
-	"slices"
 )
 
 // sweepStep is the grid to which sweeps are put off, so that each finds more to do.
@@ -84,10 +83,14 @@ func (s *Store) SweepDue(run func(*Op)) Millis {
 		return s.due
 	}
 	now := s.host.TimeOfDay()
-	for _, f := range slices.Clone(s.fragments) {
+	var due []*Map // a sweep may drop its fragment
+	for _, f := range s.fragments {
 		if f.due() <= now {
-			run(&Op{Kind: Sweep, Map: f.owner})
+			due = append(due, f.owner)
 		}
+	}
+	for _, m := range due {
+		run(&Op{Kind: Sweep, Map: m})
 	}
 	s.due = Forever
 	for _, f := range s.fragments {

@@ -31,6 +31,8 @@ type follower struct {
 	// owed is the position's count after the last write that it must confirm.
 	owed uint64
 	walk *walk
+	// missedUses means that it was not told of some reads, so its idle times are too old to own the partition with.
+	missedUses bool
 	// linesSent numbers the last message up to the lines that it was sent as the next owner, or is 0.
 	linesSent uint64
 
@@ -75,9 +77,13 @@ func (f *follower) lags(ran *pending) bool {
 
 // next begins f's next message.
 func (p *Partition) next(t *call.Thread, f *follower, k kind, depth int, m *maps.Map) []byte {
+	return p.nextHeader(f, k, depth).start(t, p.id, m)
+}
+
+func (p *Partition) nextHeader(f *follower, k kind, depth int) header {
 	f.sent++
 	p.startTicking()
-	return header{k, depth, f.session, f.sent, p.position}.start(t, p.id, m)
+	return header{k, depth, f.session, f.sent, p.position}
 }
 
 func (p *Partition) mark(t *call.Thread, f *follower) {
@@ -91,11 +97,15 @@ func (p *Partition) open(t *call.Thread, f *follower) {
 	p.mark(t, f) // which takes it past the writes to maps that it does not hold
 	p.sessions++
 	*f = follower{
-		member: f.member, depth: f.depth, rank: f.rank, held: f.held, full: f.full, reprieves: f.reprieves,
+		member: f.member, depth: f.depth, rank: f.rank, held: f.held, full: f.full, reprieves: f.reprieves, missedUses: f.missedUses,
 		link: p.view.Peers.Link(f.member), session: p.sessions, owed: p.position.count,
 	}
 	if f.link != nil {
-		head := p.next(t, f, kindOpen, f.depth, nil)
+		h := p.nextHeader(f, kindOpen, f.depth)
+		if f.missedUses && f.depth == 0 {
+			h.position = position{} // which matches no copy, so it is sent a new one
+		}
+		head := h.start(t, p.id, nil)
 		f.link.send(t, wire.AppendUint(wire.AppendUint(head, uint64(p.row.Version)), uint64(p.row.Epoch)), nil)
 	}
 }
@@ -106,6 +116,7 @@ func (p *Partition) replicate(t *call.Thread, m *maps.Map, records maps.Records)
 		if f.isSyncFor(m) {
 			f.owed = p.position.count
 		} else if f.link != nil && f.link.Congested() && records.OnlyUses() {
+			f.missedUses = true
 			continue // reads do not wait for this follower, so nothing else would bound these
 		}
 		if f.depth <= m.Copies() && f.link != nil {

@@ -70,10 +70,31 @@ func (p *Partition) Run(t *call.Thread, c *call.Call) {
 	switch {
 	case p.refusing && c.Epoch == 0 && !c.Admitted:
 		c.Fail(t, fault.Shutdown)
+	case p.isStale(c):
+		c.Fail(t, errBounce)
 	case p.waiting.holds(c.Map) || !p.try(t, c):
 		c.Keep(p.owner == nil)
 		p.setAside(c)
 	}
+}
+
+// isStale reports whether c was forwarded to an earlier owner. It goes back at once,
+// and not in its turn. Otherwise:
+//  1. A partition passes from A to B, and from B to C.
+//  2. A's own call waits for the return of those that A sent to B, and B's for those sent to A.
+//  3. On each member those stand behind the member's own call, until it times out.
+func (p *Partition) isStale(c *call.Call) bool {
+	return c.Epoch != 0 && p.view != nil && c.Epoch < p.row.Epoch
+}
+
+func (p *Partition) bounceWaiting(t *call.Thread, match func(*call.Call) bool) {
+	p.waiting.remove(func(c *call.Call) bool {
+		bounces := match(c)
+		if bounces {
+			c.Fail(t, errBounce)
+		}
+		return bounces
+	})
 }
 
 // try returns false if c has to wait.
@@ -214,6 +235,9 @@ func (p *Partition) followView(t *call.Thread) {
 		p.resign(t)
 		p.follow(t)
 	}
+	if row.Epoch != old.Epoch {
+		p.bounceWaiting(t, p.isStale)
+	}
 }
 
 // dropBelow drops the maps that have fewer backups than rank.
@@ -251,13 +275,7 @@ func (p *Partition) Close(t *call.Thread) {
 func (p *Partition) leaveCluster(t *call.Thread) {
 	p.resign(t)
 	p.recallForwards(t)
-	p.waiting.remove(func(c *call.Call) bool {
-		forwarded := c.Epoch != 0
-		if forwarded {
-			c.Fail(t, errBounce)
-		}
-		return forwarded
-	})
+	p.bounceWaiting(t, func(c *call.Call) bool { return c.Epoch != 0 })
 }
 
 // Usage returns what the member holds of the partition, and whether it owns it.

@@ -127,7 +127,7 @@ func (w *world) checkWaits(c *contest) {
 			continue
 		}
 		timeout := last.terms.Timeout.Duration()
-		if !last.ok && (last.ended < first.began+timeout-10*ms || last.ended > first.queued+timeout+slack) {
+		if !last.ok && (last.ended < wait.first.began+timeout-10*ms || last.ended > first.queued+timeout+slack) {
 			w.complainf(c.key, "a call with a timeout of %v gave up after %v: %v", timeout, last.ended-first.began, last)
 		}
 		for _, later := range c.waits {

@@ -65,8 +65,7 @@ func (w *world) steps(ops []*operation) (steps []*step) {
 		s := &step{operation: *op}
 		switch {
 		case op.err == nil:
-			// A read whose answer was lost is made again, after the calls that followed it.
-			if before := previous[op.connection]; before != nil && before.returnedAt > op.calledAt && (before.kind.Writes() || w.noise == 0) {
+			if before := previous[op.connection]; before != nil && before.returnedAt > op.calledAt && !w.mayHaveBeenRepeated(&before.operation, op) {
 				before.bit, s.needs, nextBit = nextBit, nextBit, nextBit<<1
 			}
 			previous[op.connection] = s
@@ -98,6 +97,12 @@ func (w *world) steps(ops []*operation) (steps []*step) {
 		}
 	}
 	return steps
+}
+
+// mayHaveBeenRepeated reports whether op is a read whose answer may have been lost, on the
+// network or with its owner. It is then made again, after the next call has been answered.
+func (w *world) mayHaveBeenRepeated(op, next *operation) bool {
+	return !op.kind.Writes() && (w.noise > 0 || w.story != graceful && op.returnedAt > next.returnedAt)
 }
 
 // checkKey requires that ops be linearizable, keep each origin's order, and end in last.

@@ -45,13 +45,13 @@ func TestSeeds(t *testing.T) {
 	workers.Wait()
 }
 
-// Each of these was alone in a hundred thousand. A change to the simulator gives them other stories.
+// Each of these was alone in many thousands. A change to the simulator gives them other stories.
 func TestRareSeeds(t *testing.T) {
 	for story, seed := range map[string]uint64{
-		"a merge outlives the side that it was meant for":       14219,
-		"a digest reaches a backup that has run out of memory":  73660,
-		"all who knew of a newcomer end, and it goes on alone":  74909,
-		"newcomers give a coordinator that was paused a quorum": 97973,
+		"a move's stale calls stand behind each member's own": 4905,
+		"an unlock is repeated on a copy that was made since": 5290,
+		"a loser takes one of its own side for a winner":      6200,
+		"a backup that missed some reads becomes the owner":   7049,
 	} {
 		assert.NoError(t, Run(seed, Options{}), story)
 	}
