@@ -47,7 +47,7 @@ linters:
     generated: disable
     rules:
       # A fault.Kind reads as a class of failure, and is a sentinel only in passing.
-      - path: internal/fault/
+      - path: internal/codec/fault/
         linters: [errname]
     presets:
       - std-error-handling

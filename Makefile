@@ -25,7 +25,7 @@ test-race: ## Run the tests under the race detector (needs a C compiler); RACED=
 	go test -race $(RACED)
 
 fuzz: ## Fuzz every parser; FUZZTIME=3s for each target, RUN=pattern of package/Name, JOBS=how many at once
-	internal/fuzztest/run
+	internal/testkit/fuzztest/run
 
 api: ## Promise new public names for good, by adding them to api/
 	COBNUT_RECORD_API=1 go test -count=1 -run '^TestPromised' $$(git grep -l --untracked '^func TestPromised' -- '*_test.go' | xargs dirname | sort -u | sed 's|^|./|')

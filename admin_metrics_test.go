@@ -11,8 +11,8 @@ import (
 
 	"github.com/cobnut-grid/cobnut"
 	"github.com/cobnut-grid/cobnut/config"
-	"github.com/cobnut-grid/cobnut/internal/status"
-	"github.com/cobnut-grid/cobnut/internal/wiretest"
+	"github.com/cobnut-grid/cobnut/internal/observe/status"
+	"github.com/cobnut-grid/cobnut/internal/testkit/wiretest"
 )
 
 // series holds samples by their names with labels, less the prefix.

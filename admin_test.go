@@ -13,8 +13,8 @@ import (
 
 	"github.com/cobnut-grid/cobnut"
 	"github.com/cobnut-grid/cobnut/config"
-	"github.com/cobnut-grid/cobnut/internal/status"
-	"github.com/cobnut-grid/cobnut/internal/wiretest"
+	"github.com/cobnut-grid/cobnut/internal/observe/status"
+	"github.com/cobnut-grid/cobnut/internal/testkit/wiretest"
 )
 
 func askAdmin(t *testing.T, m wiretest.Member, path string, edits ...func(*http.Request)) (code int, body string) {

@@ -10,7 +10,7 @@ import (
 	"github.com/cobnut-grid/cobnut"
 	"github.com/cobnut-grid/cobnut/affinity"
 	"github.com/cobnut-grid/cobnut/config"
-	"github.com/cobnut-grid/cobnut/internal/wiretest"
+	"github.com/cobnut-grid/cobnut/internal/testkit/wiretest"
 	"github.com/cobnut-grid/cobnut/opthread"
 )
 

@@ -11,7 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cobnut-grid/cobnut"
-	"github.com/cobnut-grid/cobnut/internal/wiretest"
+	"github.com/cobnut-grid/cobnut/internal/testkit/wiretest"
 	"github.com/cobnut-grid/cobnut/nativemem"
 	"github.com/cobnut-grid/cobnut/ring"
 )

@@ -9,8 +9,8 @@ import (
 
 	"github.com/cobnut-grid/cobnut/config"
 	"github.com/cobnut-grid/cobnut/internal/client"
-	"github.com/cobnut-grid/cobnut/internal/event"
 	"github.com/cobnut-grid/cobnut/internal/nearcache"
+	"github.com/cobnut-grid/cobnut/internal/services/event"
 )
 
 // Client is a way into a cluster from outside it. It holds no data and runs no handlers.

@@ -3,7 +3,7 @@ package cobnut
 import (
 	"context"
 
-	"github.com/cobnut-grid/cobnut/internal/coordinator"
+	"github.com/cobnut-grid/cobnut/internal/cluster/coordinator"
 )
 
 // MemberInfo describes a member. The zero value is nobody.

@@ -1,8 +1,8 @@
 package cobnut
 
 import (
-	"github.com/cobnut-grid/cobnut/internal/event"
-	"github.com/cobnut-grid/cobnut/internal/news"
+	"github.com/cobnut-grid/cobnut/internal/services/event"
+	"github.com/cobnut-grid/cobnut/internal/services/news"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 

@@ -10,8 +10,8 @@ import (
 
 	"github.com/cobnut-grid/cobnut"
 	"github.com/cobnut-grid/cobnut/config"
-	"github.com/cobnut-grid/cobnut/internal/status"
-	"github.com/cobnut-grid/cobnut/internal/wiretest"
+	"github.com/cobnut-grid/cobnut/internal/observe/status"
+	"github.com/cobnut-grid/cobnut/internal/testkit/wiretest"
 )
 
 const (

@@ -3,7 +3,7 @@ package cobnut
 import (
 	"errors"
 
-	"github.com/cobnut-grid/cobnut/internal/fault"
+	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 )
 
 // Errors for [errors.Is]. The error that is returned says more.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut"
 	"github.com/cobnut-grid/cobnut/config"
-	"github.com/cobnut-grid/cobnut/internal/wiretest"
+	"github.com/cobnut-grid/cobnut/internal/testkit/wiretest"
 )
 
 func evictingMap(name string, policy config.EvictionPolicy, by config.SizePolicy, size int) wiretest.Option {

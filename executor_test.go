@@ -16,10 +16,10 @@ import (
 
 	"github.com/cobnut-grid/cobnut"
 	"github.com/cobnut-grid/cobnut/config"
-	"github.com/cobnut-grid/cobnut/internal/handler"
-	"github.com/cobnut-grid/cobnut/internal/protocol"
-	"github.com/cobnut-grid/cobnut/internal/serial"
-	"github.com/cobnut-grid/cobnut/internal/wiretest"
+	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
+	"github.com/cobnut-grid/cobnut/internal/codec/serial"
+	"github.com/cobnut-grid/cobnut/internal/services/handler"
+	"github.com/cobnut-grid/cobnut/internal/testkit/wiretest"
 )
 
 var whereTask = cobnut.NewTask("where", func(_ context.Context, on *cobnut.Member, _ struct{}) (string, error) {

@@ -10,7 +10,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut"
 	"github.com/cobnut-grid/cobnut/config"
-	"github.com/cobnut-grid/cobnut/internal/wiretest"
+	"github.com/cobnut-grid/cobnut/internal/testkit/wiretest"
 )
 
 func viewOf(t *testing.T, m *cobnut.Map[int, int], key int) cobnut.EntryView[int] {

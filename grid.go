@@ -3,11 +3,11 @@ package cobnut
 import (
 	"context"
 
-	"github.com/cobnut-grid/cobnut/internal/event"
-	"github.com/cobnut-grid/cobnut/internal/grid"
-	"github.com/cobnut-grid/cobnut/internal/listen"
-	"github.com/cobnut-grid/cobnut/internal/local"
+	"github.com/cobnut-grid/cobnut/internal/engine/local"
 	"github.com/cobnut-grid/cobnut/internal/maps"
+	"github.com/cobnut-grid/cobnut/internal/services/event"
+	"github.com/cobnut-grid/cobnut/internal/services/grid"
+	"github.com/cobnut-grid/cobnut/internal/services/listen"
 )
 
 // Grid is a way into a cluster's data. [*Member] and [*Client] implement it, and only

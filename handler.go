@@ -3,10 +3,10 @@ package cobnut
 import (
 	"fmt"
 
-	"github.com/cobnut-grid/cobnut/internal/fault"
-	"github.com/cobnut-grid/cobnut/internal/handler"
+	"github.com/cobnut-grid/cobnut/internal/codec/fault"
+	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/internal/maps"
-	"github.com/cobnut-grid/cobnut/internal/serial"
+	"github.com/cobnut-grid/cobnut/internal/services/handler"
 )
 
 // Handler is a [Processor] or a [Task], or one of their bindings, to give to [Start].

@@ -4,9 +4,9 @@ import (
 	"context"
 	"iter"
 
-	"github.com/cobnut-grid/cobnut/internal/grid"
+	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/internal/maps"
-	"github.com/cobnut-grid/cobnut/internal/serial"
+	"github.com/cobnut-grid/cobnut/internal/services/grid"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 

@@ -15,7 +15,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut"
 	"github.com/cobnut-grid/cobnut/config"
-	"github.com/cobnut-grid/cobnut/internal/wiretest"
+	"github.com/cobnut-grid/cobnut/internal/testkit/wiretest"
 )
 
 // model runs random operations on a map and on a Go map, and compares the results.

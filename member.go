@@ -5,8 +5,8 @@ import (
 	"context"
 
 	"github.com/cobnut-grid/cobnut/config"
-	"github.com/cobnut-grid/cobnut/internal/handler"
 	"github.com/cobnut-grid/cobnut/internal/member"
+	"github.com/cobnut-grid/cobnut/internal/services/handler"
 )
 
 // Member is a running member.

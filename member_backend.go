@@ -3,12 +3,12 @@ package cobnut
 import (
 	"context"
 
-	"github.com/cobnut-grid/cobnut/internal/event"
-	"github.com/cobnut-grid/cobnut/internal/grid"
-	"github.com/cobnut-grid/cobnut/internal/listen"
-	"github.com/cobnut-grid/cobnut/internal/local"
+	"github.com/cobnut-grid/cobnut/internal/engine/local"
 	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/member"
+	"github.com/cobnut-grid/cobnut/internal/services/event"
+	"github.com/cobnut-grid/cobnut/internal/services/grid"
+	"github.com/cobnut-grid/cobnut/internal/services/listen"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 

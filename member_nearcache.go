@@ -5,8 +5,8 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/cobnut-grid/cobnut/internal/grid"
-	"github.com/cobnut-grid/cobnut/internal/replica"
+	"github.com/cobnut-grid/cobnut/internal/engine/replica"
+	"github.com/cobnut-grid/cobnut/internal/services/grid"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 

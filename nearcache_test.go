@@ -15,7 +15,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut"
 	"github.com/cobnut-grid/cobnut/config"
-	"github.com/cobnut-grid/cobnut/internal/wiretest"
+	"github.com/cobnut-grid/cobnut/internal/testkit/wiretest"
 )
 
 var nearSetter = cobnut.NewProcessor("set", func(e *cobnut.MutableEntry[int, int], value int) (struct{}, error) {

@@ -3,7 +3,7 @@ package cobnut
 import (
 	"context"
 
-	"github.com/cobnut-grid/cobnut/internal/grid"
+	"github.com/cobnut-grid/cobnut/internal/services/grid"
 )
 
 // ObjectKind is a kind of distributed object. Its value is Hazelcast's name for

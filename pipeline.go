@@ -4,7 +4,7 @@ import (
 	"context"
 	"iter"
 
-	"github.com/cobnut-grid/cobnut/internal/fifo"
+	"github.com/cobnut-grid/cobnut/internal/base/fifo"
 )
 
 // Pipeline keeps some asynchronous calls in flight, so that their round trips

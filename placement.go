@@ -3,7 +3,7 @@ package cobnut
 import (
 	"fmt"
 
-	"github.com/cobnut-grid/cobnut/internal/serial"
+	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 )
 
 // Partition says where a key lives.

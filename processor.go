@@ -3,9 +3,9 @@ package cobnut
 import (
 	"context"
 
-	"github.com/cobnut-grid/cobnut/internal/handler"
+	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/internal/maps"
-	"github.com/cobnut-grid/cobnut/internal/serial"
+	"github.com/cobnut-grid/cobnut/internal/services/handler"
 )
 
 // Processor is a function that runs on an entry, atomically, on the thread of the

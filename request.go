@@ -4,9 +4,9 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/cobnut-grid/cobnut/internal/local"
+	"github.com/cobnut-grid/cobnut/internal/codec/serial"
+	"github.com/cobnut-grid/cobnut/internal/engine/local"
 	"github.com/cobnut-grid/cobnut/internal/maps"
-	"github.com/cobnut-grid/cobnut/internal/serial"
 )
 
 // request builds one call on a Map. After the first error its methods do

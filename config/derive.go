@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/cobnut-grid/cobnut/internal/netaddr"
+	"github.com/cobnut-grid/cobnut/internal/base/netaddr"
 )
 
 // unite takes lists that mean the same, and joins those of the latest layer. Each

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cobnut-grid/cobnut/internal/conffile"
+	"github.com/cobnut-grid/cobnut/internal/codec/conffile"
 )
 
 const userPrefix = "cobnut.security.user."

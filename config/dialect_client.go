@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/cobnut-grid/cobnut/internal/conffile"
+	"github.com/cobnut-grid/cobnut/internal/codec/conffile"
 )
 
 func loadClient(h host, path string, properties []string) (Client, Report, error) {

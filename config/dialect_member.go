@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cobnut-grid/cobnut/internal/conffile"
+	"github.com/cobnut-grid/cobnut/internal/codec/conffile"
 )
 
 func loadMember(h host, path string, properties []string) (Config, Report, error) {

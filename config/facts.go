@@ -3,7 +3,7 @@ package config
 import (
 	"strings"
 
-	"github.com/cobnut-grid/cobnut/internal/conffile"
+	"github.com/cobnut-grid/cobnut/internal/codec/conffile"
 )
 
 // layer orders the sources. A later one overrides an earlier.

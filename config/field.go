@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/cobnut-grid/cobnut/affinity"
-	"github.com/cobnut-grid/cobnut/internal/netaddr"
+	"github.com/cobnut-grid/cobnut/internal/base/netaddr"
 )
 
 // field parses text into one setting, checks the setting's range, and shows it

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cobnut-grid/cobnut/internal/conffile"
+	"github.com/cobnut-grid/cobnut/internal/codec/conffile"
 )
 
 // dialect is what differs between a member's configuration and a client's.

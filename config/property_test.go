@@ -10,7 +10,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/cobnut-grid/cobnut/internal/promise"
+	"github.com/cobnut-grid/cobnut/internal/testkit/promise"
 )
 
 // memberWithEntries has an entry called NAME in each section.

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cobnut-grid/cobnut/internal/conffile"
+	"github.com/cobnut-grid/cobnut/internal/codec/conffile"
 )
 
 // anyName stands in a path for the name of an entry, such as a map.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cobnut-grid/cobnut/internal/conffile"
+	"github.com/cobnut-grid/cobnut/internal/codec/conffile"
 )
 
 // given returns the value of one of the properties passed in, and notes that it

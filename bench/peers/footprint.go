@@ -8,7 +8,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/cobnut-grid/cobnut/internal/load"
+	"github.com/cobnut-grid/cobnut/internal/tools/load"
 )
 
 // filled runs use on a fresh server that holds w's keys.

@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/cobnut-grid/cobnut/internal/load"
+	"github.com/cobnut-grid/cobnut/internal/tools/load"
 )
 
 // step is one size along a dimension.

@@ -8,7 +8,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/cobnut-grid/cobnut/internal/load"
+	"github.com/cobnut-grid/cobnut/internal/tools/load"
 )
 
 func (l *lab) workload(connections, depth int, readShare float64) load.Workload {

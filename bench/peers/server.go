@@ -12,7 +12,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/cobnut-grid/cobnut/internal/load"
+	"github.com/cobnut-grid/cobnut/internal/tools/load"
 )
 
 //go:embed hazelcast.yaml

@@ -7,7 +7,7 @@ import (
 	"net"
 	"strconv"
 
-	"github.com/cobnut-grid/cobnut/internal/load"
+	"github.com/cobnut-grid/cobnut/internal/tools/load"
 )
 
 // textTarget is the address of a lone server whose protocol needs no handshake.

@@ -9,7 +9,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 
-	"github.com/cobnut-grid/cobnut/internal/load"
+	"github.com/cobnut-grid/cobnut/internal/tools/load"
 )
 
 // benchReport is bench's JSON.

@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cobnut-grid/cobnut/internal/version"
+	"github.com/cobnut-grid/cobnut/internal/base/version"
 )
 
 // The exit statuses.

@@ -3,7 +3,7 @@ package main
 import (
 	"testing"
 
-	"github.com/cobnut-grid/cobnut/internal/promise"
+	"github.com/cobnut-grid/cobnut/internal/testkit/promise"
 )
 
 func TestPromisedCommandsAndFlags(t *testing.T) {

@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cobnut-grid/cobnut/internal/status"
+	"github.com/cobnut-grid/cobnut/internal/observe/status"
 )
 
 func (t *tool) statusCommand() *cobra.Command {

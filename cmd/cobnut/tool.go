@@ -19,8 +19,8 @@ import (
 
 	"github.com/cobnut-grid/cobnut"
 	"github.com/cobnut-grid/cobnut/config"
-	"github.com/cobnut-grid/cobnut/internal/netaddr"
-	"github.com/cobnut-grid/cobnut/internal/status"
+	"github.com/cobnut-grid/cobnut/internal/base/netaddr"
+	"github.com/cobnut-grid/cobnut/internal/observe/status"
 )
 
 // passwordVariable keeps the password off the command line, which other users can see.

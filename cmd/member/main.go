@@ -15,9 +15,9 @@ import (
 
 	"github.com/cobnut-grid/cobnut"
 	"github.com/cobnut-grid/cobnut/config"
-	"github.com/cobnut-grid/cobnut/internal/heaptrim"
+	"github.com/cobnut-grid/cobnut/internal/base/heaptrim"
+	"github.com/cobnut-grid/cobnut/internal/base/version"
 	"github.com/cobnut-grid/cobnut/internal/member"
-	"github.com/cobnut-grid/cobnut/internal/version"
 )
 
 const (

@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/cobnut-grid/cobnut/affinity"
-	"github.com/cobnut-grid/cobnut/internal/topology"
+	"github.com/cobnut-grid/cobnut/internal/tools/topology"
 )
 
 func newTopologyCommand() *cobra.Command {

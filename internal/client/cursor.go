@@ -4,7 +4,7 @@ import (
 	"math"
 	"sync"
 
-	"github.com/cobnut-grid/cobnut/internal/protocol"
+	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
 )
 
 // pointer is an index into a member's table, and that table's size.

@@ -1,8 +1,8 @@
 package client
 
 import (
+	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
 	"github.com/cobnut-grid/cobnut/internal/maps"
-	"github.com/cobnut-grid/cobnut/internal/protocol"
 )
 
 // appendOp encodes an operation as its request.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/cobnut-grid/cobnut/internal/protocol"
+	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
 )
 
 // retirement is how long a member that is leaving has to answer what it was sent.

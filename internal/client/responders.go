@@ -6,7 +6,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut/affinity"
 	"github.com/cobnut-grid/cobnut/config"
-	"github.com/cobnut-grid/cobnut/internal/call"
+	"github.com/cobnut-grid/cobnut/internal/engine/call"
 )
 
 // responders are the threads that wake callers, so that the read loops need not.

@@ -7,9 +7,9 @@ import (
 	"errors"
 	"sync"
 
-	"github.com/cobnut-grid/cobnut/internal/coordinator"
-	"github.com/cobnut-grid/cobnut/internal/fault"
-	"github.com/cobnut-grid/cobnut/internal/replica"
+	"github.com/cobnut-grid/cobnut/internal/cluster/coordinator"
+	"github.com/cobnut-grid/cobnut/internal/codec/fault"
+	"github.com/cobnut-grid/cobnut/internal/engine/replica"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 

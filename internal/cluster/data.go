@@ -1,10 +1,10 @@
 package cluster
 
 import (
-	"github.com/cobnut-grid/cobnut/internal/invoke"
-	"github.com/cobnut-grid/cobnut/internal/link"
+	"github.com/cobnut-grid/cobnut/internal/cluster/link"
+	"github.com/cobnut-grid/cobnut/internal/engine/invoke"
+	"github.com/cobnut-grid/cobnut/internal/engine/replica"
 	"github.com/cobnut-grid/cobnut/internal/maps"
-	"github.com/cobnut-grid/cobnut/internal/replica"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 

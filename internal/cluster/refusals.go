@@ -5,7 +5,7 @@ import (
 	"net/netip"
 	"sync"
 
-	"github.com/cobnut-grid/cobnut/internal/link"
+	"github.com/cobnut-grid/cobnut/internal/cluster/link"
 )
 
 // maxRefusals bounds what is remembered. Past it, all are forgotten and may be logged again.

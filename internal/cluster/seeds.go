@@ -11,9 +11,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/cobnut-grid/cobnut/internal/coordinator"
-	"github.com/cobnut-grid/cobnut/internal/link"
-	"github.com/cobnut-grid/cobnut/internal/netaddr"
+	"github.com/cobnut-grid/cobnut/internal/base/netaddr"
+	"github.com/cobnut-grid/cobnut/internal/cluster/coordinator"
+	"github.com/cobnut-grid/cobnut/internal/cluster/link"
 )
 
 const (

@@ -4,7 +4,7 @@ import (
 	"bytes"
 
 	"github.com/cobnut-grid/cobnut/config"
-	"github.com/cobnut-grid/cobnut/internal/serial"
+	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 )
 
 // Every change to the owner's entries passes through this file, which journals it.

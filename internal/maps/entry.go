@@ -3,7 +3,7 @@ package maps
 import (
 	"encoding/binary"
 
-	"github.com/cobnut-grid/cobnut/internal/serial"
+	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/nativemem"
 )
 

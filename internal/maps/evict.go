@@ -4,7 +4,7 @@ import (
 	"errors"
 
 	"github.com/cobnut-grid/cobnut/config"
-	"github.com/cobnut-grid/cobnut/internal/fault"
+	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 )
 
 // This file is the owner's part in eviction. A write pays for itself from its own fragment

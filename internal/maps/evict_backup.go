@@ -1,7 +1,7 @@
 package maps
 
 import (
-	"github.com/cobnut-grid/cobnut/internal/wire"
+	"github.com/cobnut-grid/cobnut/internal/codec/wire"
 )
 
 // A backup never evicts, since it must stay equal to its owner. It passes a request on to the

@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cobnut-grid/cobnut/config"
-	"github.com/cobnut-grid/cobnut/internal/fault"
+	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 )
 
 // beside returns the same member as seen through another map.

@@ -3,8 +3,8 @@ package maps
 import (
 	"runtime/debug"
 
-	"github.com/cobnut-grid/cobnut/internal/fault"
-	"github.com/cobnut-grid/cobnut/internal/serial"
+	"github.com/cobnut-grid/cobnut/internal/codec/fault"
+	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 )
 
 // Journal is what an operation did, for those who must hear of it.

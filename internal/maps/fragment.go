@@ -3,7 +3,7 @@ package maps
 import (
 	"errors"
 
-	"github.com/cobnut-grid/cobnut/internal/fault"
+	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/nativemem"
 )
 

@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"github.com/cobnut-grid/cobnut/config"
-	"github.com/cobnut-grid/cobnut/internal/serial"
-	"github.com/cobnut-grid/cobnut/internal/wire"
+	"github.com/cobnut-grid/cobnut/internal/codec/serial"
+	"github.com/cobnut-grid/cobnut/internal/codec/wire"
 )
 
 // Remnant is a copy of a partition from the losing side of a split, on its way

@@ -1,7 +1,7 @@
 package maps
 
 import (
-	"github.com/cobnut-grid/cobnut/internal/serial"
+	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 )
 
 // Processor is users' code that runs on one entry. Its result may be null.

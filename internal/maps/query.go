@@ -3,8 +3,8 @@ package maps
 import (
 	"encoding/binary"
 
-	"github.com/cobnut-grid/cobnut/internal/fault"
-	"github.com/cobnut-grid/cobnut/internal/serial"
+	"github.com/cobnut-grid/cobnut/internal/codec/fault"
+	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 )
 
 // CheckResultBytes fails if a result of n bytes is too large to build.

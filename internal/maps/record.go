@@ -1,8 +1,8 @@
 package maps
 
 import (
-	"github.com/cobnut-grid/cobnut/internal/serial"
-	"github.com/cobnut-grid/cobnut/internal/wire"
+	"github.com/cobnut-grid/cobnut/internal/codec/serial"
+	"github.com/cobnut-grid/cobnut/internal/codec/wire"
 )
 
 // Records is a list of changes to one map, in one flat buffer. Backups are sent

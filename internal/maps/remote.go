@@ -1,8 +1,8 @@
 package maps
 
 import (
-	"github.com/cobnut-grid/cobnut/internal/fault"
-	"github.com/cobnut-grid/cobnut/internal/wire"
+	"github.com/cobnut-grid/cobnut/internal/codec/fault"
+	"github.com/cobnut-grid/cobnut/internal/codec/wire"
 )
 
 // Append encodes op, except for its map, for the partition's owner.

@@ -1,6 +1,6 @@
 package maps
 
-import "github.com/cobnut-grid/cobnut/internal/wire"
+import "github.com/cobnut-grid/cobnut/internal/codec/wire"
 
 // ForgetSequences returns the operation, for every partition, that frees what a destroyed
 // map still keeps: the numbers of its last invalidations. It is a Sweep, so a member of a

@@ -12,8 +12,8 @@ import (
 	"strings"
 
 	"github.com/cobnut-grid/cobnut/config"
+	"github.com/cobnut-grid/cobnut/internal/base/netaddr"
 	"github.com/cobnut-grid/cobnut/internal/cluster"
-	"github.com/cobnut-grid/cobnut/internal/netaddr"
 )
 
 // locator picks the addresses of a member.

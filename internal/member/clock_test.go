@@ -14,7 +14,7 @@ import (
 	"github.com/cobnut-grid/cobnut"
 	"github.com/cobnut-grid/cobnut/config"
 	"github.com/cobnut-grid/cobnut/internal/member"
-	"github.com/cobnut-grid/cobnut/internal/wiretest"
+	"github.com/cobnut-grid/cobnut/internal/testkit/wiretest"
 )
 
 const (

@@ -12,12 +12,12 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cobnut-grid/cobnut/config"
-	"github.com/cobnut-grid/cobnut/internal/executor"
-	"github.com/cobnut-grid/cobnut/internal/handler"
+	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/member"
-	"github.com/cobnut-grid/cobnut/internal/serial"
-	"github.com/cobnut-grid/cobnut/internal/wiretest"
+	"github.com/cobnut-grid/cobnut/internal/services/executor"
+	"github.com/cobnut-grid/cobnut/internal/services/handler"
+	"github.com/cobnut-grid/cobnut/internal/testkit/wiretest"
 )
 
 const (

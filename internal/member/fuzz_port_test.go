@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/cobnut-grid/cobnut/internal/fuzztest"
-	"github.com/cobnut-grid/cobnut/internal/gossip"
-	"github.com/cobnut-grid/cobnut/internal/link"
-	"github.com/cobnut-grid/cobnut/internal/protocol"
-	"github.com/cobnut-grid/cobnut/internal/wiretest"
+	"github.com/cobnut-grid/cobnut/internal/cluster/gossip"
+	"github.com/cobnut-grid/cobnut/internal/cluster/link"
+	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
+	"github.com/cobnut-grid/cobnut/internal/testkit/fuzztest"
+	"github.com/cobnut-grid/cobnut/internal/testkit/wiretest"
 )
 
 // FuzzPort sends a stranger's bytes to a member's port, in two writes. The member

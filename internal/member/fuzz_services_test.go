@@ -8,16 +8,16 @@ import (
 	"github.com/google/uuid"
 	"github.com/stretchr/testify/require"
 
-	"github.com/cobnut-grid/cobnut/internal/call"
 	"github.com/cobnut-grid/cobnut/internal/cluster"
-	"github.com/cobnut-grid/cobnut/internal/directory"
-	"github.com/cobnut-grid/cobnut/internal/fault"
-	"github.com/cobnut-grid/cobnut/internal/fuzztest"
-	"github.com/cobnut-grid/cobnut/internal/listen"
+	"github.com/cobnut-grid/cobnut/internal/codec/fault"
+	"github.com/cobnut-grid/cobnut/internal/codec/wire"
+	"github.com/cobnut-grid/cobnut/internal/engine/call"
+	"github.com/cobnut-grid/cobnut/internal/engine/replica"
 	"github.com/cobnut-grid/cobnut/internal/maps"
-	"github.com/cobnut-grid/cobnut/internal/replica"
-	"github.com/cobnut-grid/cobnut/internal/wire"
-	"github.com/cobnut-grid/cobnut/internal/wiretest"
+	"github.com/cobnut-grid/cobnut/internal/services/directory"
+	"github.com/cobnut-grid/cobnut/internal/services/listen"
+	"github.com/cobnut-grid/cobnut/internal/testkit/fuzztest"
+	"github.com/cobnut-grid/cobnut/internal/testkit/wiretest"
 )
 
 // FuzzServices sends one member's bytes to another over their link: a request to the

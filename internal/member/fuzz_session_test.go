@@ -11,11 +11,11 @@ import (
 	"github.com/google/uuid"
 	"github.com/stretchr/testify/require"
 
-	"github.com/cobnut-grid/cobnut/internal/fuzztest"
-	"github.com/cobnut-grid/cobnut/internal/grid"
+	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
 	"github.com/cobnut-grid/cobnut/internal/maps"
-	"github.com/cobnut-grid/cobnut/internal/protocol"
-	"github.com/cobnut-grid/cobnut/internal/wiretest"
+	"github.com/cobnut-grid/cobnut/internal/services/grid"
+	"github.com/cobnut-grid/cobnut/internal/testkit/fuzztest"
+	"github.com/cobnut-grid/cobnut/internal/testkit/wiretest"
 )
 
 // FuzzSession sends a stream to a member as an authenticated client. Each request
@@ -94,7 +94,7 @@ func namesIn(requests []protocol.Message) map[string]bool {
 
 // seedSession adds each kind of request, after others that give it an entry and listeners.
 func seedSession(f *testing.F) {
-	text, err := os.ReadFile("../protocol/testdata/messages.txt")
+	text, err := os.ReadFile("../codec/protocol/testdata/messages.txt")
 	require.NoError(f, err)
 	vectors := map[protocol.Type][]byte{}
 	for line := range strings.Lines(string(text)) {

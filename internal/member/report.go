@@ -8,7 +8,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut/affinity"
 	"github.com/cobnut-grid/cobnut/config"
-	"github.com/cobnut-grid/cobnut/internal/cpuquota"
+	"github.com/cobnut-grid/cobnut/internal/base/cpuquota"
 	"github.com/cobnut-grid/cobnut/opthread"
 )
 

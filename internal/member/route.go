@@ -8,7 +8,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/cobnut-grid/cobnut/internal/netaddr"
+	"github.com/cobnut-grid/cobnut/internal/base/netaddr"
 )
 
 // lookupPatience bounds the wait for the names that a member picks its addresses by.

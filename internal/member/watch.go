@@ -10,10 +10,10 @@ import (
 	"slices"
 
 	"github.com/cobnut-grid/cobnut/config"
-	"github.com/cobnut-grid/cobnut/internal/access"
-	"github.com/cobnut-grid/cobnut/internal/admin"
-	"github.com/cobnut-grid/cobnut/internal/monitor"
-	"github.com/cobnut-grid/cobnut/internal/netaddr"
+	"github.com/cobnut-grid/cobnut/internal/base/access"
+	"github.com/cobnut-grid/cobnut/internal/base/netaddr"
+	"github.com/cobnut-grid/cobnut/internal/observe/admin"
+	"github.com/cobnut-grid/cobnut/internal/observe/monitor"
 )
 
 // adminPortOffset is from the member's port to the admin port.

@@ -1,7 +1,7 @@
 package nearcache
 
 import (
-	"github.com/cobnut-grid/cobnut/internal/serial"
+	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 

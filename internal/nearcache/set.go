@@ -10,10 +10,10 @@ import (
 	"weak"
 
 	"github.com/cobnut-grid/cobnut/config"
-	"github.com/cobnut-grid/cobnut/internal/grid"
-	"github.com/cobnut-grid/cobnut/internal/listen"
-	"github.com/cobnut-grid/cobnut/internal/local"
+	"github.com/cobnut-grid/cobnut/internal/engine/local"
 	"github.com/cobnut-grid/cobnut/internal/maps"
+	"github.com/cobnut-grid/cobnut/internal/services/grid"
+	"github.com/cobnut-grid/cobnut/internal/services/listen"
 	"github.com/cobnut-grid/cobnut/nativemem"
 	"github.com/cobnut-grid/cobnut/partition"
 )

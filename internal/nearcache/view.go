@@ -5,9 +5,9 @@ import (
 	"reflect"
 
 	"github.com/cobnut-grid/cobnut/config"
-	"github.com/cobnut-grid/cobnut/internal/local"
+	"github.com/cobnut-grid/cobnut/internal/codec/serial"
+	"github.com/cobnut-grid/cobnut/internal/engine/local"
 	"github.com/cobnut-grid/cobnut/internal/nearcache/plainkey"
-	"github.com/cobnut-grid/cobnut/internal/serial"
 )
 
 // View is a cache as one pair of codecs sees it.

@@ -1,8 +1,8 @@
 package server
 
 import (
-	"github.com/cobnut-grid/cobnut/internal/fault"
-	"github.com/cobnut-grid/cobnut/internal/protocol"
+	"github.com/cobnut-grid/cobnut/internal/codec/fault"
+	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
 )
 
 // promoteLiteMember is the one request of Management Center that is served. It has no parameters.

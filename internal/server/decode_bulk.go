@@ -3,10 +3,10 @@ package server
 import (
 	"bytes"
 
-	"github.com/cobnut-grid/cobnut/internal/call"
+	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
+	"github.com/cobnut-grid/cobnut/internal/codec/serial"
+	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/maps"
-	"github.com/cobnut-grid/cobnut/internal/protocol"
-	"github.com/cobnut-grid/cobnut/internal/serial"
 )
 
 func (l *loop) decodeWholeMap(c *call.Call, m protocol.Message) (_ scope, name []byte, _ error) {

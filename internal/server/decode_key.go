@@ -1,9 +1,9 @@
 package server
 
 import (
-	"github.com/cobnut-grid/cobnut/internal/call"
+	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
+	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/maps"
-	"github.com/cobnut-grid/cobnut/internal/protocol"
 )
 
 // decodeOp fills in c's operation with views of m. It takes the commonest itself.

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/cobnut-grid/cobnut/internal/fault"
-	"github.com/cobnut-grid/cobnut/internal/protocol"
+	"github.com/cobnut-grid/cobnut/internal/codec/fault"
+	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
 )
 
 const (

@@ -3,10 +3,10 @@ package server
 import (
 	"math/rand/v2"
 
-	"github.com/cobnut-grid/cobnut/internal/call"
-	"github.com/cobnut-grid/cobnut/internal/fault"
+	"github.com/cobnut-grid/cobnut/internal/codec/fault"
+	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
+	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/maps"
-	"github.com/cobnut-grid/cobnut/internal/protocol"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 

@@ -5,10 +5,10 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/cobnut-grid/cobnut/internal/fault"
-	"github.com/cobnut-grid/cobnut/internal/grid"
-	"github.com/cobnut-grid/cobnut/internal/protocol"
-	"github.com/cobnut-grid/cobnut/internal/serial"
+	"github.com/cobnut-grid/cobnut/internal/codec/fault"
+	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
+	"github.com/cobnut-grid/cobnut/internal/codec/serial"
+	"github.com/cobnut-grid/cobnut/internal/services/grid"
 )
 
 // createProxy lists any kind of object. Each operation on one that is not supported is refused by name.

@@ -1,8 +1,8 @@
 package server
 
 import (
-	"github.com/cobnut-grid/cobnut/internal/call"
-	"github.com/cobnut-grid/cobnut/internal/protocol"
+	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
+	"github.com/cobnut-grid/cobnut/internal/engine/call"
 )
 
 // smallBytes is the largest request or result that goes ahead while the

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/cobnut-grid/cobnut/internal/call"
+	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
+	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/maps"
-	"github.com/cobnut-grid/cobnut/internal/protocol"
 )
 
 // appendResponse encodes the result of a call that decodeCall made.

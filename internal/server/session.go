@@ -11,10 +11,10 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/cobnut-grid/cobnut/internal/call"
-	"github.com/cobnut-grid/cobnut/internal/fault"
-	"github.com/cobnut-grid/cobnut/internal/local"
-	"github.com/cobnut-grid/cobnut/internal/protocol"
+	"github.com/cobnut-grid/cobnut/internal/codec/fault"
+	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
+	"github.com/cobnut-grid/cobnut/internal/engine/call"
+	"github.com/cobnut-grid/cobnut/internal/engine/local"
 	"github.com/cobnut-grid/cobnut/netio"
 )
 

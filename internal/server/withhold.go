@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/cobnut-grid/cobnut/internal/protocol"
+	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
 )
 
 // takesLastReplies names the Node and Python clients. A refusal does not get them

@@ -11,9 +11,9 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/cobnut-grid/cobnut/internal/protocol"
-	"github.com/cobnut-grid/cobnut/internal/serial"
-	"github.com/cobnut-grid/cobnut/internal/wiretest"
+	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
+	"github.com/cobnut-grid/cobnut/internal/codec/serial"
+	"github.com/cobnut-grid/cobnut/internal/testkit/wiretest"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 

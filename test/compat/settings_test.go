@@ -6,7 +6,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/cobnut-grid/cobnut/internal/serial"
+	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/partition"
 	"github.com/cobnut-grid/cobnut/test/internal/command"
 	"github.com/cobnut-grid/cobnut/test/internal/driver"

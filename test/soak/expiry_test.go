@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cobnut-grid/cobnut"
-	"github.com/cobnut-grid/cobnut/internal/status"
+	"github.com/cobnut-grid/cobnut/internal/observe/status"
 	"github.com/cobnut-grid/cobnut/test/internal/server"
 )
 

@@ -13,7 +13,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut"
 	"github.com/cobnut-grid/cobnut/config"
-	"github.com/cobnut-grid/cobnut/internal/heaptrim"
+	"github.com/cobnut-grid/cobnut/internal/base/heaptrim"
 )
 
 func main() {

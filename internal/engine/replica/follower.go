@@ -1,0 +1,227 @@
+package replica
+
+import (
+	"time"
+
+	"github.com/cobnut-grid/cobnut/internal/codec/wire"
+	"github.com/cobnut-grid/cobnut/internal/engine/call"
+	"github.com/cobnut-grid/cobnut/internal/maps"
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+const (
+	// fullRetryInterval is how long a full follower is left before it is sent a copy again.
+	fullRetryInterval = 2 * time.Second
+	// maxReprieves, with pauses that double from twice pollInterval, take about a second.
+	maxReprieves = 7
+
+	backupIsFull = "the member that holds a backup is out of memory"
+)
+
+// follower is the owner's end of a stream.
+type follower struct {
+	member partition.Member
+	// It is sent the maps that rank depth holds, and calls wait for it as for
+	// rank. The two differ while a move fills it.
+	depth, rank int
+
+	link    *Link // nil while there is no stream
+	session uint32
+	sent    uint64 // messages
+	// owed is the position's count after the last write that it must confirm.
+	owed uint64
+	walk *walk
+	// missedUses means that it was not told of some reads, so its idle times are too old to own the partition with.
+	missedUses bool
+	// linesSent numbers the last message up to the lines that it was sent as the next owner, or is 0.
+	linesSent uint64
+
+	// From its acknowledgements.
+	taken uint64 // messages
+	count uint64
+	held  int
+	// confirmed means that it has answered on this stream, and knows the row.
+	confirmed bool
+	// full means that it ran out of memory, and has not been complete since.
+	full bool
+	// reprieves counts the times that it ran out before that, and calls waited for evictions.
+	reprieves int
+	retryAt   time.Duration // not 0 if it ran out on this stream
+
+	takenAtTick uint64
+	stalled     bool
+}
+
+func (f *follower) isSyncFor(m *maps.Map) bool { return f.rank <= m.BackupCount }
+func (f *follower) lacks(m *maps.Map) bool     { return f.held > m.Copies() }
+
+// canTakeWrite keeps a write from being made when it could only pile up or time out.
+func (f *follower) canTakeWrite(m *maps.Map) bool {
+	if f.isSyncFor(m) && (f.link == nil || f.link.Closed() || f.lacks(m) && !f.full) {
+		return false
+	}
+	return f.depth > m.Copies() || f.link == nil || !f.link.Congested()
+}
+
+// owes reports whether a call's result must still wait for f. Nothing waits for
+// the entries that a full follower lacks, or no memory could ever be freed.
+func (f *follower) owes(ran *pending) bool {
+	m := ran.call.Map
+	return f.isSyncFor(m) && (!f.confirmed || f.count < min(ran.count, f.owed) || f.lacks(m) && !f.full)
+}
+
+// lags reports whether f, which gets the call's write, has yet to confirm it.
+func (f *follower) lags(ran *pending) bool {
+	return f.rank <= ran.call.Map.Copies() && f.link != nil && !f.full && f.count < ran.count
+}
+
+// next begins f's next message.
+func (p *Partition) next(t *call.Thread, f *follower, k kind, depth int, m *maps.Map) []byte {
+	return p.nextHeader(f, k, depth).start(t, p.id, m)
+}
+
+func (p *Partition) nextHeader(f *follower, k kind, depth int) header {
+	f.sent++
+	p.startTicking()
+	return header{k, depth, f.session, f.sent, p.position}
+}
+
+func (p *Partition) mark(t *call.Thread, f *follower) {
+	if f.link != nil {
+		f.link.send(t, p.next(t, f, kindMark, 0, nil), nil)
+	}
+}
+
+// open starts a new stream to f, if there is a link.
+func (p *Partition) open(t *call.Thread, f *follower) {
+	p.mark(t, f) // which takes it past the writes to maps that it does not hold
+	p.sessions++
+	*f = follower{
+		member: f.member, depth: f.depth, rank: f.rank, held: f.held, full: f.full, reprieves: f.reprieves, missedUses: f.missedUses,
+		link: p.view.Peers.Link(f.member), session: p.sessions, owed: p.position.count,
+	}
+	if f.link != nil {
+		h := p.nextHeader(f, kindOpen, f.depth)
+		if f.missedUses && f.depth == 0 {
+			h.position = position{} // which matches no copy, so it is sent a new one
+		}
+		head := h.start(t, p.id, nil)
+		f.link.send(t, wire.AppendUint(wire.AppendUint(head, uint64(p.row.Version)), uint64(p.row.Epoch)), nil)
+	}
+}
+
+func (p *Partition) replicate(t *call.Thread, m *maps.Map, records maps.Records) {
+	p.advance()
+	for _, f := range p.owner.followers {
+		if f.isSyncFor(m) {
+			f.owed = p.position.count
+		} else if f.link != nil && f.link.Congested() && records.OnlyUses() {
+			f.missedUses = true
+			continue // reads do not wait for this follower, so nothing else would bound these
+		}
+		if f.depth <= m.Copies() && f.link != nil {
+			f.link.send(t, p.next(t, f, kindWrite, m.Copies(), m), records)
+		}
+	}
+}
+
+func (p *Partition) onAck(t *call.Thread, ack *Message) {
+	f := p.followerOf(ack)
+	if f == nil {
+		return
+	}
+	if ack.kind == kindBroken {
+		p.open(t, f)
+		p.progress(t)
+		return
+	}
+	if ack.seq < f.taken || ack.seq > f.sent {
+		return
+	}
+	if ack.kind == kindFull && f.retryAt == 0 {
+		body := wire.NewReader(ack.body)
+		p.onFull(t, f, body.Bool())
+	}
+	if f.full && ack.depth > f.held {
+		// It has given up more maps, whose writes would otherwise stop waiting for it.
+		p.failWritesOwedBy(t, f, backupIsFull)
+	}
+	first := f.taken == 0
+	f.taken, f.count, f.held = ack.seq, ack.count, ack.depth
+	f.confirmed = f.confirmed || ack.version >= p.row.Version
+	if f.held <= f.depth {
+		f.full, f.reprieves = false, 0
+	}
+	if first && f.held > f.depth && f.retryAt == 0 {
+		f.walk = &walk{copies: true, below: f.held}
+	}
+	if f.walk != nil && f.walk.hasRoom(f) {
+		p.wakeSoon()
+	}
+	p.progress(t)
+}
+
+func (p *Partition) followerOf(ack *Message) *follower {
+	if p.owner != nil {
+		for _, f := range p.owner.followers {
+			if f.link == ack.link && f.session == ack.session {
+				return f
+			}
+		}
+	}
+	return nil
+}
+
+// onFull is for a follower that has run out of memory. makingRoom means that its member is evicting.
+func (p *Partition) onFull(t *call.Thread, f *follower, makingRoom bool) {
+	pause := fullRetryInterval
+	switch {
+	case f.full:
+	case f.reprieves < maxReprieves && p.evictFor(t, f, makingRoom):
+		f.reprieves++
+		pause = pollInterval << f.reprieves
+	default:
+		p.failWritesOwedBy(t, f, backupIsFull)
+		f.full = true
+	}
+	f.walk, f.retryAt = nil, p.cfg.Host.Now()+pause
+	p.cfg.Host.WakeAt(p.id, f.retryAt)
+}
+
+func (p *Partition) tendFollowers(t *call.Thread, now time.Duration, tick bool) {
+	o := p.owner
+	check := p.cfg.DigestInterval > 0 && now >= o.nextDigest
+	if check {
+		o.nextDigest = now + p.cfg.DigestInterval
+	}
+	for _, f := range o.followers {
+		if f.link != p.view.Peers.Link(f.member) || f.retryAt != 0 && now >= f.retryAt {
+			p.open(t, f)
+		} else if f.retryAt != 0 {
+			p.cfg.Host.WakeAt(p.id, f.retryAt)
+		}
+		if tick {
+			p.probe(t, f)
+		}
+		if check && f.walk == nil && f.confirmed && f.held <= f.depth && !p.row.Moving() {
+			f.walk = &walk{below: noRank}
+		}
+		for f.walk != nil && f.walk.hasRoom(f) {
+			p.stepWalk(t, f)
+		}
+	}
+	if tick {
+		p.expirePending(t, now)
+		o.move.reported = false
+	}
+	p.progress(t)
+}
+
+// probe finds out whether the last messages, or their acknowledgement, were lost.
+func (p *Partition) probe(t *call.Thread, f *follower) {
+	stalled := (f.taken < f.sent || !f.confirmed) && f.taken == f.takenAtTick
+	if stalled && f.stalled && f.link != nil && !f.link.Congested() {
+		p.mark(t, f)
+	}
+	f.takenAtTick, f.stalled = f.taken, stalled
+}

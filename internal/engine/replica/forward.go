@@ -1,0 +1,246 @@
+package replica
+
+import (
+	"errors"
+	stdmaps "maps"
+	"slices"
+	"time"
+
+	"github.com/cobnut-grid/cobnut/internal/cluster/coordinator"
+	"github.com/cobnut-grid/cobnut/internal/engine/call"
+	"github.com/cobnut-grid/cobnut/internal/maps"
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+// forwarder holds the calls that were sent to the partition's owner.
+//
+// All of them went over one link under one epoch. When either changes, new calls
+// wait until these are settled, so calls that come back keep their place. A write
+// is sent again only when its owner has said that it did not run.
+type forwarder struct {
+	link   *Link
+	epoch  partition.Version
+	calls  map[uint64]forwarded
+	lastID uint64
+	// These count the calls that are so marked.
+	bounced, parked int
+	// refused is an epoch whose owner has bounced a call.
+	refused partition.Version
+
+	// seen is the last call from each other member. None at or below it runs.
+	seen map[partition.Member]uint64
+}
+
+type forwarded struct {
+	waiter          // since is 0 until a tick sees the call
+	bounced, parked bool
+	// withdrawn means that the owner has been asked to give it back.
+	withdrawn    bool
+	stopWatching func() // set while it is parked
+}
+
+// errBounce is the result of a forwarded call that did not run.
+var errBounce = errors.New("this member does not own the partition")
+
+// readBackup answers a get from this member's backup, if the map allows it.
+func (p *Partition) readBackup(t *call.Thread, c *call.Call) bool {
+	if !c.Map.ReadBackupData || c.Kind != maps.Get || c.Quorum() > 0 || len(p.forward.calls) > 0 ||
+		!p.stream.open || max(p.held, p.row.Replicas.Rank(p.view.Self)) > c.Map.Copies() {
+		return false
+	}
+	if !p.store.ReadBackup(&c.Op, &c.Result) {
+		return false
+	}
+	c.Finish(t)
+	return true
+}
+
+func (p *Partition) tryForward(t *call.Thread, c *call.Call) bool {
+	f := &p.forward
+	link := p.view.Peers.Link(p.row.Replicas.Owner())
+	if link == nil || link.Congested() || p.row.Epoch == f.refused || len(f.calls) > 0 && (link != f.link || p.row.Epoch != f.epoch) {
+		return false
+	}
+	if f.calls == nil {
+		f.calls = map[uint64]forwarded{}
+	}
+	c.Keep(true)
+	f.link, f.epoch = link, p.row.Epoch
+	f.lastID++
+	f.calls[f.lastID] = forwarded{waiter: waiter{call: c}}
+	h := header{kind: kindCall, seq: f.lastID, position: position{f.epoch, uint64(p.startBy(c))}}
+	link.send(t, c.Append(h.start(t, p.id, c.Map)), nil)
+	p.startTicking()
+	return true
+}
+
+// startBy returns a time that the owner's clock will have passed when c times out here, or 0.
+// Without it:
+//  1. A write is held up on its link until this member reports a timeout.
+//  2. The caller writes a newer value through another member.
+//  3. The first write arrives, and replaces that.
+func (p *Partition) startBy(c *call.Call) maps.Millis {
+	if !c.Kind.Writes() {
+		return 0
+	}
+	clock, known := p.view.Peers.ClockOf(p.forward.link.Peer)
+	if !known {
+		return 0
+	}
+	return clock + maps.MillisOf(p.cfg.CallTimeout*9/10) // the clocks' rates may differ by a tenth
+}
+
+func (p *Partition) onResult(t *call.Thread, msg *Message) {
+	f := &p.forward
+	sent, ok := f.calls[msg.seq]
+	if !ok || msg.link != f.link || sent.bounced {
+		return
+	}
+	p.unpark(&sent)
+	if msg.kind == kindBounce {
+		sent.bounced = true
+		f.calls[msg.seq], f.refused = sent, f.epoch
+		f.bounced++
+	} else {
+		delete(f.calls, msg.seq)
+		sent.call.Result.Decode(msg.body, &sent.call.Op)
+		sent.call.Resume(t)
+	}
+	if len(f.calls) == f.bounced && (f.bounced > 0 || p.waiting.any()) {
+		p.wakeSoon()
+	}
+}
+
+func (p *Partition) onParked(t *call.Thread, msg *Message) {
+	f, id, incarnation := &p.forward, msg.seq, p.incarnation
+	sent, ok := f.calls[id]
+	if !ok || msg.link != f.link || sent.bounced || sent.parked || sent.withdrawn {
+		return
+	}
+	sent.parked, sent.since = true, p.cfg.Host.Now()
+	sent.stopWatching = p.onCancel(sent.call, func(t *call.Thread) {
+		if p.incarnation == incarnation { // ids begin again with each
+			p.withdrawForward(t, id)
+		}
+	})
+	f.calls[id] = sent
+	f.parked++
+	sent.call.Uncharge()
+	if p.refusing {
+		p.withdrawForward(t, id)
+	}
+}
+
+// unpark takes the time that a call has waited for a lock off what it may still wait.
+func (p *Partition) unpark(sent *forwarded) {
+	if sent.parked {
+		now := p.cfg.Host.Now()
+		spendPatience(sent.call, now-sent.since)
+		sent.stopWatching()
+		sent.parked, sent.since = false, now
+		p.forward.parked--
+	}
+}
+
+func (p *Partition) tendForwards(t *call.Thread, now time.Duration, tick bool) {
+	f := &p.forward
+	if len(f.calls) == 0 {
+		return
+	}
+	if tick {
+		p.expireForwards(t, now)
+		p.withdrawForwards(t, func(sent forwarded) bool { return sent.withdrawn && !sent.bounced })
+	}
+	switch {
+	case len(f.calls) == f.bounced || f.link.Closed() && p.linkIsFenced():
+		p.recallForwards(t)
+	case f.link.Closed() && f.parked > 0: // they wait for the owner now, which can time out
+		for id, sent := range f.calls {
+			p.unpark(&sent)
+			f.calls[id] = sent
+		}
+	}
+}
+
+// linkIsFenced reports whether no call that went over the closed link can still begin.
+// The owner may not have noticed the break, until it accepts the next link.
+func (p *Partition) linkIsFenced() bool {
+	f := &p.forward
+	return p.row.Epoch != f.epoch || p.view.Peers.Link(f.link.Peer) != nil
+}
+
+func (p *Partition) expireForwards(t *call.Thread, now time.Duration) {
+	f := &p.forward
+	var overdue []uint64
+	for id, sent := range f.calls {
+		if sent.since == 0 {
+			sent.since = now
+			f.calls[id] = sent
+		} else if !sent.bounced && !sent.parked && now-sent.since >= p.cfg.CallTimeout {
+			overdue = append(overdue, id)
+		}
+	}
+	slices.Sort(overdue)
+	for _, id := range overdue {
+		c := f.calls[id].call
+		delete(f.calls, id)
+		c.Fail(t, p.overdue(c, "its owner"))
+	}
+}
+
+// recallForwards gives up on the answers. What is safe to repeat is set aside.
+func (p *Partition) recallForwards(t *call.Thread) {
+	f := &p.forward
+	var again []waiter
+	for _, id := range f.ids() {
+		sent := f.calls[id]
+		p.unpark(&sent)
+		if sent.bounced || sent.call.Kind.Repeatable() {
+			sent.call.Begun = sent.call.Begun || !sent.bounced && sent.call.Kind.Writes()
+			again = append(again, sent.waiter)
+		} else {
+			sent.call.Fail(t, p.indeterminate(sent.call, "the connection to its owner was lost"))
+		}
+	}
+	f.calls, f.bounced = nil, 0
+	p.putBack(again)
+}
+
+func (f *forwarder) forgetDeparted(roster *coordinator.Roster) {
+	stdmaps.DeleteFunc(f.seen, func(m partition.Member, _ uint64) bool { return roster.Member(m) == nil })
+}
+
+// onCall runs a call that another member forwarded.
+func (p *Partition) onCall(t *call.Thread, msg *Message) {
+	f := &p.forward
+	if msg.seq <= f.seen[msg.link.Peer] || msg.version == 0 {
+		return
+	}
+	if f.seen == nil {
+		f.seen = map[partition.Member]uint64{}
+	}
+	f.seen[msg.link.Peer] = msg.seq
+	c := t.NewCall()
+	c.Map, c.Partition, c.Origin, c.ID, c.Epoch = msg.m, p.id, msg.link, int64(msg.seq), msg.version
+	c.Incarnation, c.StartBy = p.incarnation, maps.Millis(msg.count)
+	if err := c.Decode(msg.body); err != nil {
+		c.Fail(t, err)
+		return
+	}
+	p.Run(t, c)
+}
+
+// Hold has nothing to do: the member that forwarded the call has charged for it.
+func (*Link) Hold(*call.Call) {}
+
+// Complete answers a call that came over l.
+func (l *Link) Complete(t *call.Thread, c *call.Call) {
+	h := header{kind: kindResult, seq: uint64(c.ID)}
+	if errors.Is(c.Result.Err, errBounce) {
+		h.kind = kindBounce
+		l.send(t, h.start(t, c.Partition, nil), nil)
+	} else {
+		l.send(t, c.Result.AppendHead(h.start(t, c.Partition, nil), c.Map), c.Result.Data)
+	}
+	t.Recycle(c)
+}

@@ -1,0 +1,100 @@
+package replica
+
+import (
+	"slices"
+	"time"
+
+	"github.com/cobnut-grid/cobnut/config"
+	"github.com/cobnut-grid/cobnut/internal/engine/call"
+	"github.com/cobnut-grid/cobnut/internal/maps"
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+// runOwn runs one of the owner's own operations, unless a call would have to wait.
+func (p *Partition) runOwn(t *call.Thread, op *maps.Op) (ran bool) {
+	for _, f := range p.owner.followers {
+		if !f.canTakeWrite(op.Map) {
+			return false
+		}
+	}
+	return p.forceOwn(t, op)
+}
+
+// forceOwn is runOwn whatever state the followers are in.
+func (p *Partition) forceOwn(t *call.Thread, op *maps.Op) (ran bool) {
+	if quorum := op.Quorum(); p.owner.move.frozen || quorum > 0 && !p.view.Peers.Covered(quorum, p.row.FailedAt) {
+		return false
+	}
+	var result maps.Result
+	if p.execute(t, op, &result); result.Err != nil {
+		p.cfg.Logger.Error("housekeeping failed", "map", op.Map.Name(), "partition", p.id, "error", result.Err)
+	}
+	return result.Err == nil
+}
+
+// sweep expires entries and leases, and evicts for other partitions.
+func (p *Partition) sweep(t *call.Thread, now time.Duration) {
+	held := false
+	switch due := p.store.SweepDue(func(op *maps.Op) { held = !p.runOwn(t, op) || held }); {
+	case held:
+		p.cfg.Host.WakeAt(p.id, now+tickInterval)
+	case due != maps.Forever:
+		(&storeHost{p.id, p.cfg.Host}).SweepAt(due)
+	}
+}
+
+// evictFor makes room for a backup that has run out of memory, more at each reprieve, and
+// reports whether calls should wait for that. makingRoom means that the backup's member is
+// evicting too. It cannot do so from this partition, where its MakeRoom would wait like any write.
+func (p *Partition) evictFor(t *call.Thread, f *follower, makingRoom bool) (wait bool) {
+	canHelp := func(m *maps.Map) bool { return f.isSyncFor(m) && m.Eviction.Policy != config.EvictNone }
+	// The backup's member knows better which entries are the coldest, so it gets the first try.
+	if !makingRoom || f.reprieves > 0 {
+		for range 1 + f.reprieves {
+			if m := p.store.ColdestToSpare(canHelp); m != nil {
+				p.forceOwn(t, &maps.Op{Kind: maps.MakeRoom, Map: m})
+			}
+		}
+	}
+	wait = makingRoom || slices.ContainsFunc(p.store.Maps(), canHelp)
+	// The owner may have evicted a map's last entry since the write that f could not take.
+	for i := range p.owner.pending.Len() {
+		wait = wait || canHelp(p.owner.pending.At(i).call.Map)
+	}
+	return wait
+}
+
+// askOwnerToEvict is the part that a backup has in eviction.
+func (p *Partition) askOwnerToEvict(t *call.Thread) {
+	p.store.AskOwner(func(op maps.Op, done func(*maps.Result)) {
+		c := t.NewCall()
+		c.Op, c.Partition, c.Origin, c.Incarnation = op, p.id, evictionAsker(done), p.incarnation
+		p.Run(t, c)
+	})
+}
+
+// evictionAsker is the origin of a MakeRoom.
+type evictionAsker func(*maps.Result)
+
+func (evictionAsker) Hold(*call.Call) {}
+
+func (done evictionAsker) Complete(t *call.Thread, c *call.Call) {
+	done(&c.Result)
+	t.Recycle(c)
+}
+
+// storeHost implements [maps.Host]. It never changes, since other partitions' threads use it.
+type storeHost struct {
+	id partition.ID
+	Host
+}
+
+func (h *storeHost) SweepSoon() { h.WakeAt(h.id, 0) }
+
+func (h *storeHost) SweepAt(at maps.Millis) {
+	if at == 0 { // another partition waits for memory
+		h.SweepSoon()
+	} else {
+		h.WakeAt(h.id, h.Now()+max(at-h.TimeOfDay(), 0).Duration())
+	}
+}

@@ -1,0 +1,238 @@
+package replica
+
+import (
+	stdmaps "maps"
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/cobnut-grid/cobnut/internal/codec/fault"
+	"github.com/cobnut-grid/cobnut/internal/engine/call"
+	"github.com/cobnut-grid/cobnut/internal/maps"
+)
+
+func (p *Partition) mustQueue(c *call.Call) bool {
+	ls := &p.owner.lines
+	if !p.store.HasLocks() && !ls.any() || ls.serving || !c.Kind.RespectsLocks() {
+		return false
+	}
+	if holder, locked := p.store.LockHolder(c.Map, c.Key.Body()); locked {
+		return holder != c.LockOwner()
+	}
+	return ls.byKey[lineKey{c.Map, string(c.Key.Body())}] != nil
+}
+
+// queueForLock puts c at the end of its key's line, or in the place that is reserved for it.
+func (p *Partition) queueForLock(t *call.Thread, c *call.Call) {
+	ls, key := &p.owner.lines, lineKey{c.Map, string(c.Key.Body())}
+	pl := ls.reservedFor(key, c)
+	if pl == nil && c.Patience() == 0 {
+		c.Finish(t)
+		return
+	}
+	c.Keep(false)
+	// The result counts too: all the waiters of a key may get theirs at once.
+	bytes := c.TrimmedBytes() + c.ResultBytesBound(false)
+	if !p.cfg.LockWaits.take(bytes) {
+		c.Fail(t, fault.Overload.Errorf("too many calls wait for locks (cobnut.lock.waiters.max.bytes); this one, on map %q, did not run", c.Map.Name()))
+		return
+	}
+	c.Uncharge()
+	c.StartBy = 0
+	if from, forwarded := c.Origin.(*Link); forwarded {
+		from.send(t, header{kind: kindParked, seq: uint64(c.ID)}.start(t, p.id, nil), nil)
+	}
+	now := p.cfg.Host.Now()
+	if pl == nil {
+		pl = ls.join(key, c.LockOwner(), timeoutAfter(now, c.Patience()))
+	} else {
+		ls.vacate(pl)
+		p.markReady(pl.line)
+	}
+	pl.bytes += bytes
+	ls.occupy(pl, c, now, p.onCancel(c, func(t *call.Thread) {
+		if pl.call != nil {
+			p.failWaiter(t, pl, errWithdrawn)
+		}
+	}))
+	if pl.due != 0 {
+		p.cfg.Host.WakeAt(p.id, pl.due)
+	}
+	p.alone = false
+}
+
+func timeoutAfter(now time.Duration, wait maps.Millis) time.Duration {
+	if wait == maps.Forever {
+		return 0
+	}
+	return now + wait.Duration()
+}
+
+func (p *Partition) leaveLine(pl *place) {
+	p.cfg.LockWaits.give(pl.bytes)
+	if pl.call == nil { // those behind a reservation may have waited only for it
+		p.markReady(pl.line)
+	}
+	p.owner.lines.leave(pl)
+}
+
+func (p *Partition) failWaiter(t *call.Thread, pl *place, err error) {
+	c := pl.call
+	p.leaveLine(pl)
+	if c != nil {
+		c.Fail(t, err)
+	}
+}
+
+func (p *Partition) noteUnlocked(m *maps.Map, keys []string) {
+	for _, key := range keys {
+		if l := p.owner.lines.byKey[lineKey{m, key}]; l != nil {
+			p.markReady(l)
+		}
+	}
+}
+
+func (p *Partition) markReady(l *line) {
+	if !l.isReady {
+		l.isReady = true
+		p.owner.lines.ready.Push(l)
+		p.wakeSoon()
+	}
+}
+
+func (p *Partition) tendLines(t *call.Thread, now time.Duration) {
+	ls := &p.owner.lines
+	if p.owner.move.frozen {
+		return // the next owner has reserved every place, and expects every call
+	}
+	p.dropWaitersOfClosedLinks(t)
+	for range ls.ready.Len() {
+		l := *ls.ready.At(0)
+		l.isReady = !p.serve(t, l)
+		ls.ready.Pop()
+		if l.isReady {
+			ls.ready.Push(l)
+			p.cfg.Host.WakeAt(p.id, now+pollInterval)
+		}
+	}
+	for len(ls.timers) > 0 && ls.timers[0].due <= now {
+		pl := ls.timers[0]
+		c := pl.call
+		p.leaveLine(pl)
+		if c != nil {
+			c.Resume(t)
+		}
+	}
+	if len(ls.timers) > 0 {
+		p.cfg.Host.WakeAt(p.id, ls.timers[0].due)
+	}
+}
+
+func (p *Partition) dropWaitersOfClosedLinks(t *call.Thread) {
+	var dead []*place
+	for link, places := range p.owner.lines.forwarded {
+		if link.Closed() {
+			dead = slices.AppendSeq(dead, stdmaps.Values(places))
+		}
+	}
+	slices.SortFunc(dead, func(a, b *place) int { return int(a.since - b.since) })
+	for _, pl := range dead {
+		p.failWaiter(t, pl, errBounce)
+	}
+}
+
+// serve runs, in order, each waiter that the lock allows: those up to the first that
+// takes it, and then any more of that owner's. It returns false if one had to wait
+// for something else.
+func (p *Partition) serve(t *call.Thread, l *line) (done bool) {
+	for {
+		next := frontOf(&l.places)
+		if holder, locked := p.store.LockHolder(l.m, []byte(l.key)); locked {
+			next = frontOf(l.byOwner[holder])
+		}
+		if next == nil || next.call == nil {
+			return true
+		}
+		if !p.tryWaiter(t, next) {
+			return false
+		}
+	}
+}
+
+// tryWaiter takes the call out of its line even if a processor ends the thread.
+func (p *Partition) tryWaiter(t *call.Thread, pl *place) (taken bool) {
+	ls := &p.owner.lines
+	ls.serving, taken = true, true
+	defer func() {
+		ls.serving = false
+		if taken {
+			p.leaveLine(pl)
+		}
+	}()
+	return p.resumeCall(t, pl.call)
+}
+
+func (p *Partition) failWaiters(t *call.Thread, match func(*place) bool, err error) {
+	for _, pl := range p.owner.lines.all() {
+		if match(pl) {
+			p.failWaiter(t, pl, err)
+		}
+	}
+}
+
+// recallWaiters empties the lines, for calls that will go to another owner.
+func (p *Partition) recallWaiters() (waiters []waiter) {
+	for _, pl := range p.owner.lines.all() {
+		if pl.call != nil {
+			spendPatience(pl.call, p.cfg.Host.Now()-pl.since)
+			waiters = append(waiters, waiter{call: pl.call})
+		}
+		p.leaveLine(pl)
+	}
+	return waiters
+}
+
+func spendPatience(c *call.Call, waited time.Duration) {
+	if c.Patience() != maps.Forever {
+		c.Timeout = max(c.Timeout-maps.Millis(waited.Milliseconds()), 0)
+	}
+}
+
+// LockCallers calls visit for everyone who holds or awaits a lock, if the member owns the partition.
+func (p *Partition) LockCallers(visit func(uuid.UUID)) {
+	if p.owner == nil {
+		return
+	}
+	for _, caller := range p.store.LockHolders() {
+		visit(caller)
+	}
+	for _, l := range p.owner.lines.byKey {
+		for owner := range l.byOwner {
+			visit(owner.Caller)
+		}
+	}
+}
+
+// ReleaseLocksOf takes the locks of callers that are gone, and ends their waits.
+// What it cannot release just now, it leaves.
+func (p *Partition) ReleaseLocksOf(t *call.Thread, gone func(uuid.UUID) bool) {
+	if p.owner == nil {
+		return
+	}
+	p.failWaiters(t, func(pl *place) bool { return gone(pl.owner.Caller) }, errWithdrawn)
+	releases := map[lockHolder]struct{}{}
+	for m, caller := range p.store.LockHolders() {
+		if gone(caller) {
+			releases[lockHolder{m, caller}] = struct{}{}
+		}
+	}
+	for holder := range releases {
+		p.runOwn(t, &maps.Op{Kind: maps.ReleaseLocks, Map: holder.m, Terms: maps.Terms{Caller: holder.caller}})
+	}
+}
+
+type lockHolder struct {
+	m      *maps.Map
+	caller uuid.UUID
+}

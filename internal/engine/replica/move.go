@@ -1,0 +1,72 @@
+package replica
+
+import (
+	"github.com/cobnut-grid/cobnut/internal/cluster/coordinator"
+	"github.com/cobnut-grid/cobnut/internal/engine/call"
+)
+
+// move is how far an owner has come with the target in one version of its row.
+type move struct {
+	// sealed means that calls wait for the targets too, since the position sealedAt.
+	sealed   bool
+	sealedAt uint64
+	// frozen means that the next owner may already be serving.
+	frozen bool
+	// reported is cleared at each tick, so that a lost report is repeated.
+	reported bool
+}
+
+func (p *Partition) advanceMove(t *call.Thread) {
+	o := p.owner
+	for _, f := range o.followers {
+		if p.row.Target.Rank(f.member) == noRank {
+			continue
+		}
+		if f.retryAt != 0 {
+			p.report(false)
+			return
+		}
+		if !f.confirmed || f.held > f.depth {
+			return
+		}
+	}
+	if !o.move.sealed {
+		o.move = move{sealed: true, sealedAt: p.position.count, frozen: p.row.Target.Owner() != p.view.Self}
+		for _, f := range o.followers {
+			if f.rank, f.owed = f.depth, p.position.count; f.count < f.owed {
+				p.mark(t, f)
+			}
+		}
+	}
+	for _, f := range o.followers {
+		if !f.confirmed || f.count < o.move.sealedAt {
+			return
+		}
+	}
+	if !o.move.frozen || p.handOverLines(t) && o.pending.Len() == 0 {
+		p.report(true)
+	}
+}
+
+// handOverLines reports whether the next owner has all that it can be told of the waiters.
+func (p *Partition) handOverLines(t *call.Thread) bool {
+	heir := p.row.Target.Owner()
+	for _, f := range p.owner.followers {
+		if f.member != heir || !p.owner.lines.any() || p.view.Roster.LevelOf(heir) < coordinator.LevelWithdrawal {
+			continue
+		}
+		if f.linesSent == 0 {
+			p.sendLines(t, f)
+			f.linesSent = f.sent
+		}
+		return f.taken >= f.linesSent
+	}
+	return true
+}
+
+func (p *Partition) report(ready bool) {
+	if move := &p.owner.move; !move.reported {
+		move.reported = true
+		p.view.Peers.Report(coordinator.Report{Partition: p.id, Version: p.row.Version, Ready: ready})
+	}
+}

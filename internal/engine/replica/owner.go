@@ -1,0 +1,272 @@
+package replica
+
+import (
+	"slices"
+	"time"
+
+	"github.com/cobnut-grid/cobnut/internal/base/fifo"
+	"github.com/cobnut-grid/cobnut/internal/codec/fault"
+	"github.com/cobnut-grid/cobnut/internal/engine/call"
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+// owner is what a partition keeps while the member owns it.
+type owner struct {
+	followers []*follower
+	// pending holds the calls that have run, in order, until followers catch up.
+	pending    fifo.Queue[pending]
+	lines      lines
+	move       move
+	syncWindow syncWindow
+	unsynced   bool
+	nextDigest time.Duration
+}
+
+type pending struct {
+	waiter // since is 0 until a tick sees the call
+	count  uint64
+	// wrote means that it changed something that a repetition would change again.
+	wrote bool
+	// paced means that it waits for asynchronous followers too, while they answer.
+	paced bool
+	// orphaned means that a follower which it waited for has failed.
+	orphaned bool
+}
+
+// own takes up a row that names this member as the owner.
+func (p *Partition) own(t *call.Thread, old *partition.Row) {
+	if p.owner == nil {
+		p.takeOver(old)
+	} else if len(p.owner.followers) == 0 {
+		p.advance() // writes were not counted while there was nobody to tell
+	}
+	o := p.owner
+	for _, f := range o.followers {
+		switch {
+		case p.row.FailedAt > old.Version && p.row.Replicas.Rank(f.member) == noRank:
+			p.failWritesOwedBy(t, f, "a member that holds a backup has failed")
+			o.orphan(f)
+		case p.row.Replicas == old.Replicas && p.view.Roster.Member(f.member) == nil: // a target
+			o.orphan(f)
+		}
+	}
+	earlier := o.followers
+	o.followers, o.move = nil, move{}
+	for _, member := range slices.Concat(p.row.Replicas[:], p.row.Target[:]) {
+		is := func(f *follower) bool { return f.member == member }
+		if member == 0 || member == p.view.Self || slices.ContainsFunc(o.followers, is) {
+			continue
+		}
+		rank := p.row.Replicas.Rank(member)
+		f := &follower{member: member, held: rank}
+		if i := slices.IndexFunc(earlier, is); i >= 0 {
+			f = earlier[i]
+		}
+		f.rank, f.depth = rank, p.row.Depth(member)
+		o.followers = append(o.followers, f)
+		if f.depth < p.row.RanksLostSince(p.position.version) {
+			p.advance() // the target of a move that was called off may still have what was lost here
+		}
+	}
+	for _, f := range o.followers {
+		p.open(t, f)
+	}
+	p.progress(t)
+}
+
+func (p *Partition) takeOver(old *partition.Row) {
+	// Of a map that was lost, the store has at most part of an unfinished copy.
+	lost := p.row.RanksLostSince(old.Version)
+	p.dropBelow(lost)
+	if p.held > lost {
+		p.advance() // the store is not what its position says, so no follower may match it
+	}
+	p.held, p.stream.open, p.farewell = 0, false, farewell{owed: true}
+	p.store.SetOwning(true)
+	share := p.cfg.DigestInterval / time.Duration(len(p.view.Rows))
+	p.owner = &owner{syncWindow: syncWindow{state: uint32(p.id)}, nextDigest: p.cfg.Host.Now() + p.cfg.DigestInterval - time.Duration(p.id)*share}
+	p.reservePlaces()
+}
+
+func (p *Partition) advance() { p.position = position{p.row.Version, p.position.count + 1} }
+
+// resign ends ownership, if the member had it.
+func (p *Partition) resign(t *call.Thread) {
+	o := p.owner
+	if o == nil {
+		return
+	}
+	p.setUnsynced(false)
+	again := p.recallWaiters()
+	p.store.SetOwning(false)
+	p.owner, p.alone = nil, false
+	for o.pending.Len() > 0 {
+		// Even a write that changed nothing must not run again, after those that followed it.
+		if next := o.pending.Pop(); !next.call.Kind.Repeatable() {
+			next.call.Fail(t, p.indeterminate(next.call, "its member lost the partition before the backups answered"))
+		} else {
+			next.call.Begun = next.call.Kind.Writes()
+			again = append(again, next.waiter)
+		}
+	}
+	p.putBack(again)
+}
+
+func (p *Partition) tryExecute(t *call.Thread, c *call.Call) bool {
+	o := p.owner
+	if o.move.frozen || !p.covered(c) {
+		return false
+	}
+	if p.mustQueue(c) {
+		p.queueForLock(t, c)
+		return true
+	}
+	if c.Kind.Writes() {
+		for _, f := range o.followers {
+			if f.full && c.Kind.Stores() && f.isSyncFor(c.Map) && f.lacks(c.Map) {
+				c.Fail(t, fault.OutOfMemory.Errorf("map %q: the member that holds a backup of partition %d is out of memory (cobnut.memory.max.bytes)", c.Map.Name(), p.id))
+				return true
+			}
+			if !f.canTakeWrite(c.Map) {
+				return false
+			}
+		}
+	}
+
+	return p.executeCall(t, c)
+}
+
+// executeCall returns false if c has to wait for memory.
+//
+// What follows the operation is deferred, because a processor may end the thread with
+// runtime.Goexit. The thread's successor knows nothing of c, or of the rest of a Wake.
+func (p *Partition) executeCall(t *call.Thread, c *call.Call) (taken bool) {
+	journal, returned := p.newJournal(t), false
+	defer func() {
+		p.publish(t, &c.Op, journal)
+		taken = !triesAgain(c)
+		if taken {
+			p.awaitBackups(t, c, len(journal.Records) > 0)
+		}
+		if !returned {
+			p.wakeSoon()
+		}
+	}()
+	p.watched(t, &c.Op, &c.Result, journal)
+	returned = true
+	return true
+}
+
+// awaitBackups finishes a call that has run, or leaves that until the followers have caught up.
+func (p *Partition) awaitBackups(t *call.Thread, c *call.Call, changed bool) {
+	o := p.owner
+	ran := pending{waiter: waiter{call: c}, wrote: changed && !c.Kind.Repeatable()}
+	ran.paced = ran.wrote && c.Map.AsyncBackupCount > 0 && p.cfg.SyncWindow > 0 && o.syncWindow.due(p.cfg.SyncWindow)
+	ran.count = p.position.count
+	switch {
+	case o.backedUp(&ran):
+		c.Finish(t)
+		return
+	case ran.wrote:
+		c.KeepResult()
+	default:
+		c.Keep(false)
+	}
+	o.pending.Push(ran)
+	p.startTicking()
+}
+
+func (o *owner) orphan(f *follower) {
+	for i := range o.pending.Len() {
+		ran := o.pending.At(i)
+		ran.orphaned = ran.orphaned || f.owes(ran)
+	}
+}
+
+// mayLeave reports whether the result of a call that has waited may leave. An
+// orphan needs the lease again, since the majority may be with its follower.
+func (p *Partition) mayLeave(ran *pending) bool {
+	return p.owner.backedUp(ran) && (!ran.orphaned || p.covered(ran.call))
+}
+
+func (p *Partition) covered(c *call.Call) bool {
+	quorum := c.Quorum()
+	return quorum == 0 || p.view.Peers.Covered(quorum, p.row.FailedAt)
+}
+
+// backedUp reports whether the followers hold all that a call's result depends on.
+func (o *owner) backedUp(ran *pending) bool {
+	for _, f := range o.followers {
+		if f.owes(ran) || ran.paced && f.lags(ran) {
+			return false
+		}
+	}
+	return true
+}
+
+func (p *Partition) release(t *call.Thread) {
+	for o := p.owner; o.pending.Len() > 0 && p.mayLeave(o.pending.At(0)); {
+		o.pending.Pop().call.Resume(t)
+	}
+}
+
+func (p *Partition) failWritesOwedBy(t *call.Thread, f *follower, reason string) {
+	p.owner.pending.Filter(func(ran *pending) bool {
+		fails := ran.wrote && f.owes(ran)
+		if fails {
+			ran.call.Fail(t, p.indeterminate(ran.call, reason))
+		}
+		return !fails
+	})
+}
+
+func (p *Partition) expirePending(t *call.Thread, now time.Duration) {
+	p.owner.pending.Filter(func(ran *pending) bool {
+		ran.paced = ran.paced && (ran.since == 0 || now-ran.since < p.cfg.BackupTimeout)
+		switch {
+		case ran.since == 0:
+			ran.since = now
+			return true
+		case p.mayLeave(ran): // it stood behind another map's call
+			ran.call.Finish(t)
+		case ran.wrote && now-ran.since >= p.cfg.BackupTimeout:
+			ran.call.Fail(t, p.indeterminate(ran.call, "a backup did not answer in time (hazelcast.operation.backup.timeout.millis)"))
+		case now-ran.since >= p.cfg.CallTimeout && !ran.wrote:
+			ran.call.Fail(t, p.overdue(ran.call, "a backup"))
+		default:
+			return true
+		}
+		return false
+	})
+}
+
+// progress follows anything that changes what the followers hold.
+func (p *Partition) progress(t *call.Thread) {
+	p.release(t)
+	if p.row.Moving() {
+		p.advanceMove(t)
+	}
+	behind := false
+	for _, f := range p.owner.followers {
+		behind = behind || f.rank < noRank && (!f.confirmed || f.held > f.rank)
+	}
+	p.setUnsynced(behind)
+}
+
+func (p *Partition) setUnsynced(unsynced bool) {
+	switch was := &p.owner.unsynced; {
+	case unsynced && !*was:
+		*was = true
+		p.view.Peers.CountUnsynced(+1)
+	case !unsynced && *was:
+		*was = false
+		p.view.Peers.CountUnsynced(-1)
+	}
+}
+
+// ownerIsBusy reports whether anything is in flight that might be lost.
+func (p *Partition) ownerIsBusy() bool {
+	o := p.owner
+	return o.pending.Len() > 0 || o.unsynced || p.row.Moving() ||
+		slices.ContainsFunc(o.followers, func(f *follower) bool { return f.taken < f.sent })
+}

@@ -1,0 +1,298 @@
+package replica
+
+import (
+	"time"
+
+	"github.com/cobnut-grid/cobnut/internal/codec/fault"
+	"github.com/cobnut-grid/cobnut/internal/engine/call"
+	"github.com/cobnut-grid/cobnut/internal/maps"
+	"github.com/cobnut-grid/cobnut/nativemem"
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+const (
+	// tickInterval is how often a partition with anything in flight looks for what is overdue.
+	tickInterval = 250 * time.Millisecond
+	// pollInterval is how often calls that were set aside are tried again.
+	pollInterval = 4 * time.Millisecond
+	// noRank is the rank of a member that holds nothing.
+	noRank = partition.MaxReplicas
+)
+
+// Partition is one partition, on one member.
+type Partition struct {
+	// alone means that the member owns the only copy and nothing is waiting.
+	alone       bool
+	incarnation call.Incarnation
+	store       *maps.Store // nil while view is
+	id          partition.ID
+	cfg         *Config
+
+	activity Activity
+
+	view *View
+	row  *partition.Row
+	// The store holds every write up to position, of the maps that rank held holds.
+	position position
+	held     int
+
+	owner       *owner // nil unless the member owns the partition
+	stream      stream
+	forward     forwarder
+	waiting     waitingRoom
+	farewell    farewell
+	withdrawals *withdrawals // any thread's
+
+	sessions uint32 // streams opened so far
+	ticking  bool   // a wake-up is due within tickInterval
+	nextTick time.Duration
+	refusing bool
+}
+
+// New returns a partition that sets calls aside until the member has a view.
+func New(id partition.ID, cfg *Config) *Partition {
+	return &Partition{id: id, cfg: cfg, held: noRank, withdrawals: new(withdrawals)}
+}
+
+// Run takes c, and sees to it that it finishes.
+func (p *Partition) Run(t *call.Thread, c *call.Call) {
+	if p.alone && c.Epoch == 0 && c.Incarnation == p.incarnation && c.Quorum() == 0 && !p.store.HasLocks() && c.Short() {
+		p.execute(t, &c.Op, &c.Result)
+		if !triesAgain(c) {
+			c.Finish(t)
+			return
+		}
+		c.Keep(false)
+		p.setAside(c)
+		return
+	}
+	p.withdrawCancelled(t)
+	switch {
+	case p.refusing && c.Epoch == 0 && !c.Admitted:
+		c.Fail(t, fault.Shutdown)
+	case p.isStale(c):
+		c.Fail(t, errBounce)
+	case p.waiting.holds(c.Map) || !p.try(t, c):
+		c.Keep(p.owner == nil)
+		p.setAside(c)
+	}
+}
+
+// isStale reports whether c was forwarded to an earlier owner. It goes back at once,
+// and not in its turn. Otherwise:
+//  1. A partition passes from A to B, and from B to C.
+//  2. A's own call waits for the return of those that A sent to B, and B's for those sent to A.
+//  3. On each member those stand behind the member's own call, until it times out.
+func (p *Partition) isStale(c *call.Call) bool {
+	return c.Epoch != 0 && p.view != nil && c.Epoch < p.row.Epoch
+}
+
+func (p *Partition) bounceWaiting(t *call.Thread, match func(*call.Call) bool) {
+	p.waiting.remove(func(c *call.Call) bool {
+		bounces := match(c)
+		if bounces {
+			c.Fail(t, errBounce)
+		}
+		return bounces
+	})
+}
+
+// try returns false if c has to wait.
+func (p *Partition) try(t *call.Thread, c *call.Call) bool {
+	if c.Incarnation < p.incarnation && c.Kind.Writes() {
+		c.Fail(t, errRejoined)
+		return true
+	}
+	if p.view == nil || c.Incarnation > p.incarnation || c.Epoch > p.row.Epoch {
+		return false
+	}
+	if from, forwarded := c.Origin.(*Link); forwarded {
+		if c.Epoch < p.row.Epoch || from.Closed() || p.row.Replicas.Owner() != p.view.Self {
+			c.Fail(t, errBounce)
+			return true
+		}
+		if c.StartBy != 0 && p.cfg.Host.TimeOfDay() > c.StartBy {
+			c.Fail(t, p.timeout(c))
+			return true
+		}
+		if from.Congested() {
+			return false
+		}
+	}
+	switch size, quorum := len(p.view.Roster.Members), c.Quorum(); {
+	case (size < quorum || p.row.Replicas.Owner() == 0) && p.view != p.cfg.Host.View():
+		return false // the news that the partition has yet to take up may be better
+	case size < quorum:
+		c.Fail(t, fault.SplitBrain.Errorf("map %q needs %d members for this call (split-brain-protection), and the cluster has %d", c.Map.Name(), quorum, size))
+	case p.row.Replicas.Owner() == 0:
+		c.Fail(t, fault.NoDataMember.New("no member of the cluster holds data: all are lite members"))
+	case p.row.Replicas.Owner() != p.view.Self:
+		return p.readBackup(t, c) || p.tryForward(t, c)
+	default:
+		// Calls that went to an earlier owner may come back, and go first.
+		return p.owner != nil && len(p.forward.calls) == 0 && p.tryExecute(t, c)
+	}
+	return true
+}
+
+// Receive takes a message from another member.
+func (p *Partition) Receive(t *call.Thread, msg *Message) {
+	if msg.link.Closed() && msg.kind != kindResult {
+		return
+	}
+	switch msg.kind {
+	case kindAck, kindFull, kindBroken:
+		p.onAck(t, msg)
+	case kindCall:
+		p.onCall(t, msg)
+	case kindResult, kindBounce:
+		p.onResult(t, msg)
+	case kindParked:
+		p.onParked(t, msg)
+	case kindWithdraw:
+		p.onWithdraw(t, msg)
+	case kindFarewell:
+		p.onFarewell(t, msg)
+	case kindDismiss:
+		p.onDismiss(msg)
+	case kindOpen:
+		p.followView(t)
+		p.onOpen(t, msg)
+	default:
+		p.onStream(t, msg)
+	}
+}
+
+// Wake does whatever is due. It is for the partition's own thread.
+func (p *Partition) Wake(t *call.Thread) {
+	p.ticking = false
+	p.followView(t)
+	now := p.cfg.Host.Now()
+	tick := now >= p.nextTick
+	if tick {
+		p.nextTick = now + tickInterval
+	}
+	p.withdrawCancelled(t)
+	p.tendForwards(t, now, tick)
+	if p.owner != nil {
+		p.tendFollowers(t, now, tick)
+		p.sweep(t, now)
+		p.tendLines(t, now)
+	} else if p.store != nil {
+		p.askOwnerToEvict(t)
+	}
+	p.resume(t, now)
+	p.sayFarewell(t, now)
+
+	o := p.owner
+	p.alone = o != nil && len(o.followers) == 0 && !o.lines.any() && !p.refusing && p.Idle()
+	if p.waiting.any() {
+		p.cfg.Host.WakeAt(p.id, now+pollInterval)
+	}
+	if len(p.forward.calls) > p.forward.parked || o != nil && p.ownerIsBusy() {
+		p.ticking = true
+		p.cfg.Host.WakeAt(p.id, p.nextTick)
+	} else if o != nil && len(o.followers) > 0 && p.cfg.DigestInterval > 0 {
+		p.cfg.Host.WakeAt(p.id, o.nextDigest)
+	}
+}
+
+// startTicking is cheap enough to call for every message that is sent.
+func (p *Partition) startTicking() {
+	if !p.ticking {
+		p.ticking = true
+		p.cfg.Host.WakeAt(p.id, p.cfg.Host.Now()+tickInterval)
+	}
+}
+
+func (p *Partition) wakeSoon() { p.cfg.Host.WakeAt(p.id, 0) }
+
+// followView takes up the member's latest view.
+func (p *Partition) followView(t *call.Thread) {
+	view := p.cfg.Host.View()
+	if view == nil || view == p.view {
+		return
+	}
+	if p.view == nil {
+		p.store = maps.NewStore(p.id, p.cfg.Memory, nativemem.Seed(view.Seed), &storeHost{p.id, p.cfg.Host})
+		p.row = &partition.Row{}
+	} else if view.Roster != p.view.Roster {
+		p.forward.forgetDeparted(view.Roster)
+	}
+	p.view = view
+	old, row := p.row, view.Rows[p.id]
+	if row.Version == old.Version {
+		return
+	}
+	p.row, p.alone = row, false
+	p.wakeSoon()
+	if p.stream.version > row.Version {
+		return // an owner has acted on a newer row than this, which is yet to come
+	}
+	if row.Replicas.Owner() == view.Self {
+		p.own(t, old)
+	} else {
+		p.resign(t)
+		p.follow(t)
+	}
+	if row.Epoch != old.Epoch {
+		p.bounceWaiting(t, p.isStale)
+	}
+}
+
+// dropBelow drops the maps that have fewer backups than rank.
+func (p *Partition) dropBelow(rank int) {
+	if rank > 0 {
+		p.store.DropIf(func(_ *maps.Map, copies int) bool { return copies < rank })
+	}
+}
+
+// Idle reports whether the partition has no call, other than those that wait for locks.
+// After Refuse, no other member may have one under way to this one as a former owner.
+func (p *Partition) Idle() bool {
+	return !p.waiting.any() && len(p.forward.calls) == p.forward.parked && (p.owner == nil || p.owner.pending.Len() == 0) && p.dismissed()
+}
+
+// Refuse makes the member's own later calls fail without running, and so those
+// that wait for a lock on another member.
+func (p *Partition) Refuse(t *call.Thread) {
+	if !p.refusing {
+		p.refusing, p.alone = true, false
+		p.withdrawForwards(t, func(sent forwarded) bool { return sent.parked })
+		p.wakeSoon()
+	}
+}
+
+// Close ends every call. The partition must not be used again.
+func (p *Partition) Close(t *call.Thread) {
+	p.leaveCluster(t)
+	p.waiting.remove(func(c *call.Call) bool {
+		c.Fail(t, fault.Shutdown)
+		return true
+	})
+}
+
+func (p *Partition) leaveCluster(t *call.Thread) {
+	p.resign(t)
+	p.recallForwards(t)
+	p.bounceWaiting(t, func(c *call.Call) bool { return c.Epoch != 0 })
+}
+
+// Usage returns what the member holds of the partition, and whether it owns it.
+func (p *Partition) Usage() (usage maps.Usage, owned bool) {
+	if p.view == nil {
+		return usage, false
+	}
+	return p.store.Usage(), p.row.Replicas.Owner() == p.view.Self
+}
+
+// OwnedStore returns the member's copy if it is the owner's, and otherwise nil.
+func (p *Partition) OwnedStore() *maps.Store {
+	if p.owner == nil {
+		return nil
+	}
+	return p.store
+}
+
+// Store returns the member's copy, or nil.
+func (p *Partition) Store() *maps.Store { return p.store }

@@ -1,0 +1,58 @@
+package replica
+
+import (
+	"github.com/cobnut-grid/cobnut/internal/engine/call"
+	"github.com/cobnut-grid/cobnut/internal/maps"
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+// Remnant is what a member held of a partition when its side lost a merge.
+type Remnant struct {
+	*maps.Remnant
+	row  *partition.Row
+	rank int
+}
+
+// Abandon makes the partition as new, for a member that will join afresh, and
+// returns what it held, or nil. The host's view must be nil and its links closed.
+// Writes that have not run fail: the other side has taken their callers for dead, and
+// has moved on. Reads wait for the next view.
+func (p *Partition) Abandon(t *call.Thread) *Remnant {
+	p.leaveCluster(t)
+	var remnant *Remnant
+	if p.view != nil {
+		remnant = &Remnant{p.store.Detach(), p.row, p.row.Replicas.Rank(p.view.Self)}
+		if p.row.Target.Owner() == p.view.Self && p.held == 0 {
+			remnant.rank = 0 // the owner may have seen the move end, and count on this copy
+		}
+		remnant.Keep(func(_ *maps.Map, copies int) bool { return remnant.rank <= copies })
+	}
+	*p = Partition{
+		id: p.id, cfg: p.cfg, incarnation: p.incarnation + 1, held: noRank,
+		waiting: p.waiting, withdrawals: p.withdrawals, refusing: p.refusing,
+	}
+	p.waiting.remove(func(c *call.Call) bool {
+		writes := c.Kind.Writes()
+		if writes {
+			c.Fail(t, errRejoined)
+		}
+		return writes
+	})
+	return remnant
+}
+
+// wantedBy tells which maps the winner has a use for, given its row and a
+// version that both sides had, which is 0 if they were different clusters.
+//
+// What the winner has lost since then is worth having from any copy. Otherwise
+// the loser knows more only if it went on under a row of its own, and never of a
+// map that it could not write; merging more would bring deleted entries back.
+func (r *Remnant) wantedBy(winner *partition.Row, shared partition.Version) func(m *maps.Map, copies int) bool {
+	lost := winner.RanksLostSince(shared)
+	return func(m *maps.Map, copies int) bool {
+		if shared == 0 {
+			return r.rank == 0
+		}
+		return copies < lost || r.rank == 0 && r.row.Version > shared && m.WriteQuorum == 0
+	}
+}

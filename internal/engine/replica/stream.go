@@ -1,0 +1,170 @@
+package replica
+
+import (
+	"errors"
+	"math"
+
+	"github.com/cobnut-grid/cobnut/internal/codec/fault"
+	"github.com/cobnut-grid/cobnut/internal/codec/wire"
+	"github.com/cobnut-grid/cobnut/internal/engine/call"
+	"github.com/cobnut-grid/cobnut/internal/maps"
+	"github.com/cobnut-grid/cobnut/partition"
+)
+
+// stream is the follower's end of the latest stream.
+type stream struct {
+	// The owner's row. Streams are ordered by version, then by session.
+	version, epoch partition.Version
+	session        uint32
+	link           *Link
+	depth          int
+
+	open  bool
+	taken uint64 // messages
+	full  bool   // a write did not fit
+
+	// reservations are the owner's lines, if the partition is about to pass to this member.
+	reservations     []reservation
+	reservationBytes int
+}
+
+var errDiverged = errors.New("its digest differs from the owner's")
+
+// follow takes up a row that names another member as the owner.
+func (p *Partition) follow(t *call.Thread) {
+	s, depth := &p.stream, p.row.Depth(p.view.Self)
+	p.dropBelow(depth)
+	p.held = max(p.held, depth)
+	if s.open = s.open && s.epoch == p.row.Epoch && s.depth >= depth; s.open {
+		p.acknowledge(t) // the owner is waiting to hear that the row is known here
+	}
+}
+
+func (p *Partition) onOpen(t *call.Thread, msg *Message) {
+	r := wire.NewReader(msg.body)
+	version, epoch := partition.Version(r.Uint()), partition.Version(r.Uint())
+	s := &p.stream
+	if r.Err() != nil || p.view == nil || version < s.version || version == s.version && msg.session <= s.session {
+		return
+	}
+	// A row that is known here says whether the sender is deposed.
+	if version <= p.row.Version && (epoch != p.row.Epoch || msg.link.Peer != p.row.Replicas.Owner() || msg.depth < p.row.Depth(p.view.Self)) {
+		return
+	}
+	p.resign(t)
+	*s = stream{version: version, epoch: epoch, session: msg.session, link: msg.link, depth: msg.depth, open: true, taken: msg.seq}
+	if p.held = max(p.held, msg.depth); p.position != msg.position {
+		p.held, p.position = noRank, msg.position
+	}
+	p.acknowledge(t)
+}
+
+func (p *Partition) onStream(t *call.Thread, msg *Message) {
+	s := &p.stream
+	current := s.open && msg.link == s.link && msg.session == s.session
+	switch {
+	case current && msg.seq <= s.taken:
+	case current && msg.seq == s.taken+1:
+		s.taken, p.position = msg.seq, msg.position
+		p.takeOrBreak(t, msg)
+	case current:
+		p.breakStream(t, msg)
+	case msg.kind == kindMark: // one answer for each probe, not for each lost write
+		p.sayBroken(t, msg)
+	}
+}
+
+func (p *Partition) takeOrBreak(t *call.Thread, msg *Message) {
+	err := p.take(msg)
+	switch {
+	case err == nil:
+	case errors.Is(err, fault.OutOfMemory):
+		p.stream.full, p.held = true, min(max(p.held, msg.depth+1), noRank)
+	default:
+		p.cfg.Logger.Warn("a backup will be copied again", "partition", p.id, "reason", err)
+		p.held = noRank
+		p.breakStream(t, msg)
+		return
+	}
+	p.acknowledge(t)
+}
+
+func (p *Partition) take(msg *Message) error {
+	r := wire.NewReader(msg.body)
+	switch msg.kind {
+	case kindWrite:
+		return p.store.Apply(msg.m, msg.depth, msg.body)
+	case kindList:
+		return p.takeList(msg.depth, &r)
+	case kindChunk:
+		covered := readRange(&r)
+		if r.Err() == nil {
+			return p.store.ReplaceRange(msg.m, msg.depth, covered, r.Rest())
+		}
+	case kindDigest:
+		// If the store lacks the map, the owner has yet to hear that a write did not fit.
+		if p.held <= msg.depth && !p.matchesDigest(msg.m, &r) {
+			return errDiverged
+		}
+	case kindLines:
+		p.takeLines(msg.m, &r)
+	case kindCopied:
+		if !p.stream.full {
+			p.held = msg.depth
+		}
+	}
+	return r.Err()
+}
+
+// matchesDigest compares as much of a digest as the owner has sent.
+func (p *Partition) matchesDigest(m *maps.Map, r *wire.Reader) bool {
+	own, _ := p.store.Digest(m, readRange(r), math.MaxInt)
+	for _, sum := range [...]uint64{own.Values, own.Deadlines, own.Uses} {
+		if r.More() && r.Uint() != sum {
+			return false
+		}
+	}
+	return true
+}
+
+// takeList deals with the maps that the owner does not have.
+func (p *Partition) takeList(depth int, r *wire.Reader) (err error) {
+	below, copying := int(r.Byte()), r.Bool()
+	listed := map[string]bool{}
+	for r.More() {
+		listed[string(r.Bytes())] = true
+	}
+	if r.Err() != nil {
+		return r.Err()
+	}
+	p.store.DropIf(func(m *maps.Map, copies int) bool {
+		surplus := copies >= depth && copies < below && !listed[m.Name()]
+		if surplus && !copying && p.store.Has(m) {
+			err = errDiverged
+			return false
+		}
+		return surplus
+	})
+	return err
+}
+
+func (p *Partition) acknowledge(t *call.Thread) {
+	s := &p.stream
+	ack := header{kindAck, p.held, s.session, s.taken, position{p.row.Version, p.position.count}}
+	if s.full {
+		// The first release neither sends nor reads the body.
+		ack.kind = kindFull
+		s.link.send(t, wire.AppendBool(ack.start(t, p.id, nil), p.store.MakingRoom()), nil)
+		return
+	}
+	s.link.send(t, ack.start(t, p.id, nil), nil)
+}
+
+func (p *Partition) breakStream(t *call.Thread, msg *Message) {
+	p.stream.open = false
+	p.sayBroken(t, msg)
+}
+
+func (p *Partition) sayBroken(t *call.Thread, msg *Message) {
+	msg.link.send(t, header{kind: kindBroken, session: msg.session}.start(t, p.id, nil), nil)
+}

@@ -1,0 +1,110 @@
+package replica
+
+import (
+	"slices"
+	"time"
+
+	"github.com/cobnut-grid/cobnut/internal/base/fifo"
+	"github.com/cobnut-grid/cobnut/internal/codec/fault"
+	"github.com/cobnut-grid/cobnut/internal/engine/call"
+	"github.com/cobnut-grid/cobnut/internal/maps"
+)
+
+// waitingRoom holds the calls that were set aside before they ran. The budgets
+// of their origins bound it. Each map has a line of its own: its calls keep
+// their order, and do not hold up another map's.
+type waitingRoom struct{ lines []*backlog }
+
+type backlog struct {
+	m     *maps.Map
+	calls fifo.Queue[waiter]
+}
+
+type waiter struct {
+	call  *call.Call
+	since time.Duration
+}
+
+func (w *waitingRoom) any() bool { return len(w.lines) > 0 }
+
+func (w *waitingRoom) find(m *maps.Map) int {
+	return slices.IndexFunc(w.lines, func(l *backlog) bool { return l.m == m })
+}
+
+func (w *waitingRoom) holds(m *maps.Map) bool { return w.any() && w.find(m) >= 0 }
+
+func (w *waitingRoom) lineOf(m *maps.Map) *fifo.Queue[waiter] {
+	i := w.find(m)
+	if i < 0 {
+		i, w.lines = len(w.lines), append(w.lines, &backlog{m: m})
+	}
+	return &w.lines[i].calls
+}
+
+func (w *waitingRoom) dropEmptyLines() {
+	w.lines = slices.DeleteFunc(w.lines, func(l *backlog) bool { return l.calls.Len() == 0 })
+}
+
+func (w *waitingRoom) remove(take func(*call.Call) bool) {
+	for _, l := range w.lines {
+		l.calls.Filter(func(w *waiter) bool { return !take(w.call) })
+	}
+	w.dropEmptyLines()
+}
+
+// setAside takes a call that has been kept.
+func (p *Partition) setAside(c *call.Call) {
+	now := p.cfg.Host.Now()
+	p.alone = false
+	p.waiting.lineOf(c.Map).Push(waiter{c, now})
+	p.cfg.Host.WakeAt(p.id, now+pollInterval)
+}
+
+// putBack sets calls aside that had no effect, ahead of those that came later.
+func (p *Partition) putBack(calls []waiter) {
+	for _, w := range slices.Backward(calls) {
+		if w.since == 0 {
+			w.since = p.cfg.Host.Now()
+		}
+		w.call.Result.Reset()
+		p.waiting.lineOf(w.call.Map).PushFront(w)
+	}
+	if len(calls) > 0 {
+		p.wakeSoon()
+	}
+}
+
+// resume tries the calls at the front of each line.
+func (p *Partition) resume(t *call.Thread, now time.Duration) {
+	for _, l := range p.waiting.lines {
+		for l.calls.Len() > 0 {
+			w := l.calls.Pop()
+			if p.resumeCall(t, w.call) {
+				continue
+			}
+			if now-w.since < p.cfg.CallTimeout {
+				l.calls.PushFront(w)
+				break
+			}
+			w.call.Fail(t, p.timeout(w.call))
+		}
+	}
+	p.waiting.dropEmptyLines()
+}
+
+func (p *Partition) timeout(c *call.Call) error {
+	return fault.Timeout.Errorf("a call on map %q waited %v for partition %d, and had no effect (hazelcast.operation.call.timeout.millis)",
+		c.Map.Name(), p.cfg.CallTimeout, p.id)
+}
+
+// overdue is the error of a call that may have run.
+func (p *Partition) overdue(c *call.Call, silent string) error {
+	if c.Kind.Writes() {
+		return p.indeterminate(c, silent+" did not answer in time (hazelcast.operation.call.timeout.millis)")
+	}
+	return p.timeout(c)
+}
+
+func (p *Partition) indeterminate(c *call.Call, reason string) error {
+	return fault.Indeterminate.Errorf("a write to map %q in partition %d may or may not have taken effect: %s", c.Map.Name(), p.id, reason)
+}

@@ -1,0 +1,122 @@
+package grid
+
+import (
+	"context"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"github.com/cobnut-grid/cobnut/internal/codec/fault"
+	"github.com/cobnut-grid/cobnut/internal/engine/call"
+	"github.com/cobnut-grid/cobnut/internal/engine/replica"
+	"github.com/cobnut-grid/cobnut/internal/maps"
+	"github.com/cobnut-grid/cobnut/internal/services/directory"
+)
+
+// The services, by their names in the client protocol.
+const (
+	MapService      = "hz:impl:mapService"
+	TopicService    = "hz:impl:topicService"
+	ExecutorService = "hz:impl:executorService"
+)
+
+// Object is a distributed object. The list of them is only for those who ask:
+// an operation needs no object to have been created.
+type Object struct{ Service, Name string }
+
+// ObjectEvent says that an object was created or destroyed.
+type ObjectEvent struct {
+	Object
+	Created bool
+	Source  uuid.UUID
+}
+
+const separator = "\x00"
+
+func (o Object) key() directory.Key {
+	return directory.Key{Kind: directory.Object, Name: o.Service + separator + o.Name}
+}
+
+func objectOf(key string) (o Object) {
+	o.Service, o.Name, _ = strings.Cut(key, separator)
+	return o
+}
+
+func (g *Grid) onDirectoryChange(c directory.Entry) {
+	if c.Kind != directory.Object {
+		return
+	}
+	o := objectOf(c.Name)
+	g.ObjectEvents.Publish(ObjectEvent{o, c.Present, c.Source})
+	if o.Service == MapService && !c.Present {
+		if m, err := g.cfg.Engine.Maps.Map([]byte(o.Name)); err == nil {
+			g.destroyed.add(m)
+		}
+	}
+}
+
+// Create lists an object. Other members have it once Flush has returned, or else soon.
+func (g *Grid) Create(o Object, source uuid.UUID) error {
+	if len(o.Service) > maps.MaxNameBytes || strings.Contains(o.Service, separator) {
+		return fault.Invalid.Errorf("%.100q is not the name of a service", o.Service)
+	}
+	if err := maps.CheckName([]byte(o.Name)); err != nil {
+		return err
+	}
+	if _, listed := g.directory.Get(o.key()); listed {
+		return nil
+	}
+	defer g.changed.raise()
+	return g.directory.Add(o.key(), nil, source)
+}
+
+// Destroy empties a map, with its locks, or starts an executor afresh; and unlists the object.
+func (g *Grid) Destroy(ctx context.Context, o Object, source uuid.UUID) error {
+	switch engine := g.cfg.Engine; o.Service {
+	case MapService:
+		m, err := engine.Maps.Map([]byte(o.Name))
+		if err == nil {
+			err = g.inAllPartitions(ctx, maps.Op{Kind: maps.Destroy, Map: m})
+		}
+		if err != nil {
+			return err
+		}
+		defer g.destroyed.add(m) // the directory tells only of a map that was listed
+	case ExecutorService:
+		g.directory.Remove(stoppedKey(o.Name), source)
+	}
+	g.directory.Remove(o.key(), source)
+	defer g.changed.raise()
+	return g.directory.Push(ctx)
+}
+
+func (g *Grid) inAllPartitions(ctx context.Context, op maps.Op) error {
+	return g.cfg.Engine.Local.DoIn(ctx, call.Call{Op: op, Partition: call.AllPartitions, Incarnation: g.cfg.Engine.Incarnation()}).Err
+}
+
+// Objects lists the distributed objects, by service and name.
+func (g *Grid) Objects(ctx context.Context) (objects []Object, _ error) {
+	if err := g.catchUp(ctx); err != nil {
+		return nil, err
+	}
+	for _, key := range g.directory.Names(directory.Object) {
+		objects = append(objects, objectOf(key))
+	}
+	return objects, nil
+}
+
+// catchUp makes sure that a member which has only just joined has the directory.
+func (g *Grid) catchUp(ctx context.Context) error {
+	view, err := g.cfg.Cluster.View(ctx)
+	if err == nil && g.isBehind(view) {
+		if err = g.directory.Exchange(ctx); err == nil {
+			g.caughtUp.Store(view)
+		}
+	}
+	return err
+}
+
+func (g *Grid) isBehind(view *replica.View) bool {
+	caughtUp := g.caughtUp.Load()
+	return view.Roster.Member(view.Self).Warming && (caughtUp == nil || caughtUp.Peers != view.Peers)
+}

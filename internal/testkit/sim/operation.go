@@ -1,0 +1,198 @@
+package sim
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/cobnut-grid/cobnut/internal/cluster/coordinator"
+	"github.com/cobnut-grid/cobnut/internal/codec/fault"
+	"github.com/cobnut-grid/cobnut/internal/engine/call"
+	"github.com/cobnut-grid/cobnut/internal/maps"
+)
+
+// connection is a client's, to one incarnation of a member.
+type connection struct {
+	member       *member
+	incarnation  call.Incarnation
+	cancellation call.Cancellation
+	closed       bool
+	// unread is what the client has sent to a member that stands still.
+	unread []func()
+	open   []*operation
+}
+
+// operation is one call, and its origin.
+type operation struct {
+	*connection
+	id    value
+	kind  maps.Kind
+	key   key
+	terms maps.Terms
+	// then, if it is set, follows the return.
+	then func(*operation)
+
+	// calledAt, queuedAt and returnedAt count the history's events, and are 0 until then.
+	// A call is queued when its member learns that it waits for a lock.
+	calledAt, queuedAt, returnedAt int64
+	began, queued, ended           time.Duration
+	ok                             bool
+	saw                            value
+	err                            error
+	// abandoned means that its connection closed first, and inFlight that it may then have
+	// been on its way between members, where nothing could stop it.
+	abandoned, inFlight bool
+}
+
+func (op *operation) String() string {
+	return fmt.Sprintf("op %d [%d, %d] at %s: %s %v: %v, saw %d, error %v",
+		op.id, op.calledAt, op.returnedAt, op.member.host.addr, op.kind.Label(), op.key, op.ok, op.saw, op.err)
+}
+
+func (m *member) connect() *connection {
+	c := &connection{member: m, incarnation: m.incarnation}
+	m.history.connections = append(m.history.connections, c)
+	return c
+}
+
+func (m *member) call(kind maps.Kind, k key) *operation {
+	if m.connection == nil || m.connection.closed {
+		m.connection = m.connect()
+	}
+	return m.connection.send(&operation{kind: kind, key: k})
+}
+
+func (c *connection) send(op *operation) *operation {
+	m, h := c.member, &c.member.history
+	op.connection, op.calledAt, op.began = c, h.tick(), m.now
+	if op.id == 0 { // else it is sent again
+		op.id = value(len(h.operations) + 1)
+		h.operations = append(h.operations, op)
+	}
+	c.open = append(c.open, op)
+	h.open++
+	m.tracef("calls %v", op)
+	c.unread = append(c.unread, op.start)
+	if m.paused {
+		m.after(0, m, c.read)
+	} else {
+		c.read()
+	}
+	return op
+}
+
+func (c *connection) read() {
+	for len(c.unread) > 0 {
+		start := c.unread[0]
+		c.unread = c.unread[1:]
+		start()
+	}
+}
+
+func (op *operation) start() {
+	m := op.member
+	c := &call.Call{
+		Op:        maps.Op{Kind: op.kind, Map: m.maps[op.key.policy], Key: op.key.data(), Terms: op.terms},
+		Partition: op.key.partition, Origin: op, Incarnation: op.incarnation, Cancellation: &op.cancellation,
+	}
+	if op.kind.Stores() {
+		c.Value = m.encode(op.id)
+	}
+	borrowedKey, borrowedValue := c.Key, c.Value
+	m.slots[op.key.partition].Run(&m.thread, c)
+	clear(borrowedKey) // as a read buffer would be used again
+	clear(borrowedValue)
+}
+
+func (*operation) Hold(*call.Call) {}
+
+func (op *operation) Release(int) { op.queuedAt, op.queued = op.member.history.tick(), op.member.now }
+
+func (op *operation) Complete(_ *call.Thread, c *call.Call) {
+	w := op.member.world
+	if op.abandoned {
+		return
+	}
+	if op.returnedAt != 0 {
+		w.failf("finished twice: %v", op)
+	}
+	if c.Result.Err == nil {
+		op.ok = c.Result.OK
+		if op.kind.Reply() == maps.ReplyValue {
+			op.saw = decode(c.Result.Value())
+		}
+	}
+	op.end(c.Result.Err)
+	if op.err == nil {
+		return
+	}
+	switch kind := fault.KindOf(op.err); kind {
+	case fault.SplitBrain, fault.NotLockOwner:
+	case fault.Timeout, fault.Indeterminate, fault.NoDataMember, fault.OutOfMemory, fault.Shutdown:
+		sentBack := kind == fault.Shutdown && op.terms.Timeout > 0 // clients send it again
+		if w.story == graceful && !w.ledger.parted && !sentBack {
+			w.failf("a call failed though members only joined and stopped gracefully: %v", op)
+		}
+	default:
+		w.failf("unexpected error: %v", op)
+	}
+}
+
+func (op *operation) end(err error) {
+	w := op.member.world
+	op.returnedAt, op.ended, op.err = w.history.tick(), w.now, err
+	op.open = slices.DeleteFunc(op.open, func(other *operation) bool { return other == op })
+	w.history.open--
+	w.tracef("returns %v", op)
+	if op.then != nil {
+		w.after(w.delay(), nil, func() { op.then(op) })
+	}
+}
+
+// ending is why a connection closes.
+type ending uint8
+
+const (
+	// gaveUp is for a member that the others have removed. They read nothing more from it.
+	gaveUp ending = iota
+	// dropped is for a member that goes on, or whose last messages may yet arrive.
+	dropped
+)
+
+// close tells the client that its calls have failed. The member hears of it after
+// what it has yet to read.
+func (c *connection) close(why ending) {
+	m := c.member
+	c.closed = true
+	m.history.connections = slices.DeleteFunc(m.history.connections, func(other *connection) bool { return other == c })
+	for _, op := range slices.Clone(c.open) {
+		op.abandoned, op.inFlight = true, why == dropped
+		op.end(fault.Indeterminate)
+	}
+	m.after(0, m, func() {
+		c.read()
+		c.cancellation.Cancel()
+	})
+}
+
+func (m *member) closeConnections(why ending) {
+	for _, c := range slices.Clone(m.history.connections) {
+		if c.member == m {
+			c.close(why)
+		}
+	}
+}
+
+// giveUpRemoved has clients do as the official ones: they close their connections to a
+// member that stands still once it is off the member list.
+func (w *world) giveUpRemoved(state *coordinator.State) {
+	if state.Cluster != w.cluster || state.FailedAt == 0 || state.Confirmed < state.FailedAt {
+		return
+	}
+	for _, m := range w.members() {
+		if m.paused && !m.node.removed && state.Roster.Departure(m.node.id.UUID) != nil {
+			m.node.removed = true
+			m.closeConnections(gaveUp)
+		}
+	}
+}

@@ -1,0 +1,79 @@
+package sim
+
+import (
+	"bytes"
+	"flag"
+	"os"
+	"runtime"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+var (
+	seeds = flag.Uint64("seeds", 300, "how many seeds to run")
+	from  = flag.Uint64("from", 1, "the first seed")
+	seed  = flag.Uint64("seed", 0, "run this seed alone")
+	trace = flag.Bool("trace.events", false, "print all that happens under -seed")
+)
+
+func TestSeeds(t *testing.T) {
+	const mostFailures = 30
+	var o Options
+	first, count := *from, *seeds
+	if *seed != 0 {
+		if first, count = *seed, 1; *trace {
+			o.Trace = os.Stdout
+		}
+	}
+	var taken, failures atomic.Uint64
+	var workers sync.WaitGroup
+	for range runtime.GOMAXPROCS(0) {
+		workers.Go(func() {
+			for i := taken.Add(1) - 1; i < count && failures.Load() < mostFailures; i = taken.Add(1) - 1 {
+				if err := Run(first+i, o); err != nil {
+					failures.Add(1)
+					t.Errorf("%v\nreplay: go test ./internal/testkit/sim -run Seeds -seed %d -trace.events", err, first+i)
+				}
+			}
+		})
+	}
+	workers.Wait()
+}
+
+// Each of these was alone in many thousands. A change to the simulator gives them other stories.
+func TestRareSeeds(t *testing.T) {
+	for story, seed := range map[string]uint64{
+		"a move's stale calls stand behind each member's own": 4905,
+		"an unlock is repeated on a copy that was made since": 5290,
+		"a loser takes one of its own side for a winner":      6200,
+		"a backup that missed some reads becomes the owner":   7049,
+	} {
+		assert.NoError(t, Run(seed, Options{}), story)
+	}
+}
+
+func TestASeedAlwaysRunsTheSame(t *testing.T) {
+	for seed := range uint64(8) {
+		var first, second bytes.Buffer
+		require.NoError(t, Run(seed, Options{Trace: &first}))
+		require.NoError(t, Run(seed, Options{Trace: &second}))
+		require.NotZero(t, first.Len())
+		require.True(t, bytes.Equal(first.Bytes(), second.Bytes()), "seed %d", seed)
+	}
+}
+
+func TestForgedAcknowledgementsAreCaught(t *testing.T) {
+	for seed := range uint64(100) {
+		err := Run(seed, Options{ForgeBackups: true})
+		if err != nil && strings.Contains(err.Error(), "(crashes,") && strings.Contains(err.Error(), "not linearizable") {
+			require.NoError(t, Run(seed, Options{}))
+			return
+		}
+	}
+	t.Fatal("no crash showed that acknowledged writes were missing from the backups")
+}
