@@ -5,10 +5,10 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/client"
 	"github.com/cobnut-grid/cobnut/internal/engine/local"
-	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/services/event"
 	"github.com/cobnut-grid/cobnut/internal/services/grid"
 	"github.com/cobnut-grid/cobnut/internal/services/listen"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"sync"
 
-	"github.com/cobnut-grid/cobnut/internal/maps"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 )
 
 var errCodecPanicked = fmt.Errorf("%w: the codec panicked when the outcome was first read", ErrSerialization)

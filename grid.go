@@ -4,10 +4,10 @@ import (
 	"context"
 
 	"github.com/cobnut-grid/cobnut/internal/engine/local"
-	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/services/event"
 	"github.com/cobnut-grid/cobnut/internal/services/grid"
 	"github.com/cobnut-grid/cobnut/internal/services/listen"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // Grid is a way into a cluster's data. [*Member] and [*Client] implement it, and only

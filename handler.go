@@ -5,8 +5,8 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
-	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/services/handler"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // Handler is a [Processor] or a [Task], or one of their bindings, to give to [Start].

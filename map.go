@@ -5,9 +5,9 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/internal/engine/local"
-	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/nearcache"
 	"github.com/cobnut-grid/cobnut/internal/services/grid"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // Map is a typed view of a distributed map. Each call on one key is atomic.

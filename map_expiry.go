@@ -5,7 +5,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/cobnut-grid/cobnut/internal/maps"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // Expiry overrides one of a map's deadlines for one entry.

@@ -9,8 +9,8 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/services/listen"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // EventType is a kind of [EntryEvent]. Several can be joined with |.

@@ -4,8 +4,8 @@ import (
 	"context"
 
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
-	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/services/handler"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // Processor is a function that runs on an entry, atomically, on the thread of the

@@ -4,9 +4,9 @@ import (
 	"context"
 	"time"
 
-	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/services/grid"
 	"github.com/cobnut-grid/cobnut/internal/services/listen"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // Topic passes messages to whoever is listening when they are published. All

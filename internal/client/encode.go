@@ -2,7 +2,7 @@ package client
 
 import (
 	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
-	"github.com/cobnut-grid/cobnut/internal/maps"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // appendOp encodes an operation as its request.

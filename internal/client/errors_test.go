@@ -7,7 +7,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	"github.com/cobnut-grid/cobnut/internal/maps"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 )
 
 func TestAProcessorThatMayHaveRunInPartIsNotRepeated(t *testing.T) {

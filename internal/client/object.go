@@ -8,9 +8,9 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/services/event"
 	"github.com/cobnut-grid/cobnut/internal/services/grid"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // maxOpenObjects bounds the objects that are remembered. One that is forgotten

@@ -27,7 +27,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/engine/invoke"
 	"github.com/cobnut-grid/cobnut/internal/engine/replica"
-	"github.com/cobnut-grid/cobnut/internal/maps"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/netio"
 	"github.com/cobnut-grid/cobnut/partition"
 )

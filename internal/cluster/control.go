@@ -11,7 +11,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/cluster/coordinator"
 	"github.com/cobnut-grid/cobnut/internal/cluster/link"
-	"github.com/cobnut-grid/cobnut/internal/maps"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 )
 
 const (

@@ -13,10 +13,10 @@ import (
 
 	"github.com/cobnut-grid/cobnut/config"
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
-	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/member"
 	"github.com/cobnut-grid/cobnut/internal/services/executor"
 	"github.com/cobnut-grid/cobnut/internal/services/handler"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/internal/testkit/wiretest"
 )
 

@@ -3,7 +3,7 @@ package call
 import (
 	"sync"
 
-	"github.com/cobnut-grid/cobnut/internal/maps"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/netio"
 )
 

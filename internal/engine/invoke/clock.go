@@ -3,7 +3,7 @@ package invoke
 import (
 	"time"
 
-	"github.com/cobnut-grid/cobnut/internal/maps"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // TimeOfDay is the cluster's clock. It is set once from the wall clock of the

@@ -2,7 +2,7 @@ package invoke
 
 import (
 	"github.com/cobnut-grid/cobnut/internal/engine/replica"
-	"github.com/cobnut-grid/cobnut/internal/maps"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // Budget is charged for the messages of one connection that wait in the rings.

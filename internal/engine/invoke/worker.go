@@ -4,7 +4,7 @@ import (
 	"errors"
 
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	"github.com/cobnut-grid/cobnut/internal/maps"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/opthread"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/base/fifo"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	"github.com/cobnut-grid/cobnut/internal/maps"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // lines holds the calls that wait for key locks, in a line for each key. Joining,

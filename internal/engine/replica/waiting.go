@@ -7,7 +7,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/base/fifo"
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	"github.com/cobnut-grid/cobnut/internal/maps"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // waitingRoom holds the calls that were set aside before they ran. The budgets

@@ -4,7 +4,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/cobnut-grid/cobnut/internal/maps"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // destroyedMaps holds the maps that may be destroyed, and yet keep the sequences of their

@@ -9,8 +9,8 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/engine/replica"
-	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/services/directory"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // The services, by their names in the client protocol.

@@ -12,8 +12,8 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
-	"github.com/cobnut-grid/cobnut/internal/maps"
 	"github.com/cobnut-grid/cobnut/internal/services/executor"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // A handler is called by name with an IdentifiedDataSerializable of these ids,

@@ -8,7 +8,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
-	"github.com/cobnut-grid/cobnut/internal/maps"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 

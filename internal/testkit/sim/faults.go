@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/cobnut-grid/cobnut/internal/cluster/coordinator"
-	"github.com/cobnut-grid/cobnut/internal/maps"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 

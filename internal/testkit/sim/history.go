@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
-	"github.com/cobnut-grid/cobnut/internal/maps"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // history is every call of a run.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/cobnut-grid/cobnut/internal/maps"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // idler is the only user of a key that expires, so it knows when that must happen.

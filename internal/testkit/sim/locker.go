@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
-	"github.com/cobnut-grid/cobnut/internal/maps"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // contest is the history of one key's lock.

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/cobnut-grid/cobnut/config"
-	"github.com/cobnut-grid/cobnut/internal/maps"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // story is the kind of trouble that a run has, which decides what it is promised.

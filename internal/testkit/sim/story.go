@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/cobnut-grid/cobnut/config"
-	"github.com/cobnut-grid/cobnut/internal/maps"
+	maps "github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // Run plays the story that seed chooses, and returns the first promise that was broken.
