@@ -8,7 +8,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/services/event"
 	"github.com/cobnut-grid/cobnut/internal/services/grid"
 	"github.com/cobnut-grid/cobnut/internal/services/listen"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -20,9 +20,9 @@ type clientBackend struct {
 
 func (c *Client) backend() backend { return clientBackend{c.inner, c} }
 
-func (b clientBackend) calls() *local.Pool                    { return &b.Local }
-func (b clientBackend) events() *event.Stripes                { return b.Events }
-func (b clientBackend) open(o grid.Object) (*maps.Map, error) { return b.Open(o) }
+func (b clientBackend) calls() *local.Pool                        { return &b.Local }
+func (b clientBackend) events() *event.Stripes                    { return b.Events }
+func (b clientBackend) open(o grid.Object) (*store.Object, error) { return b.Open(o) }
 
 func (b clientBackend) destroy(ctx context.Context, o grid.Object) error { return b.Destroy(ctx, o) }
 
@@ -32,7 +32,7 @@ func (b clientBackend) watchObjects(ctx context.Context, listener func(grid.Obje
 	return b.WatchObjects(ctx, listener)
 }
 
-func (b clientBackend) subscribe(ctx context.Context, m *maps.Map, s listen.Subscription) (cancel func(), _ error) {
+func (b clientBackend) subscribe(ctx context.Context, m *store.Object, s listen.Subscription) (cancel func(), _ error) {
 	return b.Subscribe(ctx, m, s)
 }
 

@@ -15,7 +15,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/services/executor"
 	"github.com/cobnut-grid/cobnut/internal/services/grid"
 	"github.com/cobnut-grid/cobnut/internal/services/handler"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -103,7 +103,7 @@ func NewTask[A, R any](name string, run func(ctx context.Context, on *Member, ar
 func (t *Task[A, R]) Submit(ctx context.Context, e *Executor, to Target, argument A) *Future[R] {
 	f := newFuture(t.decodeResult)
 	settle := func(result []byte, err error) {
-		(*receiver[R])(f).Receive(maps.Result{Data: bytes.Clone(result), Err: err})
+		(*receiver[R])(f).Receive(store.Result{Data: bytes.Clone(result), Err: err})
 	}
 	object, err := t.object(argument)
 	if err == nil && ctx.Err() != nil {

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"sync"
 
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 )
 
 var errCodecPanicked = fmt.Errorf("%w: the codec panicked when the outcome was first read", ErrSerialization)
@@ -13,10 +13,10 @@ var errCodecPanicked = fmt.Errorf("%w: the codec panicked when the outcome was f
 // Future is the outcome of an asynchronous call.
 type Future[T any] struct {
 	done   chan struct{}
-	result maps.Result // published by closing done
+	result store.Result // published by closing done
 
 	// The first reader decodes, so that users' codecs never run on the member's threads.
-	decode     func(*maps.Result) (T, error)
+	decode     func(*store.Result) (T, error)
 	decodeOnce sync.Once
 	value      T
 	err        error
@@ -25,7 +25,7 @@ type Future[T any] struct {
 	listeners []func(T, error)
 }
 
-func newFuture[T any](decode func(*maps.Result) (T, error)) *Future[T] {
+func newFuture[T any](decode func(*store.Result) (T, error)) *Future[T] {
 	return &Future[T]{done: make(chan struct{}), decode: decode}
 }
 
@@ -74,7 +74,7 @@ func (f *Future[T]) outcome() (T, error) {
 			f.err = errCodecPanicked // stays for later readers unless decode returns
 			f.value, f.err = f.decode(&f.result)
 		}
-		f.result = maps.Result{}
+		f.result = store.Result{}
 	})
 	return f.value, f.err
 }
@@ -82,7 +82,7 @@ func (f *Future[T]) outcome() (T, error) {
 // receiver is the side of a Future that the engine sees.
 type receiver[T any] Future[T]
 
-func (r *receiver[T]) Receive(result maps.Result) {
+func (r *receiver[T]) Receive(result store.Result) {
 	f := (*Future[T])(r)
 	f.mu.Lock()
 	f.result = result

@@ -7,7 +7,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/services/event"
 	"github.com/cobnut-grid/cobnut/internal/services/grid"
 	"github.com/cobnut-grid/cobnut/internal/services/listen"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // Grid is a way into a cluster's data. [*Member] and [*Client] implement it, and only
@@ -26,12 +26,12 @@ type backend interface {
 	// events are the threads that call listeners.
 	events() *event.Stripes
 	// open lists an object, and returns what its operations name, if it has any.
-	open(grid.Object) (*maps.Map, error)
+	open(grid.Object) (*store.Object, error)
 	destroy(context.Context, grid.Object) error
 	objects(context.Context) ([]grid.Object, error)
 	watchObjects(context.Context, func(grid.ObjectEvent)) (cancel func(), _ error)
 	// subscribe returns once no later event can be missed.
-	subscribe(context.Context, *maps.Map, listen.Subscription) (cancel func(), _ error)
+	subscribe(context.Context, *store.Object, listen.Subscription) (cancel func(), _ error)
 	// sequences asks every owner how far the invalidations of those maps have come.
 	sequences(ctx context.Context, names []string) ([]grid.Sequences, error)
 	planNearCache(mapName string) (nearCachePlan, error)

@@ -6,7 +6,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/internal/services/handler"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // Handler is a [Processor] or a [Task], or one of their bindings, to give to [Start].
@@ -141,7 +141,7 @@ func (f *function[A, R]) encodeResult(result R, err error) (serial.Data, error) 
 	return encoded, f.failure("its result", err)
 }
 
-func (f *function[A, R]) decodeResult(r *maps.Result) (result R, err error) {
+func (f *function[A, R]) decodeResult(r *store.Result) (result R, err error) {
 	if len(r.Data) == 0 {
 		return result, nil
 	}

@@ -7,7 +7,8 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/engine/local"
 	"github.com/cobnut-grid/cobnut/internal/nearcache"
 	"github.com/cobnut-grid/cobnut/internal/services/grid"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 )
 
 // Map is a typed view of a distributed map. Each call on one key is atomic.
@@ -20,7 +21,7 @@ type Map[K, V any] struct {
 	name   string
 	grid   Grid
 	calls  *local.Pool
-	handle *maps.Map
+	handle *store.Object
 	err    error // why there is no handle
 	keys   serial.Codec[K]
 	values serial.Codec[V]

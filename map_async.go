@@ -3,7 +3,8 @@ package cobnut
 import (
 	"context"
 
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 )
 
 // Maybe is a value that may be absent.
@@ -23,7 +24,7 @@ func (m *Map[K, V]) GetAsync(ctx context.Context, key K) *Future[Maybe[V]] {
 
 // SetAsync starts a [Map.Set].
 func (m *Map[K, V]) SetAsync(ctx context.Context, key K, value V, expiry ...Expiry) *Future[struct{}] {
-	return start(ctx, m.request(maps.Set).key(key).value(value).expiry(expiry), func(*maps.Result) (struct{}, error) { return struct{}{}, nil })
+	return start(ctx, m.request(maps.Set).key(key).value(value).expiry(expiry), func(*store.Result) (struct{}, error) { return struct{}{}, nil })
 }
 
 // PutAsync starts a [Map.Put].
@@ -46,11 +47,11 @@ func (m *Map[K, V]) RemoveAsync(ctx context.Context, key K) *Future[Maybe[V]] {
 	return start(ctx, m.request(maps.Remove).key(key), m.decodeMaybe)
 }
 
-func start[K, V, T any](ctx context.Context, r request[K, V], decode func(*maps.Result) (T, error)) *Future[T] {
+func start[K, V, T any](ctx context.Context, r request[K, V], decode func(*store.Result) (T, error)) *Future[T] {
 	defer r.Release()
 	f := newFuture(decode)
 	if r.err != nil {
-		(*receiver[T])(f).Receive(maps.Result{Err: r.err})
+		(*receiver[T])(f).Receive(store.Result{Err: r.err})
 		return f
 	}
 	if r.identify(ctx); r.m.near != nil {
@@ -61,9 +62,9 @@ func start[K, V, T any](ctx context.Context, r request[K, V], decode func(*maps.
 	return f
 }
 
-func (m *Map[K, V]) decodeMaybe(r *maps.Result) (Maybe[V], error) {
+func (m *Map[K, V]) decodeMaybe(r *store.Result) (Maybe[V], error) {
 	value, ok, err := m.decodeValue(r)
 	return Maybe[V]{value, ok}, err
 }
 
-func decodeOK(r *maps.Result) (bool, error) { return r.OK, nil }
+func decodeOK(r *store.Result) (bool, error) { return r.OK, nil }

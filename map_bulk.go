@@ -6,7 +6,8 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/internal/services/grid"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -15,7 +16,7 @@ func (m *Map[K, V]) GetAll(ctx context.Context, keys ...K) ([]Entry[K, V], error
 	return doForList(ctx, m.request(maps.GetAll).keys(keys), m.decodeEntry)
 }
 
-// PutAll stores entries, such as maps.All of a Go map. It does not wait for locks,
+// PutAll stores entries, such as store.All of a Go map. It does not wait for locks,
 // and is not atomic: after an error, any of them may have been stored.
 func (m *Map[K, V]) PutAll(ctx context.Context, entries iter.Seq2[K, V]) error {
 	const batchBytes = 4 << 20
@@ -104,21 +105,22 @@ func (m *Map[K, V]) Keys(ctx context.Context) iter.Seq2[K, error] {
 	return fetchAll(ctx, m, maps.FetchKeys, m.decodeKey)
 }
 
-func fetchAll[K, V, T any](ctx context.Context, m *Map[K, V], kind maps.Kind, decode func(key, value serial.Data) (T, error)) iter.Seq2[T, error] {
+func fetchAll[K, V, T any](ctx context.Context, m *Map[K, V], kind store.Kind, decode func(key, value serial.Data) (T, error)) iter.Seq2[T, error] {
 	const batchEntries = 1000
 	return func(yield func(T, error) bool) {
 		var at struct {
 			partition partition.ID
-			cursor    int64
+			cursor    store.Cursor
 		}
 		fetch := func() ([]T, error) {
 			r := m.request(kind)
 			defer r.Release()
-			r.Call.Partition, r.Call.Reference, r.Call.Count = at.partition, at.cursor, batchEntries
+			r.Call.Partition, r.Call.Cursor, r.Call.Count = at.partition, at.cursor, batchEntries
 			if err := r.do(ctx); err != nil {
 				return nil, err
 			}
-			if at.cursor = r.Call.Result.Count; !r.Call.Result.OK {
+			at.cursor = r.Call.Result.Cursor
+			if !r.Call.Result.OK {
 				at.partition, at.cursor = at.partition+1, 0
 			}
 			return decodeList(r.Call.Result.Data, decode)

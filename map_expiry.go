@@ -5,11 +5,12 @@ import (
 	"context"
 	"time"
 
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 )
 
 // Expiry overrides one of a map's deadlines for one entry.
-type Expiry struct{ ttl, maxIdle maps.Millis }
+type Expiry struct{ ttl, maxIdle store.Millis }
 
 // TTL makes an entry expire that long after the write. As in Hazelcast, 0 is never.
 func TTL(d time.Duration) Expiry { return Expiry{ttl: span(d)} }
@@ -18,11 +19,11 @@ func TTL(d time.Duration) Expiry { return Expiry{ttl: span(d)} }
 func MaxIdle(d time.Duration) Expiry { return Expiry{maxIdle: span(d)} }
 
 // span takes a time that has already passed for the shortest there is.
-func span(d time.Duration) maps.Millis {
+func span(d time.Duration) store.Millis {
 	if d == 0 {
-		return maps.Forever
+		return store.Forever
 	}
-	return max(maps.MillisOf(d), 1)
+	return max(store.MillisOf(d), 1)
 }
 
 func combine(list []Expiry) (all Expiry) {
@@ -62,7 +63,7 @@ func (m *Map[K, V]) GetEntryView(ctx context.Context, key K) (_ EntryView[V], ok
 	if err := r.do(ctx); err != nil || !r.Call.Result.OK {
 		return EntryView[V]{}, false, err
 	}
-	stored := maps.ParseView(r.Call.Result.Data)
+	stored := store.ParseView(r.Call.Result.Data)
 	view := EntryView[V]{
 		Bytes: stored.Bytes, TimeToLive: durationOf(stored.TimeToLive), MaxIdle: durationOf(stored.MaxIdle),
 		Expires: timeOf(stored.ExpiresAt), Updated: timeOf(stored.UpdatedAt),
@@ -71,15 +72,15 @@ func (m *Map[K, V]) GetEntryView(ctx context.Context, key K) (_ EntryView[V], ok
 	return view, err == nil, err
 }
 
-func durationOf(m maps.Millis) time.Duration {
-	if m == maps.Forever {
+func durationOf(m store.Millis) time.Duration {
+	if m == store.Forever {
 		return 0
 	}
 	return m.Duration()
 }
 
-func timeOf(m maps.Millis) time.Time {
-	if m <= 0 || m == maps.Forever {
+func timeOf(m store.Millis) time.Time {
+	if m <= 0 || m == store.Forever {
 		return time.Time{}
 	}
 	return time.UnixMilli(int64(m))

@@ -10,7 +10,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/services/listen"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // EventType is a kind of [EntryEvent]. Several can be joined with |.
@@ -18,16 +18,16 @@ type EventType uint32
 
 // The types.
 const (
-	EntryAdded   = EventType(maps.Added)
-	EntryUpdated = EventType(maps.Updated)
-	EntryRemoved = EventType(maps.Removed)
-	EntryEvicted = EventType(maps.Evicted)
-	EntryExpired = EventType(maps.Expired)
+	EntryAdded   = EventType(store.Added)
+	EntryUpdated = EventType(store.Updated)
+	EntryRemoved = EventType(store.Removed)
+	EntryEvicted = EventType(store.Evicted)
+	EntryExpired = EventType(store.Expired)
 	// EntryMerged is an entry that came back from the losing side of a split.
-	EntryMerged = EventType(maps.Merged)
+	EntryMerged = EventType(store.Merged)
 	// These concern the whole map, and reach the listeners of single keys too.
-	MapCleared = EventType(maps.Cleared)
-	MapEvicted = EventType(maps.EvictedAll)
+	MapCleared = EventType(store.Cleared)
+	MapEvicted = EventType(store.EvictedAll)
 )
 
 func (t EventType) String() string {
@@ -82,21 +82,21 @@ func (m *Map[K, V]) ListenKey(ctx context.Context, key K, options ListenOptions,
 }
 
 func (m *Map[K, V]) listen(ctx context.Context, key serial.Data, options ListenOptions, listener func(EntryEvent[K, V])) (cancel func(), _ error) {
-	mask := cmp.Or(maps.EventType(options.Types), maps.EntryEvents) & maps.EntryEvents
+	mask := cmp.Or(store.EventType(options.Types), store.EntryEvents) & store.EntryEvents
 	if !options.NoValues {
-		mask |= maps.WithValues
+		mask |= store.WithValues
 	}
-	return m.subscribe(ctx, listen.Subscription{Mask: mask, Key: key, Local: options.Local}, func(e *maps.Event) { listener(m.decodeEvent(e)) })
+	return m.subscribe(ctx, listen.Subscription{Mask: mask, Key: key, Local: options.Local}, func(e *store.Event) { listener(m.decodeEvent(e)) })
 }
 
 // subscribe gives take a copy of each event, on an event thread.
-func (m *Map[K, V]) subscribe(ctx context.Context, s listen.Subscription, take func(*maps.Event)) (cancel func(), _ error) {
+func (m *Map[K, V]) subscribe(ctx context.Context, s listen.Subscription, take func(*store.Event)) (cancel func(), _ error) {
 	if m.err != nil {
 		return nil, m.err
 	}
 	var cancelled atomic.Bool
 	stripes := m.grid.backend().events()
-	s.Deliver = func(_ *call.Thread, from *listen.Origin, e *maps.Event) {
+	s.Deliver = func(_ *call.Thread, from *listen.Origin, e *store.Event) {
 		kept := *e
 		kept.Key, kept.Value, kept.Old = bytes.Clone(e.Key), bytes.Clone(e.Value), bytes.Clone(e.Old)
 		stripes.Offer(uint32(from.Partition), eventBytes+len(e.Key)+len(e.Value)+len(e.Old), func() {
@@ -119,7 +119,7 @@ func (m *Map[K, V]) subscribe(ctx context.Context, s listen.Subscription, take f
 // eventBytes is about what a queued event takes besides its data.
 const eventBytes = 192
 
-func (m *Map[K, V]) decodeEvent(e *maps.Event) EntryEvent[K, V] {
+func (m *Map[K, V]) decodeEvent(e *store.Event) EntryEvent[K, V] {
 	event := EntryEvent[K, V]{Type: EventType(e.Type)}
 	if e.Key == nil {
 		event.Count = int(e.Number)
@@ -127,8 +127,8 @@ func (m *Map[K, V]) decodeEvent(e *maps.Event) EntryEvent[K, V] {
 	}
 	var errs [3]error
 	event.Key, errs[0] = m.decodeKey(e.Key, nil)
-	event.Value, errs[1] = m.decodeMaybe(&maps.Result{OK: e.Value != nil, Data: e.Value})
-	event.Old, errs[2] = m.decodeMaybe(&maps.Result{OK: e.Old != nil, Data: e.Old})
+	event.Value, errs[1] = m.decodeMaybe(&store.Result{OK: e.Value != nil, Data: e.Value})
+	event.Old, errs[2] = m.decodeMaybe(&store.Result{OK: e.Old != nil, Data: e.Old})
 	event.Err = cmp.Or(errs[:]...)
 	return event
 }

@@ -8,7 +8,8 @@ import (
 	"math/rand/v2"
 	"time"
 
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 )
 
 type lockOwnerKey struct{}
@@ -22,7 +23,7 @@ func lockOwnerOf(ctx context.Context) int64 {
 func freshID() int64 { return rand.Int64() | 1 }
 
 // LockOption changes how a lock is held.
-type LockOption struct{ lease maps.Millis }
+type LockOption struct{ lease store.Millis }
 
 // Lease makes a lock release itself after d, however often it was taken. Each
 // later Lock by its owner replaces the lease.
@@ -35,9 +36,9 @@ func Lease(d time.Duration) LockOption { return LockOption{span(d)} }
 // the lock again, and to Unlock as often as it was taken. Other writers wait; reads
 // never do. A member's locks are released when it leaves the cluster.
 func (m *Map[K, V]) Lock(ctx context.Context, key K, options ...LockOption) (held context.Context, _ error) {
-	patience := maps.Forever
+	patience := store.Forever
 	if deadline, ok := ctx.Deadline(); ok {
-		patience = max(maps.MillisOf(time.Until(deadline)), 0)
+		patience = max(store.MillisOf(time.Until(deadline)), 0)
 	}
 	held, ok, err := m.lock(ctx, key, patience, options)
 	if err == nil && !ok {
@@ -48,16 +49,16 @@ func (m *Map[K, V]) Lock(ctx context.Context, key K, options ...LockOption) (hel
 
 // TryLock is [Map.Lock] that gives up after timeout.
 func (m *Map[K, V]) TryLock(ctx context.Context, key K, timeout time.Duration, options ...LockOption) (held context.Context, ok bool, _ error) {
-	return m.lock(ctx, key, max(maps.MillisOf(timeout), 0), options)
+	return m.lock(ctx, key, max(store.MillisOf(timeout), 0), options)
 }
 
-func (m *Map[K, V]) lock(ctx context.Context, key K, patience maps.Millis, options []LockOption) (context.Context, bool, error) {
+func (m *Map[K, V]) lock(ctx context.Context, key K, patience store.Millis, options []LockOption) (context.Context, bool, error) {
 	held := ctx
 	if lockOwnerOf(ctx) == 0 {
 		held = context.WithValue(ctx, lockOwnerKey{}, freshID())
 	}
 	r := m.request(maps.TryLock).key(key)
-	r.Call.Timeout, r.Call.Reference, r.Call.TTL = patience, freshID(), maps.Forever
+	r.Call.Timeout, r.Call.Reference, r.Call.TTL = patience, freshID(), store.Forever
 	for _, option := range options {
 		r.Call.TTL = cmp.Or(option.lease, r.Call.TTL)
 	}
@@ -109,6 +110,6 @@ func (m *Map[K, V]) TryDelete(ctx context.Context, key K, timeout time.Duration)
 }
 
 func (r request[K, V]) timeout(d time.Duration) request[K, V] {
-	r.Call.Timeout = max(maps.MillisOf(d), 0)
+	r.Call.Timeout = max(store.MillisOf(d), 0)
 	return r
 }

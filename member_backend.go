@@ -8,7 +8,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/services/event"
 	"github.com/cobnut-grid/cobnut/internal/services/grid"
 	"github.com/cobnut-grid/cobnut/internal/services/listen"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -20,16 +20,9 @@ func (m *Member) backend() backend { return memberBackend{m.inner} }
 func (b memberBackend) calls() *local.Pool     { return &b.Engine.Local }
 func (b memberBackend) events() *event.Stripes { return b.Events }
 
-func (b memberBackend) open(o grid.Object) (*maps.Map, error) {
+func (b memberBackend) open(o grid.Object) (*store.Object, error) {
 	_ = b.Grid.Create(o, b.Engine.Self()) // an object works though it is not listed
-	switch name := []byte(o.Name); o.Service {
-	case grid.MapService:
-		return b.Engine.Maps.Map(name)
-	case grid.TopicService:
-		return b.Engine.Maps.Topic(name)
-	default:
-		return nil, maps.CheckName(name)
-	}
+	return b.Engine.Objects.OpenService(o.Service, []byte(o.Name))
 }
 
 func (b memberBackend) destroy(ctx context.Context, o grid.Object) error {
@@ -50,7 +43,7 @@ func (b memberBackend) watchObjects(ctx context.Context, listener func(grid.Obje
 	return event.Listen(b.Events, &b.Grid.ObjectEvents, listener), nil
 }
 
-func (b memberBackend) subscribe(ctx context.Context, m *maps.Map, s listen.Subscription) (cancel func(), _ error) {
+func (b memberBackend) subscribe(ctx context.Context, m *store.Object, s listen.Subscription) (cancel func(), _ error) {
 	cancel = b.Grid.Subscribe(m, s)
 	if err := b.Grid.Flush(ctx); err != nil {
 		cancel()

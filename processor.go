@@ -5,7 +5,8 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/internal/services/handler"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 )
 
 // Processor is a function that runs on an entry, atomically, on the thread of the
@@ -70,7 +71,7 @@ func (e *MutableEntry[K, V]) Set(value V, expiry ...Expiry) {
 // Delete removes the entry.
 func (e *MutableEntry[K, V]) Delete() { e.value, e.changed = Maybe[V]{}, true }
 
-func (p *Processor[K, V, A, R]) request(m *Map[K, V], kind maps.Kind, argument A) request[K, V] {
+func (p *Processor[K, V, A, R]) request(m *Map[K, V], kind store.Kind, argument A) request[K, V] {
 	r := m.request(kind)
 	if r.err == nil {
 		r.Call.Value, r.err = p.object(argument)
@@ -107,7 +108,7 @@ func (p *Processor[K, V, A, R]) OnAll(ctx context.Context, m *Map[K, V], argumen
 func (p *Processor[K, V, A, R]) onMany(ctx context.Context, r request[K, V]) ([]Entry[K, R], error) {
 	return doForList(ctx, r, func(key, result serial.Data) (e Entry[K, R], err error) {
 		if e.Key, err = r.m.decodeKey(key, nil); err == nil {
-			e.Value, err = p.decodeResult(&maps.Result{Data: result})
+			e.Value, err = p.decodeResult(&store.Result{Data: result})
 		}
 		return e, err
 	})

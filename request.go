@@ -6,7 +6,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/internal/engine/local"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // request builds one call on a Map. After the first error its methods do
@@ -17,9 +17,9 @@ type request[K, V any] struct {
 	err error
 }
 
-func (m *Map[K, V]) request(kind maps.Kind) request[K, V] {
+func (m *Map[K, V]) request(kind store.Kind) request[K, V] {
 	r := request[K, V]{m.calls.NewRequest(), m, m.err}
-	r.Call.Kind, r.Call.Map = kind, m.handle
+	r.Call.Kind, r.Call.Object = kind, m.handle
 	return r
 }
 
@@ -76,7 +76,7 @@ func (r request[K, V]) keys(keys []K) request[K, V] {
 
 // identify makes a write on behalf of ctx's lock owner.
 func (r request[K, V]) identify(ctx context.Context) {
-	if r.Call.Kind.Writes() {
+	if r.Call.Writes() {
 		r.Call.Thread = lockOwnerOf(ctx)
 	}
 }
@@ -114,7 +114,7 @@ func doForList[K, V, T any](ctx context.Context, r request[K, V], decode func(ke
 	return decodeList(r.Call.Result.Data, decode)
 }
 
-func decodeList[T any](pairs maps.Pairs, decode func(key, value serial.Data) (T, error)) ([]T, error) {
+func decodeList[T any](pairs store.Pairs, decode func(key, value serial.Data) (T, error)) ([]T, error) {
 	items := make([]T, 0, pairs.Len())
 	for key, value := range pairs.All() {
 		item, err := decode(key, value)
@@ -134,7 +134,7 @@ func decode[K, V, T any](m *Map[K, V], codec *serial.Codec[T], what string, d se
 	return v, err
 }
 
-func (m *Map[K, V]) decodeValue(r *maps.Result) (value V, ok bool, err error) {
+func (m *Map[K, V]) decodeValue(r *store.Result) (value V, ok bool, err error) {
 	if !r.OK {
 		return value, false, nil
 	}

@@ -6,7 +6,8 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/services/grid"
 	"github.com/cobnut-grid/cobnut/internal/services/listen"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/topic"
 )
 
 // Topic passes messages to whoever is listening when they are published. All
@@ -32,7 +33,7 @@ func (t *Topic[M]) WithCodec(c Codec[M]) *Topic[M] { return &Topic[M]{t.carrier.
 // this process's own listeners are behind, it first waits a little for them.
 func (t *Topic[M]) Publish(ctx context.Context, messages ...M) error {
 	m := t.carrier
-	r := m.request(maps.Publish)
+	r := m.request(topic.Publish)
 	for _, message := range messages {
 		r.Call.Args = r.Call.Args[:0]
 		r.Call.Pairs = r.Call.Pairs.Append(encode(&r, &m.values, "message", message), nil)
@@ -56,9 +57,9 @@ type Message[M any] struct {
 // after it has returned, until cancel.
 func (t *Topic[M]) Listen(ctx context.Context, listener func(Message[M])) (cancel func(), _ error) {
 	m := t.carrier
-	return m.subscribe(ctx, listen.Subscription{Mask: maps.Published | maps.WithValues}, func(e *maps.Event) {
+	return m.subscribe(ctx, listen.Subscription{Mask: topic.Published | store.WithValues}, func(e *store.Event) {
 		value, err := decode(m, &m.values, "message", e.Value)
-		listener(Message[M]{value, timeOf(maps.Millis(e.Number)), err})
+		listener(Message[M]{value, timeOf(store.Millis(e.Number)), err})
 	})
 }
 

@@ -29,7 +29,9 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/engine/local"
 	"github.com/cobnut-grid/cobnut/internal/services/event"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
+	"github.com/cobnut-grid/cobnut/internal/types/topic"
 	"github.com/cobnut-grid/cobnut/netio"
 )
 
@@ -52,7 +54,7 @@ type Client struct {
 	id         uuid.UUID
 	network    *netio.Engine
 	responders *responders
-	maps       *maps.Registry
+	registry   *store.Registry
 	lanes      []lane // one for each partition, and a last for calls that have none
 
 	calls      call.Pool
@@ -156,10 +158,10 @@ func (c *Client) join(ctx context.Context) error {
 func (c *Client) partition(count int) {
 	limits, began := c.cfg.Limits, time.Now()
 	c.lanes = make([]lane, count+1)
-	c.maps = maps.NewRegistry(maps.Config{
+	c.registry = store.NewRegistry(store.Config{
 		Partitions: count, KeyBytes: int(limits.KeyBytes), ValueBytes: int(limits.ValueBytes), ResultBytes: int(limits.MessageBytes),
-		Now:      func() time.Duration { return time.Since(began) },
-		PolicyOf: func(string) (maps.Policy, error) { return maps.Policy{}, nil },
+		Now:   func() time.Duration { return time.Since(began) },
+		Types: []store.Type{maps.Type(maps.Config{}), topic.Type()},
 	})
 	self := &local.Identity{UUID: c.id}
 	c.Local.Config = local.Config{

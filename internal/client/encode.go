@@ -2,7 +2,9 @@ package client
 
 import (
 	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
+	"github.com/cobnut-grid/cobnut/internal/types/topic"
 )
 
 // appendOp encodes an operation as its request.
@@ -65,7 +67,7 @@ func (c *Client) appendOp(dst []byte, v *invocation) []byte {
 	}
 }
 
-func (c *Client) bulkRequest(op *maps.Op, name []byte) request {
+func (c *Client) bulkRequest(op *store.Op, name []byte) request {
 	switch op.Kind {
 	case maps.GetAll:
 		return &protocol.MapGetAllRequest{Name: name, Keys: op.Pairs.Keys()}
@@ -82,9 +84,9 @@ func (c *Client) bulkRequest(op *maps.Op, name []byte) request {
 	case maps.Entries:
 		return &protocol.MapEntrySetRequest{Name: name}
 	case maps.FetchKeys:
-		return &protocol.MapFetchKeysRequest{Name: name, IterationPointers: c.cursors.pointers(op.Reference), Batch: int32(op.Count)}
+		return &protocol.MapFetchKeysRequest{Name: name, IterationPointers: c.cursors.pointers(int64(op.Cursor)), Batch: int32(op.Count)}
 	case maps.FetchEntries:
-		return &protocol.MapFetchEntriesRequest{Name: name, IterationPointers: c.cursors.pointers(op.Reference), Batch: int32(op.Count)}
+		return &protocol.MapFetchEntriesRequest{Name: name, IterationPointers: c.cursors.pointers(int64(op.Cursor)), Batch: int32(op.Count)}
 	case maps.Clear:
 		return &protocol.MapClearRequest{Name: name}
 	case maps.EvictAll:
@@ -93,7 +95,7 @@ func (c *Client) bulkRequest(op *maps.Op, name []byte) request {
 		return &protocol.MapExecuteOnKeysRequest{Name: name, EntryProcessor: op.Value, Keys: op.Pairs.Keys()}
 	case maps.ProcessAll:
 		return &protocol.MapExecuteOnAllKeysRequest{Name: name, EntryProcessor: op.Value}
-	case maps.Publish:
+	case topic.Publish:
 		messages := op.Pairs.Keys()
 		if len(messages) == 1 {
 			return &protocol.TopicPublishRequest{Name: name, Message: messages[0]}
@@ -105,11 +107,11 @@ func (c *Client) bulkRequest(op *maps.Op, name []byte) request {
 }
 
 // span writes a time to live or an idle time: 0 is never, and -1 the map's.
-func span(m maps.Millis) int64 {
+func span(m store.Millis) int64 {
 	switch m {
 	case 0:
 		return -1
-	case maps.Forever:
+	case store.Forever:
 		return 0
 	default:
 		return int64(m)
@@ -117,8 +119,8 @@ func span(m maps.Millis) int64 {
 }
 
 // wait writes a timeout or a lease, where -1 is for ever.
-func wait(m maps.Millis) int64 {
-	if m == maps.Forever {
+func wait(m store.Millis) int64 {
+	if m == store.Forever {
 		return -1
 	}
 	return int64(m)

@@ -11,8 +11,9 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/services/listen"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/internal/testkit/fuzztest"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -32,8 +33,8 @@ func FuzzMessage(f *testing.F) {
 		(&protocol.MapGetEntryViewResponse{View: &protocol.SimpleEntryView{Key: data, Value: data}}).Append(nil, protocol.MapGetEntryView, 1),
 		(&protocol.MembersViewEvent{Version: 1, MemberInfos: []protocol.MemberInfo{{UUID: id}}}).Append(nil, 1, 0),
 		(&protocol.PartitionsViewEvent{Version: 1, Partitions: []protocol.PartitionOwner{{UUID: id, Partitions: []int32{0, 2}}}}).Append(nil, 1, 0),
-		(&protocol.EntryEvent{Key: data, Value: data, EventType: int32(maps.Added)}).Append(nil, 1, 0),
-		(&protocol.KeyEntryEvent{Key: data, OldValue: data, EventType: int32(maps.Removed)}).Append(nil, 1, 0),
+		(&protocol.EntryEvent{Key: data, Value: data, EventType: int32(store.Added)}).Append(nil, 1, 0),
+		(&protocol.KeyEntryEvent{Key: data, OldValue: data, EventType: int32(store.Removed)}).Append(nil, 1, 0),
 		(&protocol.TopicEvent{Item: data}).Append(nil, 1, 0),
 		(&protocol.InvalidationEvent{Key: data, Sequence: 1}).Append(nil, 1, 0),
 		(&protocol.BatchInvalidationEvent{Keys: items, SourceUUIDs: ids, PartitionUUIDs: ids, Sequences: []int64{1}}).Append(nil, 1, 0),
@@ -60,42 +61,44 @@ func FuzzMessage(f *testing.F) {
 }
 
 func requireUsableResults(t *testing.T, c *Client, m protocol.Message) {
-	read := func(kind maps.Kind) (r *maps.Result, ok bool) {
-		op := &call.Call{Op: maps.Op{Kind: kind}}
+	target, err := c.registry.Open(maps.ID, []byte("m"))
+	require.NoError(t, err)
+	read := func(kind store.Kind) (r *store.Result, ok bool) {
+		op := &call.Call{Op: store.Op{Kind: kind, Object: target}}
 		return &op.Result, c.readResult(op, m) == nil
 	}
 	if r, ok := read(maps.Get); ok && r.OK {
 		require.True(t, r.Value().Valid())
 	}
 	if r, ok := read(maps.GetView); ok && r.OK {
-		require.True(t, maps.ParseView(r.Data).Value.Valid())
+		require.True(t, store.ParseView(r.Data).Value.Valid())
 	}
-	for _, kind := range []maps.Kind{maps.Set, maps.ContainsKey, maps.Size, maps.Keys, maps.Entries, maps.FetchKeys, maps.FetchEntries} {
+	for _, kind := range []store.Kind{maps.Set, maps.ContainsKey, maps.Size, maps.Keys, maps.Entries, maps.FetchKeys, maps.FetchEntries} {
 		r, ok := read(kind)
 		if !ok {
 			continue
 		}
-		for key, value := range maps.Pairs(r.Data).All() {
+		for key, value := range store.Pairs(r.Data).All() {
 			require.True(t, key.Valid() && (value == nil || value.Valid()))
 		}
 		if (kind == maps.FetchKeys || kind == maps.FetchEntries) && r.OK {
-			cursor, more := c.cursors.after(c.cursors.pointers(r.Count))
+			cursor, more := c.cursors.after(c.cursors.pointers(int64(r.Cursor)))
 			require.True(t, more)
-			require.Equal(t, c.cursors.pointers(r.Count), c.cursors.pointers(cursor))
+			require.Equal(t, c.cursors.pointers(int64(r.Cursor)), c.cursors.pointers(cursor))
 		}
 	}
 }
 
 func requireUsableEvents(t *testing.T, c *Client, m protocol.Message) {
-	target, err := c.maps.Map([]byte("m"))
+	target, err := c.registry.Open(maps.ID, []byte("m"))
 	require.NoError(t, err)
-	deliver := func(_ *call.Thread, from *listen.Origin, e *maps.Event) {
+	deliver := func(_ *call.Thread, from *listen.Origin, e *store.Event) {
 		require.NoError(t, c.checkPartition(int32(from.Partition)))
 		for _, data := range []serial.Data{e.Key, e.Value, e.Old} {
 			require.True(t, data == nil || data.Valid())
 		}
 	}
-	s := &subscriber{listen.Subscription{Mask: maps.EntryEvents, Deliver: deliver}, target, c.Local.Partitions}
+	s := &subscriber{listen.Subscription{Mask: store.EntryEvents, Deliver: deliver}, target, c.Local.Partitions}
 	for _, handle := range []eventHandler{s.onEntry, s.onMessage, s.onInvalidation} {
 		_ = handle(nil, m) // most messages are not of its kind
 	}

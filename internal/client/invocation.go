@@ -181,7 +181,7 @@ func (c *Client) lost(t *call.Thread, v *invocation, cause error) {
 	case v.effect == writes && !c.cfg.Calls.Redo:
 		c.fail(t, v, indeterminate(cause))
 	default:
-		v.inDoubt = v.inDoubt || v.effect == writes || v.call != nil && v.call.Kind.Writes()
+		v.inDoubt = v.inDoubt || v.effect == writes || v.call != nil && v.call.Writes()
 		c.retry(t, v, cause)
 	}
 }

@@ -11,7 +11,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 )
 
 // longestHold bounds the wait for a lane's calls in flight. One of them may be

@@ -10,7 +10,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/services/event"
 	"github.com/cobnut-grid/cobnut/internal/services/grid"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // maxOpenObjects bounds the objects that are remembered. One that is forgotten
@@ -25,15 +25,8 @@ type openObjects struct {
 }
 
 // Open returns what an object's operations name, if it has any, and has it listed in the background.
-func (c *Client) Open(o grid.Object) (m *maps.Map, err error) {
-	switch name := []byte(o.Name); o.Service {
-	case grid.MapService:
-		m, err = c.maps.Map(name)
-	case grid.TopicService:
-		m, err = c.maps.Topic(name)
-	default:
-		err = maps.CheckName(name)
-	}
+func (c *Client) Open(o grid.Object) (m *store.Object, err error) {
+	m, err = c.registry.OpenService(o.Service, []byte(o.Name))
 	if err == nil {
 		c.create(o)
 	}

@@ -1,13 +1,13 @@
 package client
 
 import (
-	"cmp"
 	"context"
 	"sync"
 
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -21,7 +21,7 @@ type starter struct {
 func (s *starter) Start(_ context.Context, c *call.Call) {
 	c.Keep(false)
 	switch {
-	case c.Kind.Reply() == maps.NoRequest:
+	case c.Operation().Reply == store.NoRequest:
 		c.Fail(&s.Thread, fault.Unsupported.Errorf("operation %d is not one that a client can ask for", c.Kind))
 	case c.Kind == maps.GetAll || c.Kind == maps.PutAll:
 		s.scatter(c)
@@ -46,8 +46,8 @@ func (s *starter) invoke(c *call.Call) (_ *conn, alone bool) {
 	if !ok {
 		v = new(invocation)
 	}
-	v.call, v.name, v.partition = c, append(v.name, c.Map.UserName()...), c.Partition
-	if !c.Kind.Repeatable() {
+	v.call, v.name, v.partition = c, append(v.name, c.Object.UserName()...), c.Partition
+	if !c.Repeatable() {
 		v.effect = writes
 	}
 	return s.client.start(&s.Thread, v)
@@ -55,7 +55,7 @@ func (s *starter) invoke(c *call.Call) (_ *conn, alone bool) {
 
 // scatter sends each partition its share of whole's keys.
 func (s *starter) scatter(whole *call.Call) {
-	shares := map[partition.ID]maps.Pairs{}
+	shares := map[partition.ID]store.Pairs{}
 	for key, value := range whole.Pairs.All() {
 		p := partition.Of(key.PartitionHash(), s.client.Local.Partitions)
 		shares[p] = shares[p].Append(key, value)
@@ -88,15 +88,7 @@ func (*gather) Hold(*call.Call) {}
 
 func (g *gather) Complete(t *call.Thread, part *call.Call) {
 	g.mu.Lock()
-	sum := &g.whole.Result
-	if sum.Err = cmp.Or(sum.Err, part.Result.Err); sum.Err == nil {
-		sum.Err = part.Map.CheckResultBytes(len(sum.Data) + len(part.Result.Data))
-	}
-	if sum.Err == nil {
-		sum.Data = append(sum.Data, part.Result.Data...)
-	} else {
-		sum.Data = nil
-	}
+	g.whole.Combine(&g.whole.Result, &part.Result)
 	g.remaining--
 	last := g.remaining == 0
 	g.mu.Unlock()

@@ -12,39 +12,40 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/services/listen"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/topic"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
 // subscriber turns the protocol's events of one map or topic into a member's.
 type subscriber struct {
 	listen.Subscription
-	target     *maps.Map
+	target     *store.Object
 	partitions int
 }
 
 // Subscribe serves a mask of entry events, of messages or of invalidations. Events
 // of different members may be delivered at the same time.
-func (c *Client) Subscribe(ctx context.Context, m *maps.Map, s listen.Subscription) (cancel func(), _ error) {
+func (c *Client) Subscribe(ctx context.Context, m *store.Object, s listen.Subscription) (cancel func(), _ error) {
 	if s.Local {
 		return nil, fault.Invalid.New("a client has no partitions of its own to listen to")
 	}
-	if err := (&maps.Op{Map: m, Key: s.Key}).Admit(); err != nil {
+	if err := (&store.Op{Object: m, Key: s.Key}).Admit(); err != nil {
 		return nil, err
 	}
 	to, name, localOnly := &subscriber{s, m, c.Local.Partitions}, []byte(m.UserName()), c.cfg.Network.SmartRouting
-	values, flags := s.Mask.Has(maps.WithValues), int32(s.Mask&maps.EntryEvents)
+	values, flags := s.Mask.Has(store.WithValues), int32(s.Mask&store.EntryEvents)
 	l := &listener{interrupted: s.Interrupted, onEvent: to.onEntry, remove: func(id uuid.UUID) request {
 		return &protocol.MapRemoveEntryListenerRequest{Name: name, RegistrationID: id}
 	}}
 	switch {
-	case s.Mask.Has(maps.Published):
+	case s.Mask.Has(topic.Published):
 		l.add, l.onEvent = &protocol.TopicAddMessageListenerRequest{Name: name, LocalOnly: localOnly}, to.onMessage
 		l.remove = func(id uuid.UUID) request {
 			return &protocol.TopicRemoveMessageListenerRequest{Name: name, RegistrationID: id}
 		}
-	case s.Mask.Has(maps.Invalidated):
-		l.add = &protocol.MapAddNearCacheInvalidationListenerRequest{Name: name, ListenerFlags: int32(maps.Invalidated), LocalOnly: localOnly}
+	case s.Mask.Has(store.Invalidated):
+		l.add = &protocol.MapAddNearCacheInvalidationListenerRequest{Name: name, ListenerFlags: int32(store.Invalidated), LocalOnly: localOnly}
 		l.onEvent = to.onInvalidation
 	case s.Key != nil:
 		l.add = &protocol.MapAddEntryListenerToKeyRequest{Name: name, Key: bytes.Clone(s.Key), IncludeValue: values, ListenerFlags: flags, LocalOnly: localOnly}
@@ -69,9 +70,9 @@ func (s *subscriber) onEntry(t *call.Thread, m protocol.Message) (err error) {
 	} else {
 		err = e.Decode(m)
 	}
-	if kind := maps.EventType(e.EventType); err == nil && s.Mask.Has(kind) {
+	if kind := store.EventType(e.EventType); err == nil && s.Mask.Has(kind) {
 		s.Deliver(t, &listen.Origin{Partition: s.partitionOf(e.Key), Member: e.UUID},
-			&maps.Event{Type: kind, Key: e.Key, Value: e.Value, Old: e.OldValue, Number: int64(e.NumberOfAffectedEntries)})
+			&store.Event{Type: kind, Key: e.Key, Value: e.Value, Old: e.OldValue, Number: int64(e.NumberOfAffectedEntries)})
 	}
 	return err
 }
@@ -81,16 +82,16 @@ func (s *subscriber) onMessage(t *call.Thread, m protocol.Message) error {
 	if err := e.Decode(m); err != nil {
 		return err
 	}
-	s.Deliver(t, &listen.Origin{Partition: s.target.Home(), Member: e.UUID}, &maps.Event{Type: maps.Published, Value: e.Item, Number: e.PublishTime})
+	s.Deliver(t, &listen.Origin{Partition: s.target.Home(), Member: e.UUID}, &store.Event{Type: topic.Published, Value: e.Item, Number: e.PublishTime})
 	return nil
 }
 
 func (s *subscriber) onInvalidation(t *call.Thread, m protocol.Message) error {
 	var from listen.Origin
-	var event maps.Event
+	var event store.Event
 	deliver := func(key serial.Data, source, history uuid.UUID, sequence int64) {
 		from = listen.Origin{Partition: s.partitionOf(key), History: history}
-		event = maps.Event{Type: maps.Invalidated, Key: key, Source: source, Number: sequence}
+		event = store.Event{Type: store.Invalidated, Key: key, Source: source, Number: sequence}
 		s.Deliver(t, &from, &event)
 	}
 	if m.Type() == protocol.InvalidationEventType {

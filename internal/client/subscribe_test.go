@@ -13,14 +13,14 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/services/grid"
 	"github.com/cobnut-grid/cobnut/internal/services/listen"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/internal/testkit/wiretest"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
 type invalidation struct {
 	listen.Origin
-	maps.Event
+	store.Event
 }
 
 func receive[T any](t *testing.T, ch <-chan T) (value T) {
@@ -43,8 +43,8 @@ func subscribe(t *testing.T, addr string) (_ *client.Client, events <-chan inval
 	require.NoError(t, err)
 	heard, interrupted := make(chan invalidation, 1000), make(chan struct{}, 100)
 	_, err = c.Subscribe(t.Context(), m, listen.Subscription{
-		Mask: maps.Invalidated, Interrupted: func() { interrupted <- struct{}{} },
-		Deliver: func(_ *call.Thread, from *listen.Origin, e *maps.Event) {
+		Mask: store.Invalidated, Interrupted: func() { interrupted <- struct{}{} },
+		Deliver: func(_ *call.Thread, from *listen.Origin, e *store.Event) {
 			kept := invalidation{*from, *e}
 			kept.Key = bytes.Clone(e.Key)
 			heard <- kept

@@ -27,7 +27,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/engine/invoke"
 	"github.com/cobnut-grid/cobnut/internal/engine/replica"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/netio"
 	"github.com/cobnut-grid/cobnut/partition"
 )
@@ -113,7 +113,7 @@ func New(cfg Config) *Cluster {
 		cfg.WallClock = time.Now
 	}
 	c := &Cluster{cfg: cfg, log: cfg.Logger, slow: crew.New(maxSlowRequests), unlinked: crew.New(maxSlowRequests)}
-	cfg.Engine.SetTimeOfDay(maps.Millis(cfg.WallClock().UnixMilli())) // until the member joins somebody
+	cfg.Engine.SetTimeOfDay(store.Millis(cfg.WallClock().UnixMilli())) // until the member joins somebody
 	c.Handle(UsageService, c.Slow(c.serveUsage))
 	c.Handle(receiptService, func(_ partition.Member, _ []byte, reply Reply) { reply(nil, nil) })
 	c.cfg.Links.Accept, c.cfg.Links.OnMismatch = c.accept, newRefusals(c.log).note
@@ -187,11 +187,12 @@ func (c *Cluster) supervise(n *node) {
 	for {
 		select {
 		case <-ticker.C:
-			c.pulse.beat()
 			n.step(nil) // here, since waking another thread would cost an idle member more than the step
 			c.control.closeUnused()
 			n.watchBackups()
-			ticker.Reset(n.tickInterval())
+			interval := n.tickInterval()
+			c.pulse.beat(interval)
+			ticker.Reset(interval)
 		case lost := <-n.lost:
 			n = c.rejoin(n, lost)
 		case <-c.ctx.Done():

@@ -11,7 +11,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/cluster/coordinator"
 	"github.com/cobnut-grid/cobnut/internal/cluster/link"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 )
 
 const (
@@ -151,10 +151,10 @@ func (in *inbound) OnFrames(frames [][]byte) (int, error) {
 		// The side that the member has left may still send it updates, on another clock.
 		n, engine := cluster.node.Load(), cluster.cfg.Engine
 		if msg.Update != nil && engine.View() == nil && msg.Update.Welcomes(n.self, cluster.cfg.Machine.Partitions) {
-			engine.SetTimeOfDay(maps.Millis(msg.Clock))
+			engine.SetTimeOfDay(store.Millis(msg.Clock))
 		}
 		if msg.Heartbeat != nil {
-			n.noteClock(msg.From.UUID, maps.Millis(msg.Clock))
+			n.noteClock(msg.From.UUID, store.Millis(msg.Clock))
 		}
 		n.deliver(msg, len(frame))
 	}

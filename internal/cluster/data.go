@@ -4,20 +4,20 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/cluster/link"
 	"github.com/cobnut-grid/cobnut/internal/engine/invoke"
 	"github.com/cobnut-grid/cobnut/internal/engine/replica"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
 // loop is what one read loop uses for all its data links.
 type loop struct {
 	*invoke.Caller
-	mapOf func(name []byte) (*maps.Map, error)
+	mapOf func(name []byte) (*store.Object, error)
 	batch []replica.Message
 }
 
 func newLoop(engine *invoke.Engine) *loop {
-	var cache maps.Cache
-	return &loop{Caller: engine.NewCaller(), mapOf: func(name []byte) (*maps.Map, error) { return cache.Named(engine.Maps, name) }}
+	var cache store.Cache
+	return &loop{Caller: engine.NewCaller(), mapOf: func(name []byte) (*store.Object, error) { return cache.Named(engine.Objects, name) }}
 }
 
 // dataLink is one data connection, whichever member dialled it.

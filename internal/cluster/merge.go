@@ -11,7 +11,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/engine/replica"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // rejoin replaces a node whose side has lost, and merges what it held in the background.
@@ -40,16 +40,16 @@ func (c *Cluster) rejoin(old *node, lost coordinator.Rejoin) *node {
 // clockReading is what a cluster's clock showed at some moment.
 type clockReading struct {
 	cluster   uuid.UUID
-	timeOfDay maps.Millis
+	timeOfDay store.Millis
 	at        time.Time
 }
 
 // leadOver returns how far r's clock is ahead of an earlier reading's. Two sides of
 // one cluster have one clock. A small lead is taken for none, since a member's copy
 // of the clock is behind by the time that a message took.
-func (r clockReading) leadOver(earlier clockReading) maps.Millis {
-	const doubt maps.Millis = 1000
-	lead := r.timeOfDay - earlier.timeOfDay - maps.MillisOf(r.at.Sub(earlier.at))
+func (r clockReading) leadOver(earlier clockReading) store.Millis {
+	const doubt store.Millis = 1000
+	lead := r.timeOfDay - earlier.timeOfDay - store.MillisOf(r.at.Sub(earlier.at))
 	if r.cluster == earlier.cluster || -doubt < lead && lead < doubt {
 		return 0
 	}

@@ -37,7 +37,9 @@ type node struct {
 	effects  []coordinator.Effect
 	view     *replica.View
 	detector *gossip.Detector
-	marks    marks
+	// oldJoiner is the last address that was logged as too old. It keeps asking.
+	oldJoiner string
+	marks     marks
 
 	peers      atomic.Pointer[peers]
 	lease      atomic.Pointer[coordinator.Lease]
@@ -140,6 +142,8 @@ func (n *node) step(events []coordinator.Event) {
 			n.marks.set(e)
 		case coordinator.Rejoin:
 			n.lost <- e
+		case coordinator.TooOld:
+			n.warnOfOldJoiner(e.Addr)
 		case coordinator.Left:
 			n.left.Store(true)
 		}
@@ -214,6 +218,16 @@ func (n *node) warnOfFailedMove(p partition.ID) {
 		n.cluster.log.Warn("moves wait, because a member that is to hold a copy is out of memory (cobnut.memory.max.bytes)", "partition", p)
 	}
 }
+
+func (n *node) warnOfOldJoiner(addr string) {
+	if addr != n.oldJoiner {
+		n.oldJoiner = addr
+		n.cluster.log.Warn("a member cannot join until it is upgraded: this cluster has used a data structure that its version lacks", "address", addr)
+	}
+}
+
+// Ask implements [replica.Peers].
+func (n *node) Ask(need coordinator.Need) { n.post(need) }
 
 // Covered implements [replica.Peers].
 func (n *node) Covered(quorum int, failedAt partition.Version) bool {

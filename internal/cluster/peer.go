@@ -14,7 +14,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/cluster/coordinator"
 	"github.com/cobnut-grid/cobnut/internal/cluster/link"
 	"github.com/cobnut-grid/cobnut/internal/engine/replica"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -42,7 +42,7 @@ type peer struct {
 	out     atomic.Pointer[dataLink] // nil while there is none
 	// clockLead is no more than how far its time of day is ahead of this member's, or nil
 	// before its first heartbeat. Each heartbeat renews it, since the clocks drift.
-	clockLead atomic.Pointer[maps.Millis]
+	clockLead atomic.Pointer[store.Millis]
 
 	mu     sync.Mutex
 	in     *dataLink
@@ -184,7 +184,7 @@ func (n *node) outbound(to partition.Member) *dataLink {
 	return nil
 }
 
-func (n *node) noteClock(member uuid.UUID, clock maps.Millis) {
+func (n *node) noteClock(member uuid.UUID, clock store.Millis) {
 	view := n.cluster.cfg.Engine.View()
 	if view == nil {
 		return
@@ -197,7 +197,7 @@ func (n *node) noteClock(member uuid.UUID, clock maps.Millis) {
 }
 
 // ClockOf implements [replica.Peers].
-func (n *node) ClockOf(member partition.Member) (maps.Millis, bool) {
+func (n *node) ClockOf(member partition.Member) (store.Millis, bool) {
 	if p := (*n.peers.Load())[member]; p != nil {
 		if lead := p.clockLead.Load(); lead != nil {
 			return n.cluster.cfg.Engine.TimeOfDay() + *lead, true

@@ -8,19 +8,31 @@ import (
 // pulse tells whether the whole process has stood still. The supervisor's ticks beat it.
 type pulse struct {
 	started time.Time
-	// These are times since started: of the last beat, and of the last that came late.
-	last, late atomic.Int64
+	// These are times since started: when the next beat will count as late, and the last that did.
+	overdue, late atomic.Int64
 }
 
-// longestBeatGap is twice a lone member's interval between ticks.
-const longestBeatGap = 1600 * time.Millisecond
+const (
+	// shortestPause is how late a beat must be.
+	shortestPause = 300 * time.Millisecond
+	// These say for how long after a pause a member looks out for what was given up during it:
+	// clients' closed connections, and other members' withdrawals.
+	closedConnectionTime, withdrawalTime = 1500 * time.Millisecond, 100 * time.Millisecond
+)
 
-func (p *pulse) beat() {
-	now := int64(time.Since(p.started))
-	if now-p.last.Load() > int64(longestBeatGap) {
-		p.late.Store(now)
+// beat says that the next is due after that interval.
+func (p *pulse) beat(next time.Duration) {
+	now := time.Since(p.started)
+	if int64(now) > p.overdue.Load() && p.overdue.Load() != 0 {
+		p.late.Store(int64(now))
 	}
-	p.last.Store(now)
+	p.overdue.Store(int64(now + next + shortestPause))
+}
+
+func (p *pulse) pausedWithin(d time.Duration) bool {
+	now, overdue := int64(time.Since(p.started)), p.overdue.Load()
+	late := p.late.Load()
+	return overdue != 0 && now > overdue || late != 0 && now-late < int64(d)
 }
 
 // StoodStill reports whether the member has just woken from a pause, in which its
@@ -29,7 +41,8 @@ func (c *Cluster) StoodStill() bool {
 	if view := c.cfg.Engine.View(); view != nil && len(view.Roster.Members) == 1 {
 		return false
 	}
-	p := &c.pulse
-	now, last := int64(time.Since(p.started)), p.last.Load()
-	return now-last > int64(longestBeatGap) || now-p.late.Load() < int64(longestBeatGap) && p.late.Load() != 0
+	return c.pulse.pausedWithin(closedConnectionTime)
 }
+
+// JustWoke implements [replica.Peers].
+func (n *node) JustWoke() bool { return n.cluster.pulse.pausedWithin(withdrawalTime) }

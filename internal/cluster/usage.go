@@ -9,14 +9,14 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/wire"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/engine/replica"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
 // Usage is what one member holds.
 type Usage struct {
 	Member        coordinator.Member
-	Owned, Backup maps.Usage
+	Owned, Backup store.Usage
 }
 
 // Usage asks every member what it holds. One that leaves meanwhile is left out.
@@ -25,7 +25,7 @@ func (c *Cluster) Usage(ctx context.Context) ([]Usage, error) {
 	all := make([]Usage, len(replies))
 	for i, reply := range replies {
 		r := wire.NewReader(reply.Result)
-		all[i] = Usage{reply.From, maps.Usage{Entries: r.Int(), Bytes: r.Int()}, maps.Usage{Entries: r.Int(), Bytes: r.Int()}}
+		all[i] = Usage{reply.From, store.Usage{Entries: r.Int(), Bytes: r.Int()}, store.Usage{Entries: r.Int(), Bytes: r.Int()}}
 	}
 	return all, err
 }

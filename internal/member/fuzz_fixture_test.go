@@ -16,8 +16,8 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/member"
 	"github.com/cobnut-grid/cobnut/internal/services/executor"
 	"github.com/cobnut-grid/cobnut/internal/services/handler"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/internal/testkit/wiretest"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 )
 
 const (

@@ -15,9 +15,10 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/engine/replica"
 	"github.com/cobnut-grid/cobnut/internal/services/directory"
 	"github.com/cobnut-grid/cobnut/internal/services/listen"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/internal/testkit/fuzztest"
 	"github.com/cobnut-grid/cobnut/internal/testkit/wiretest"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 )
 
 // FuzzServices sends one member's bytes to another over their link: a request to the
@@ -30,12 +31,12 @@ func FuzzServices(f *testing.F) {
 		return slices.Concat([]byte{byte(kind)}, sized(name), yes, sized(string(value)), id, wire.AppendInt(nil, 1))
 	}
 	schema := slices.Concat(sized("T"), sized("field"), wire.AppendInt(nil, 9))
-	event := slices.Concat([]byte{byte(maps.Added)}, sized(string(key)), sized(string(key)), none, id, none)
+	event := slices.Concat([]byte{byte(store.Added)}, sized(string(key)), sized(string(key)), none, id, none)
 	f.Add(uint8(cluster.UsageService), []byte{})
 	f.Add(uint8(cluster.StatusService), []byte{})
 	f.Add(uint8(cluster.DirectoryService), slices.Concat(yes, entry(directory.Schema, "1", schema), entry(directory.Object, "s\x00m", nil)))
-	f.Add(uint8(cluster.InterestService), slices.Concat([]byte{9, 1}, sized("m"), []byte{byte(maps.Added)}))
-	f.Add(uint8(cluster.InterestService), slices.Concat(none, none, sized("\x00\x00\x00\x09"), none, sized("m"), []byte{byte(maps.Added)}))
+	f.Add(uint8(cluster.InterestService), slices.Concat([]byte{9, 1}, sized("m"), []byte{byte(store.Added)}))
+	f.Add(uint8(cluster.InterestService), slices.Concat(none, none, sized("\x00\x00\x00\x09"), none, sized("m"), []byte{byte(store.Added)}))
 	f.Add(uint8(cluster.ExecutorService), slices.Concat(none, id, sized("e"), []byte(callOfEcho())))
 	f.Add(uint8(cluster.ExecutorService), slices.Concat(yes, id))
 	f.Add(uint8(cluster.ClientService), slices.Concat(id, id))
@@ -51,11 +52,11 @@ func FuzzServices(f *testing.F) {
 		from, to := members[0], members[1]
 		ctx, cancel := context.WithTimeout(t.Context(), patience)
 		defer cancel()
-		m, err := to.Engine.Maps.Map([]byte("m"))
+		m, err := to.Engine.Objects.Open(maps.ID, []byte("m"))
 		require.NoError(t, err)
 		defer to.Grid.Hub.Subscribe(m, listen.Subscription{
-			Mask: ^maps.EventType(0), Key: key,
-			Deliver: func(_ *call.Thread, origin *listen.Origin, _ *maps.Event) { _ = to.View().Rows[origin.Partition] },
+			Mask: ^store.EventType(0), Key: key,
+			Deliver: func(_ *call.Thread, origin *listen.Origin, _ *store.Event) { _ = to.View().Rows[origin.Partition] },
 		})()
 
 		switch {

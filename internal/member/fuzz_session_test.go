@@ -13,7 +13,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
 	"github.com/cobnut-grid/cobnut/internal/services/grid"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/internal/testkit/fuzztest"
 	"github.com/cobnut-grid/cobnut/internal/testkit/wiretest"
 )
@@ -84,7 +84,7 @@ func namesIn(requests []protocol.Message) map[string]bool {
 	names := map[string]bool{}
 	for _, m := range requests {
 		if rest := m[binary.LittleEndian.Uint32(m):]; len(rest) > 0 {
-			if name := rest[frameHeaderBytes:binary.LittleEndian.Uint32(rest)]; maps.CheckName(name) == nil {
+			if name := rest[frameHeaderBytes:binary.LittleEndian.Uint32(rest)]; store.CheckName(name) == nil {
 				names[string(name)] = true
 			}
 		}

@@ -15,7 +15,6 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/cluster"
 	"github.com/cobnut-grid/cobnut/internal/cluster/coordinator"
 	"github.com/cobnut-grid/cobnut/internal/cluster/link"
-	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/engine/invoke"
 	"github.com/cobnut-grid/cobnut/internal/engine/local"
@@ -23,7 +22,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/server"
 	"github.com/cobnut-grid/cobnut/internal/services/event"
 	"github.com/cobnut-grid/cobnut/internal/services/grid"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/netio"
 	"github.com/cobnut-grid/cobnut/opthread"
 	"github.com/cobnut-grid/cobnut/partition"
@@ -66,23 +65,21 @@ func (m *Member) engineConfig() invoke.Config {
 	cfg, began := &m.cfg, time.Now()
 	engine := invoke.Config{
 		Threads: threadConfig(cfg),
-		Maps: maps.NewRegistry(maps.Config{
+		Objects: store.NewRegistry(store.Config{
 			Partitions:  cfg.PartitionCount,
 			KeyBytes:    int(cfg.Limits.KeyBytes),
 			ValueBytes:  int(cfg.Limits.ValueBytes),
 			ResultBytes: int(cfg.Limits.MessageBytes),
 			Now:         func() time.Duration { return time.Since(began) },
-			PolicyOf:    func(name string) (maps.Policy, error) { return policyOf(cfg, name) },
-			// No operation runs before the member has joined, and by then it has its grid.
-			ProcessorOf: func(object serial.Data) (maps.Processor, error) { return m.Grid.Handlers.Processor(object) },
+			Types:       m.types(),
 		}),
 		Replicas: replica.Config{
 			Memory:         m.memory,
 			CallTimeout:    cfg.Cluster.CallTimeout,
 			BackupTimeout:  cfg.Cluster.BackupTimeout,
 			DigestInterval: cfg.Cluster.DigestInterval,
-			LockWaits:      &replica.Allowance{LimitBytes: cfg.Limits.LockWaitBytes},
-			Publish: func(t *call.Thread, p partition.ID, of *maps.Map, events maps.Events) {
+			Waits:          &replica.Allowance{LimitBytes: cfg.Limits.LockWaitBytes},
+			Publish: func(t *call.Thread, p partition.ID, of *store.Object, events store.Events) {
 				m.Grid.Hub.Publish(t, p, of, events)
 			},
 			ChunkBytes: chunkBytes,
@@ -99,19 +96,6 @@ func (m *Member) engineConfig() invoke.Config {
 		}
 	}
 	return engine
-}
-
-func policyOf(cfg *config.Config, name string) (policy maps.Policy, err error) {
-	policy.Map, err = cfg.MapConfig(name)
-	if protection := cfg.SplitBrainProtections[policy.SplitBrainProtection]; protection.Enabled {
-		if protection.ProtectOn != config.ProtectWrite {
-			policy.ReadQuorum = protection.MinimumClusterSize
-		}
-		if protection.ProtectOn != config.ProtectRead {
-			policy.WriteQuorum = protection.MinimumClusterSize
-		}
-	}
-	return policy, err
 }
 
 // backupsByMap returns the backups that each name or pattern of the configuration asks for.

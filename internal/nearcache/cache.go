@@ -27,7 +27,7 @@ type Cache struct {
 	aging        aging
 	hits, misses tally.Counter
 	seed         maphash.Seed
-	store        store
+	storage      storage
 	heap         *heapStore // the store, unless it is native
 	cfg          config.NearCache
 	cluster      Cluster
@@ -102,11 +102,11 @@ func newCache(cfg config.NearCache, cluster Cluster, toleratedMisses int, pool *
 		interrupted: make(chan struct{}, 1), tolerated: int64(toleratedMisses),
 	}
 	if cfg.Format == config.FormatNative {
-		c.store = newNativeStore(&c.aging, pool, partitions)
+		c.storage = newNativeStore(&c.aging, pool, partitions)
 		return c
 	}
 	c.heap = &heapStore{aging: &c.aging, partitions: make([]index[entry], partitions), copies: 1, fronts: map[front]int{}}
-	if c.store = c.heap; cfg.Format == config.FormatObject {
+	if c.storage = c.heap; cfg.Format == config.FormatObject {
 		c.heap.copies = 2
 	}
 	return c
@@ -118,7 +118,7 @@ func (c *Cache) Stats() Stats {
 	defer c.mu.Unlock()
 	s := c.stats
 	s.Active, s.Hits, s.Misses = c.active, c.hits.Sum(), c.misses.Sum()
-	s.Entries, s.Bytes = c.store.usage()
+	s.Entries, s.Bytes = c.storage.usage()
 	return s
 }
 
@@ -132,7 +132,7 @@ func (c *Cache) keyIn(p partition.ID, data serial.Data) key {
 
 // read is a hit or a miss. It appends nothing for a key that is known to have no value.
 func (c *Cache) read(k key, dst []byte) (_ []byte, hit bool) {
-	if dst, hit = c.store.read(k, dst); hit {
+	if dst, hit = c.storage.read(k, dst); hit {
 		c.hits.Inc()
 	} else {
 		c.misses.Inc()
@@ -144,17 +144,17 @@ func (c *Cache) read(k key, dst []byte) (_ []byte, hit bool) {
 func (c *Cache) add(k key, value serial.Data) {
 	// Pages come free later than entries, so a full pool is worth only so many of them.
 	const mostEvictionsForPool = 32
-	if _, expired := c.store.remove(k); expired {
+	if _, expired := c.storage.remove(k); expired {
 		c.stats.Expirations++
 	}
-	l, cost := &c.limits, c.store.cost(k, value)
+	l, cost := &c.limits, c.storage.cost(k, value)
 	if cost > l.bytes {
 		return
 	}
 	for forPool := 0; ; c.stats.Evictions++ {
-		entries, bytes := c.store.usage()
+		entries, bytes := c.storage.usage()
 		if entries < l.entries && bytes+cost <= l.bytes {
-			if (l.freeBytes == 0 || l.pool.FreeBytes()-cost >= l.freeBytes) && c.store.add(k, value) {
+			if (l.freeBytes == 0 || l.pool.FreeBytes()-cost >= l.freeBytes) && c.storage.add(k, value) {
 				c.advanceTick(entries)
 				return
 			}
@@ -163,7 +163,7 @@ func (c *Cache) add(k key, value serial.Data) {
 		if entries == 0 || c.aging.policy == config.EvictNone || forPool > mostEvictionsForPool {
 			return
 		}
-		c.store.evict()
+		c.storage.evict()
 	}
 }
 
@@ -177,9 +177,9 @@ func (c *Cache) advanceTick(entries int) {
 
 // removing runs f, and adds the entries that it removes to count. It needs mu.
 func (c *Cache) removing(count *int64, f func()) {
-	before, _ := c.store.usage()
+	before, _ := c.storage.usage()
 	f()
-	after, _ := c.store.usage()
+	after, _ := c.storage.usage()
 	*count += int64(before - after)
 }
 
@@ -193,7 +193,7 @@ func (c *Cache) eachPartition(f func(partition.ID)) {
 }
 
 func (c *Cache) sweep() {
-	c.eachPartition(func(p partition.ID) { c.removing(&c.stats.Expirations, func() { c.store.sweep(p) }) })
+	c.eachPartition(func(p partition.ID) { c.removing(&c.stats.Expirations, func() { c.storage.sweep(p) }) })
 }
 
 // reset empties the cache. None of its goroutines may be running.

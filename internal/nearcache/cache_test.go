@@ -18,7 +18,8 @@ import (
 	"github.com/cobnut-grid/cobnut/config"
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 )
 
 func sleep(d time.Duration) {
@@ -87,7 +88,7 @@ func TestAValueThatIsOvertakenOnItsWayIsNotCached(t *testing.T) {
 			"get": func(key int) { require.Equal(t, "old", f.get(key)) },
 			"put": func(key int) { require.NoError(t, f.put(key, "old")) },
 			"async get": func(key int) {
-				f.Go(t.Context(), f.request(maps.Get, key), receiverFunc(func(r maps.Result) { require.True(t, r.OK) }))
+				f.Go(t.Context(), f.request(maps.Get, key), receiverFunc(func(r store.Result) { require.True(t, r.OK) }))
 			},
 			"get all": func(key int) {
 				r := f.request(maps.GetAll, key)

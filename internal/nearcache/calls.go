@@ -7,7 +7,8 @@ import (
 	"github.com/cobnut-grid/cobnut/config"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/engine/local"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -15,7 +16,7 @@ import (
 func (c *Cache) Do(ctx context.Context, r *local.Request) error {
 	c.wake()
 	switch kind := r.Call.Kind; {
-	case kind.Writes():
+	case r.Call.Writes():
 		return c.write(ctx, r)
 	case kind == maps.GetAll:
 		return c.getAll(ctx, r)
@@ -35,18 +36,18 @@ func (c *Cache) Do(ctx context.Context, r *local.Request) error {
 func (c *Cache) Go(ctx context.Context, r *local.Request, to local.Receiver) {
 	c.wake()
 	switch kind := r.Call.Kind; {
-	case kind.Writes():
+	case r.Call.Writes():
 		to = c.beginWrite(r.Call, to)
 	case kind == maps.Get:
 		k := c.keyOf(r.Call.Key)
-		var result maps.Result
+		var result store.Result
 		if c.answer(k, &result) {
 			to.Receive(result)
 			return
 		}
 		k.data = bytes.Clone(k.data)
 		t, next := c.begin(k, reading), to
-		to = receiverFunc(func(result maps.Result) {
+		to = receiverFunc(func(result store.Result) {
 			c.end(t, outcome{known: result.Err == nil, value: result.Value()})
 			next.Receive(result)
 		})
@@ -54,11 +55,11 @@ func (c *Cache) Go(ctx context.Context, r *local.Request, to local.Receiver) {
 	r.Go(ctx, to)
 }
 
-type receiverFunc func(maps.Result)
+type receiverFunc func(store.Result)
 
-func (f receiverFunc) Receive(result maps.Result) { f(result) }
+func (f receiverFunc) Receive(result store.Result) { f(result) }
 
-func (c *Cache) answer(k key, result *maps.Result) (hit bool) {
+func (c *Cache) answer(k key, result *store.Result) (hit bool) {
 	result.Data, hit = c.read(k, result.Data[:0])
 	result.OK = len(result.Data) > 0
 	return hit
@@ -75,8 +76,8 @@ func (c *Cache) fetch(ctx context.Context, r *local.Request, k key) error {
 }
 
 func (c *Cache) getAll(ctx context.Context, r *local.Request) error {
-	var found, missing maps.Pairs
-	var result maps.Result
+	var found, missing store.Pairs
+	var result store.Result
 	for data := range r.Call.Pairs.All() {
 		if !c.answer(c.keyOf(data), &result) {
 			missing = missing.Append(data, nil)
@@ -94,7 +95,7 @@ func (c *Cache) getAll(ctx context.Context, r *local.Request) error {
 }
 
 // fetchAll runs r, a GetAll, on keys.
-func (c *Cache) fetchAll(ctx context.Context, r *local.Request, keys maps.Pairs) error {
+func (c *Cache) fetchAll(ctx context.Context, r *local.Request, keys store.Pairs) error {
 	type identity struct {
 		partition partition.ID
 		body      string
@@ -104,7 +105,7 @@ func (c *Cache) fetchAll(ctx context.Context, r *local.Request, keys maps.Pairs)
 	err := r.Do(ctx)
 	values := map[identity][]byte{}
 	if err == nil {
-		for data, value := range maps.Pairs(r.Call.Result.Data).All() {
+		for data, value := range store.Pairs(r.Call.Result.Data).All() {
 			values[identity{c.keyOf(data).partition, string(data.Body())}] = value
 		}
 	}
@@ -116,7 +117,7 @@ func (c *Cache) fetchAll(ctx context.Context, r *local.Request, keys maps.Pairs)
 	return err
 }
 
-func (c *Cache) beginEach(pairs maps.Pairs, r role) (tickets []ticket) {
+func (c *Cache) beginEach(pairs store.Pairs, r role) (tickets []ticket) {
 	for data := range pairs.All() {
 		tickets = append(tickets, c.begin(c.keyOf(data), r))
 	}
@@ -126,8 +127,8 @@ func (c *Cache) beginEach(pairs maps.Pairs, r role) (tickets []ticket) {
 // write runs r asynchronously even though it waits: if ctx ends first, the call goes
 // on, and its keys must stay out of the cache until it is really over.
 func (c *Cache) write(ctx context.Context, r *local.Request) error {
-	done := make(chan maps.Result, 1)
-	c.Go(ctx, r, receiverFunc(func(result maps.Result) { done <- result }))
+	done := make(chan store.Result, 1)
+	c.Go(ctx, r, receiverFunc(func(result store.Result) { done <- result }))
 	if len(done) > 0 {
 		ctx = context.Background() // a result that is there wins
 	}
@@ -155,7 +156,7 @@ func (c *Cache) beginWrite(op *call.Call, to local.Receiver) receiverFunc {
 	} else {
 		end = c.BeginWideWrite()
 	}
-	return func(result maps.Result) {
+	return func(result store.Result) {
 		end()
 		to.Receive(result)
 	}
@@ -172,7 +173,7 @@ func (c *Cache) beginKeyWrite(op *call.Call, to local.Receiver) receiverFunc {
 		}
 	}
 	t := c.begin(k, r)
-	return func(result maps.Result) {
+	return func(result store.Result) {
 		ok := stored != nil && result.Err == nil && stored(result.OK)
 		c.end(t, outcome{known: ok && value != nil, value: value, stored: ok})
 		to.Receive(result)
@@ -181,7 +182,7 @@ func (c *Cache) beginKeyWrite(op *call.Call, to local.Receiver) receiverFunc {
 
 // storedBy tells from a result's OK whether the operation stored its value. It
 // returns nil for an operation that has none to store.
-func storedBy(kind maps.Kind) func(ok bool) bool {
+func storedBy(kind store.Kind) func(ok bool) bool {
 	switch kind {
 	case maps.Set, maps.Put:
 		return func(bool) bool { return true }

@@ -18,7 +18,8 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/engine/local"
 	"github.com/cobnut-grid/cobnut/internal/services/grid"
 	"github.com/cobnut-grid/cobnut/internal/services/listen"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -53,7 +54,7 @@ type owner struct {
 
 type invalidation struct {
 	from  listen.Origin
-	event maps.Event
+	event store.Event
 }
 
 func newOwner() *owner {
@@ -65,11 +66,11 @@ func newOwner() *owner {
 }
 
 func (o *owner) asCluster() Cluster {
-	registry := maps.NewRegistry(maps.Config{
+	registry := store.NewRegistry(store.Config{
 		Partitions: partitions, KeyBytes: 1 << 10, ValueBytes: 8 << 20, ResultBytes: 64 << 20,
-		PolicyOf: func(string) (maps.Policy, error) { return maps.Policy{}, nil },
+		Types: []store.Type{maps.Type(maps.Config{})},
 	})
-	m, _ := registry.Map([]byte("m"))
+	m, _ := registry.Open(maps.ID, []byte("m"))
 	return Cluster{
 		Map: m,
 		Calls: &local.Pool{Config: local.Config{
@@ -105,7 +106,7 @@ func (o *owner) Start(_ context.Context, c *call.Call) {
 	case maps.GetAll:
 		for key := range c.Pairs.All() {
 			if value := o.values[string(key)]; value != nil {
-				c.Result.Data = maps.Pairs(c.Result.Data).Append(key, value)
+				c.Result.Data = store.Pairs(c.Result.Data).Append(key, value)
 			}
 		}
 	default:
@@ -127,7 +128,7 @@ func (o *owner) write(key, value serial.Data, source uuid.UUID) {
 	o.heard[p].last++
 	o.pending = append(o.pending, invalidation{
 		listen.Origin{Partition: p, History: o.heard[p].history},
-		maps.Event{Type: maps.Invalidated, Key: bytes.Clone(key), Source: source, Number: o.heard[p].last},
+		store.Event{Type: store.Invalidated, Key: bytes.Clone(key), Source: source, Number: o.heard[p].last},
 	})
 }
 
@@ -191,9 +192,9 @@ func eachFormat(t *testing.T, f func(t *testing.T, cfg config.NearCache)) {
 	}
 }
 
-func (f fixture) request(kind maps.Kind, key int) *local.Request {
+func (f fixture) request(kind store.Kind, key int) *local.Request {
 	r := f.cluster.Calls.NewRequest()
-	r.Call.Kind, r.Call.Map, r.Call.Key = kind, f.cluster.Map, data(key)
+	r.Call.Kind, r.Call.Object, r.Call.Key = kind, f.cluster.Map, data(key)
 	return r
 }
 

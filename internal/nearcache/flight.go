@@ -116,7 +116,7 @@ func (c *Cache) BeginWideWrite() (end func()) {
 
 // remove needs mu.
 func (c *Cache) remove(k key) {
-	if removed, _ := c.store.remove(k); removed {
+	if removed, _ := c.storage.remove(k); removed {
 		c.stats.Invalidations++
 	}
 }
@@ -139,7 +139,7 @@ func (c *Cache) invalidateAll() {
 	for p := range c.partitions {
 		c.partitions[p].spoilFlights()
 	}
-	c.removing(&c.stats.Invalidations, c.store.clear)
+	c.removing(&c.stats.Invalidations, c.storage.clear)
 }
 
 // repair drops a partition in which some change may have gone unheard. It needs mu.
@@ -147,5 +147,5 @@ func (c *Cache) repair(id partition.ID) {
 	p := &c.partitions[id]
 	c.missed, p.missed = c.missed-p.missed, 0
 	p.spoilFlights()
-	c.removing(&c.stats.Repairs, func() { c.store.drop(id) })
+	c.removing(&c.stats.Repairs, func() { c.storage.drop(id) })
 }

@@ -11,7 +11,8 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -62,13 +63,13 @@ func (c *Cache) loadBatch(ctx context.Context, keys []serial.Data) error {
 			return ctx.Err()
 		}
 	}
-	var pairs maps.Pairs
+	var pairs store.Pairs
 	for _, data := range keys {
 		pairs = pairs.Append(data, nil)
 	}
 	r := c.cluster.Calls.NewRequest()
 	defer r.Release()
-	r.Call.Kind, r.Call.Map = maps.GetAll, c.cluster.Map
+	r.Call.Kind, r.Call.Object = maps.GetAll, c.cluster.Map
 	return c.fetchAll(ctx, r, pairs)
 }
 
@@ -78,7 +79,7 @@ func (c *Cache) keys() (keys []serial.Data, whole bool) {
 	whole = true
 	c.eachPartition(func(p partition.ID) {
 		whole = whole && c.active
-		c.store.keys(p, func(data serial.Data) { keys = append(keys, slices.Clone(data)) })
+		c.storage.keys(p, func(data serial.Data) { keys = append(keys, slices.Clone(data)) })
 	})
 	return keys, whole
 }

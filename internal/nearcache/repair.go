@@ -10,7 +10,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/services/grid"
 	"github.com/cobnut-grid/cobnut/internal/services/listen"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -29,7 +29,7 @@ type heard struct {
 }
 
 // deliver takes an invalidation.
-func (c *Cache) deliver(_ *call.Thread, from *listen.Origin, e *maps.Event) {
+func (c *Cache) deliver(_ *call.Thread, from *listen.Origin, e *store.Event) {
 	if from.Partition < 0 || int(from.Partition) >= len(c.partitions) {
 		c.interrupt()
 		return
@@ -70,7 +70,7 @@ func (c *Cache) interrupt() {
 	defer c.mu.Unlock()
 	c.active = false
 	c.interruptions++
-	c.removing(&c.stats.Repairs, c.store.clear)
+	c.removing(&c.stats.Repairs, c.storage.clear)
 	c.invalidateAll()
 	select {
 	case c.interrupted <- struct{}{}:
@@ -82,7 +82,7 @@ func (c *Cache) interrupt() {
 func (c *Cache) follow(ctx context.Context, interval time.Duration, log *slog.Logger) {
 	var unsubscribe func()
 	subscribed := persist(ctx, log, "a near cache could not subscribe to invalidations, and caches nothing until it can", func() (err error) {
-		unsubscribe, err = c.cluster.Subscribe(ctx, listen.Subscription{Mask: maps.Invalidated, Deliver: c.deliver, Interrupted: c.interrupt})
+		unsubscribe, err = c.cluster.Subscribe(ctx, listen.Subscription{Mask: store.Invalidated, Deliver: c.deliver, Interrupted: c.interrupt})
 		return err
 	})
 	if !subscribed {

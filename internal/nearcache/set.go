@@ -13,7 +13,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/engine/local"
 	"github.com/cobnut-grid/cobnut/internal/services/grid"
 	"github.com/cobnut-grid/cobnut/internal/services/listen"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/nativemem"
 	"github.com/cobnut-grid/cobnut/partition"
 )
@@ -21,7 +21,7 @@ import (
 // Cluster is how a cache reaches its map.
 type Cluster struct {
 	Calls *local.Pool
-	Map   *maps.Map
+	Map   *store.Object
 	// Subscribe returns once no later event can be missed without an interruption.
 	Subscribe func(context.Context, listen.Subscription) (cancel func(), _ error)
 	// Sequences asks every owner about this one map.

@@ -9,6 +9,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
 	"github.com/cobnut-grid/cobnut/internal/engine/replica"
 	"github.com/cobnut-grid/cobnut/internal/services/news"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 )
 
 // speaksFor reports whether this member is the one to tell a listener of cluster
@@ -39,7 +40,7 @@ func (s *session) addPartitionLostListener(reply []byte, m protocol.Message, r *
 }
 
 func (s *session) addMapPartitionLostListener(reply []byte, m protocol.Message, r *protocol.MapAddPartitionLostListenerRequest) ([]byte, error) {
-	target, err := s.server.cfg.Engine.Maps.Map(r.Name)
+	target, err := s.server.cfg.Engine.Objects.Open(maps.ID, r.Name)
 	if err != nil {
 		return nil, err
 	}

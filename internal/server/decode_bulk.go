@@ -6,7 +6,9 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
+	"github.com/cobnut-grid/cobnut/internal/types/topic"
 )
 
 func (l *loop) decodeWholeMap(c *call.Call, m protocol.Message) (_ scope, name []byte, _ error) {
@@ -66,12 +68,12 @@ func (l *loop) decodeList(c *call.Call, m protocol.Message) (_ scope, name []byt
 	case protocol.MapFetchKeys:
 		var r protocol.MapFetchKeysRequest
 		err := r.Decode(m)
-		c.Kind, c.Reference, c.Count = maps.FetchKeys, cursorOf(r.IterationPointers), int64(r.Batch)
+		c.Kind, c.Cursor, c.Count = maps.FetchKeys, cursorOf(r.IterationPointers), int64(r.Batch)
 		return inHeaderPartition, r.Name, err
 	case protocol.MapFetchEntries:
 		var r protocol.MapFetchEntriesRequest
 		err := r.Decode(m)
-		c.Kind, c.Reference, c.Count = maps.FetchEntries, cursorOf(r.IterationPointers), int64(r.Batch)
+		c.Kind, c.Cursor, c.Count = maps.FetchEntries, cursorOf(r.IterationPointers), int64(r.Batch)
 		return inHeaderPartition, r.Name, err
 	case protocol.MapGetAll:
 		r := protocol.MapGetAllRequest{Keys: l.items}
@@ -81,7 +83,7 @@ func (l *loop) decodeList(c *call.Call, m protocol.Message) (_ scope, name []byt
 	case protocol.MapPutAll:
 		r := protocol.MapPutAllRequest{Entries: l.entries}
 		err := r.Decode(m)
-		pairs := maps.Pairs(c.Args)
+		pairs := store.Pairs(c.Args)
 		for _, e := range r.Entries {
 			pairs = pairs.Append(e.Key, e.Value)
 		}
@@ -97,13 +99,13 @@ func (l *loop) decodeList(c *call.Call, m protocol.Message) (_ scope, name []byt
 	case protocol.TopicPublish:
 		var r protocol.TopicPublishRequest
 		err := r.Decode(m)
-		l.takeItems(c, maps.Publish, append(l.items, r.Message))
-		return inTopic, r.Name, err
+		l.takeItems(c, topic.Publish, append(l.items, r.Message))
+		return atHome, r.Name, err
 	case protocol.TopicPublishAll:
 		r := protocol.TopicPublishAllRequest{Messages: l.items}
 		err := r.Decode(m)
-		l.takeItems(c, maps.Publish, r.Messages)
-		return inTopic, r.Name, err
+		l.takeItems(c, topic.Publish, r.Messages)
+		return atHome, r.Name, err
 	default:
 		return noOperation, nil, nil
 	}
@@ -111,19 +113,19 @@ func (l *loop) decodeList(c *call.Call, m protocol.Message) (_ scope, name []byt
 
 // cursorOf reads the pointer that the last batch ended with. A client starts with
 // one whose size is negative.
-func cursorOf(pointers []protocol.Pair[int32, int32]) int64 {
+func cursorOf(pointers []protocol.Pair[int32, int32]) store.Cursor {
 	if len(pointers) == 0 || pointers[len(pointers)-1].Value < 0 {
 		return 0
 	}
 	if index := pointers[len(pointers)-1].Key; index >= 0 {
-		return int64(index)
+		return store.Cursor(index)
 	}
-	return int64(maps.EndCursor)
+	return store.EndCursor
 }
 
 // takeItems copies a list, which is in the loop's scratch, into c.
-func (l *loop) takeItems(c *call.Call, kind maps.Kind, items []serial.Data) {
-	pairs := maps.Pairs(c.Args)
+func (l *loop) takeItems(c *call.Call, kind store.Kind, items []serial.Data) {
+	pairs := store.Pairs(c.Args)
 	for _, item := range items {
 		pairs = pairs.Append(item, nil)
 	}

@@ -3,7 +3,7 @@ package server
 import (
 	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 )
 
 // decodeOp fills in c's operation with views of m. It takes the commonest itself.

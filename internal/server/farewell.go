@@ -34,7 +34,7 @@ func (s *Server) Farewell(ctx context.Context, drain func(context.Context) error
 		s.pause(ctx, lull)
 	}
 	err := drain(ctx)
-	s.refused.Store(slices.ContainsFunc(s.allSessions(), func(session *session) bool { return !session.takesLastReplies }))
+	s.refused.Store(slices.ContainsFunc(s.allSessions(), func(session *session) bool { return session.withheld.Load() == nil }))
 	for s.refused.Swap(false) && ctx.Err() == nil {
 		s.pause(ctx, lull)
 	}

@@ -11,7 +11,8 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/services/listen"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 )
 
 // invalidator sends one near cache its invalidations, in batches if so configured.
@@ -29,15 +30,15 @@ type invalidator struct {
 }
 
 func (s *session) addInvalidationListener(reply []byte, m protocol.Message, r *protocol.MapAddNearCacheInvalidationListenerRequest) ([]byte, error) {
-	target, err := s.server.cfg.Engine.Maps.Map(r.Name)
+	target, err := s.server.cfg.Engine.Objects.Open(maps.ID, r.Name)
 	if err != nil {
 		return nil, err
 	}
 	v := &invalidator{session: s, correlationID: m.CorrelationID(), lane: int32(target.Home())}
-	return s.subscribe(reply, m, target, listen.Subscription{Mask: maps.Invalidated, Local: r.LocalOnly, Deliver: v.deliver})
+	return s.subscribe(reply, m, target, listen.Subscription{Mask: store.Invalidated, Local: r.LocalOnly, Deliver: v.deliver})
 }
 
-func (v *invalidator) deliver(t *call.Thread, from *listen.Origin, e *maps.Event) {
+func (v *invalidator) deliver(t *call.Thread, from *listen.Origin, e *store.Event) {
 	s, cfg := v.session, &v.session.server.cfg.Invalidation
 	source := cmp.Or(e.Source, from.Member)
 	v.mu.Lock()

@@ -7,12 +7,14 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/services/listen"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
+	"github.com/cobnut-grid/cobnut/internal/types/topic"
 )
 
 // subscribe registers a listener of a map or a topic. One for the whole cluster
 // is answered once every member knows of it.
-func (s *session) subscribe(reply []byte, m protocol.Message, target *maps.Map, sub listen.Subscription) ([]byte, error) {
+func (s *session) subscribe(reply []byte, m protocol.Message, target *store.Object, sub listen.Subscription) ([]byte, error) {
 	g := s.server.cfg.Grid
 	sub.Everywhere = sub.Local
 	id, err := s.registrations.add(func() func() { return g.Subscribe(target, sub) })
@@ -41,21 +43,21 @@ func (s *session) addEntryListener(reply []byte, m protocol.Message, r *protocol
 
 // addKeyListener takes a null key for the whole map.
 func (s *session) addKeyListener(reply []byte, m protocol.Message, r *protocol.MapAddEntryListenerToKeyRequest) ([]byte, error) {
-	target, err := s.server.cfg.Engine.Maps.Map(r.Name)
+	target, err := s.server.cfg.Engine.Objects.Open(maps.ID, r.Name)
 	if err == nil {
-		err = (&maps.Op{Map: target, Key: r.Key}).Admit()
+		err = (&store.Op{Object: target, Key: r.Key}).Admit()
 	}
 	if err != nil {
 		return nil, err
 	}
-	mask := maps.EventType(r.ListenerFlags) & maps.EntryEvents
+	mask := store.EventType(r.ListenerFlags) & store.EntryEvents
 	if r.IncludeValue {
-		mask |= maps.WithValues
+		mask |= store.WithValues
 	}
 	id, toKey := m.CorrelationID(), r.Key != nil
 	return s.subscribe(reply, m, target, listen.Subscription{
 		Mask: mask, Key: r.Key, Local: r.LocalOnly,
-		Deliver: func(t *call.Thread, from *listen.Origin, e *maps.Event) {
+		Deliver: func(t *call.Thread, from *listen.Origin, e *store.Event) {
 			event := protocol.EntryEvent{
 				Key: e.Key, Value: e.Value, OldValue: e.Old, EventType: int32(e.Type), UUID: from.Member, NumberOfAffectedEntries: clampCount(e.Number),
 			}
@@ -73,14 +75,14 @@ func (s *session) addKeyListener(reply []byte, m protocol.Message, r *protocol.M
 }
 
 func (s *session) addMessageListener(reply []byte, m protocol.Message, r *protocol.TopicAddMessageListenerRequest) ([]byte, error) {
-	target, err := s.server.cfg.Engine.Maps.Topic(r.Name)
+	target, err := s.server.cfg.Engine.Objects.Open(topic.ID, r.Name)
 	if err != nil {
 		return nil, err
 	}
 	id := m.CorrelationID()
 	return s.subscribe(reply, m, target, listen.Subscription{
-		Mask: maps.Published | maps.WithValues, Local: r.LocalOnly,
-		Deliver: func(t *call.Thread, from *listen.Origin, e *maps.Event) {
+		Mask: topic.Published | store.WithValues, Local: r.LocalOnly,
+		Deliver: func(t *call.Thread, from *listen.Origin, e *store.Event) {
 			event := protocol.TopicEvent{Item: e.Value, PublishTime: e.Number, UUID: from.Member}
 			s.sendEvent(t, event.Append(t.Scratch[:0], id, int32(from.Partition)))
 		},

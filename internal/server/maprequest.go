@@ -6,7 +6,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -17,7 +17,7 @@ const (
 	noOperation scope = iota // the request is something else
 	inHeaderPartition
 	inAllPartitions
-	inTopic
+	atHome // whatever the header says
 )
 
 // decodeCall returns nil unless m is an operation. A request that is at fault
@@ -37,49 +37,45 @@ func (s *session) decodeCall(l *loop, m protocol.Message) *call.Call {
 		err = s.admit(l, c, where, name)
 	}
 	if err != nil {
-		c.Op, c.Result.Err = maps.Op{}, err
+		c.Op, c.Result.Err = store.Op{}, err
 	}
 	return c
 }
 
 func (s *session) admit(l *loop, c *call.Call, where scope, name []byte) (err error) {
 	engine := s.server.cfg.Engine
+	c.Object, err = l.objects.Open(engine.Objects, c.Kind.Type(), name)
 	switch {
-	case where == inTopic:
-		if c.Map, err = engine.Maps.Topic(name); err != nil {
-			return err
-		}
-		c.Partition = c.Map.Home()
-		return c.Admit()
+	case err != nil:
+		return err
+	case where == atHome:
+		c.Partition = c.Object.Home()
 	case where == inAllPartitions:
 		c.Partition = call.AllPartitions
 	case c.Partition < 0 || int(c.Partition) >= engine.PartitionCount():
 		return fault.Invalid.Errorf("%v: partition %d is not between 0 and %d", protocol.Type(c.Tag), c.Partition, engine.PartitionCount()-1)
 	}
-	if c.Map, err = l.maps.Map(engine.Maps, name); err != nil {
-		return err
-	}
 	return c.Admit()
 }
 
 // span reads a time to live or an idle time: 0 is never, and a negative one the map's.
-func span(millis int64) maps.Millis {
+func span(millis int64) store.Millis {
 	if millis == 0 {
-		return maps.Forever
+		return store.Forever
 	}
-	return maps.Millis(max(millis, 0))
+	return store.Millis(max(millis, 0))
 }
 
 // wait reads a timeout, where negative is for ever.
-func wait(millis int64) maps.Millis {
+func wait(millis int64) store.Millis {
 	if millis < 0 {
-		return maps.Forever
+		return store.Forever
 	}
-	return maps.Millis(millis)
+	return store.Millis(millis)
 }
 
 // lease is wait for a lease, which at 0 ends at once.
-func lease(millis int64) maps.Millis { return max(wait(millis), 1) }
+func lease(millis int64) store.Millis { return max(wait(millis), 1) }
 
 // reference gives a lock operation an id if its client has not.
 func reference(id int64) int64 {

@@ -6,7 +6,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // appendResponse encodes the result of a call that decodeCall made.
@@ -21,23 +21,23 @@ func appendResponse(dst []byte, c *call.Call) []byte {
 	case protocol.MapIsEmpty:
 		return protocol.AppendBoolResponse(dst, request, c.ID, r.Count == 0)
 	}
-	switch pairs := maps.Pairs(r.Data); c.Kind.Reply() {
-	case maps.ReplyValue:
+	switch pairs := store.Pairs(r.Data); c.Operation().Reply {
+	case store.ReplyValue:
 		return protocol.AppendDataResponse(dst, request, c.ID, r.Value())
-	case maps.ReplyOK:
+	case store.ReplyOK:
 		return protocol.AppendBoolResponse(dst, request, c.ID, r.OK)
-	case maps.ReplyCount:
+	case store.ReplyCount:
 		return protocol.AppendIntResponse(dst, request, c.ID, clampCount(r.Count))
-	case maps.ReplyEntries:
+	case store.ReplyEntries:
 		return protocol.AppendEntriesResponse(dst, request, c.ID, protocol.Entries(pairs.All(), pairs.Len()))
-	case maps.ReplyItems:
+	case store.ReplyItems:
 		return protocol.AppendDataListResponse(dst, request, c.ID, pairs.Keys())
-	case maps.ReplyItemBatch:
+	case store.ReplyItemBatch:
 		return (&protocol.MapFetchKeysResponse{IterationPointers: pointersAfter(r), Keys: pairs.Keys()}).Append(dst, request, c.ID)
-	case maps.ReplyEntryBatch:
+	case store.ReplyEntryBatch:
 		entries := protocol.Entries(pairs.All(), pairs.Len())
 		return (&protocol.MapFetchEntriesResponse{IterationPointers: pointersAfter(r), Entries: entries}).Append(dst, request, c.ID)
-	case maps.ReplyView:
+	case store.ReplyView:
 		return viewResponse(c).Append(dst, request, c.ID)
 	default:
 		return protocol.AppendEmptyResponse(dst, request, c.ID)
@@ -47,11 +47,11 @@ func appendResponse(dst []byte, c *call.Call) []byte {
 func clampCount(n int64) int32 { return int32(min(n, math.MaxInt32)) }
 
 // pointersAfter gives a negative index at the end of a partition.
-func pointersAfter(r *maps.Result) []protocol.Pair[int32, int32] {
+func pointersAfter(r *store.Result) []protocol.Pair[int32, int32] {
 	if !r.OK {
 		return []protocol.Pair[int32, int32]{{Key: -1}}
 	}
-	return []protocol.Pair[int32, int32]{{Key: int32(r.Count)}}
+	return []protocol.Pair[int32, int32]{{Key: int32(r.Cursor)}}
 }
 
 func viewResponse(c *call.Call) *protocol.MapGetEntryViewResponse {
@@ -59,7 +59,7 @@ func viewResponse(c *call.Call) *protocol.MapGetEntryViewResponse {
 	if !c.Result.OK {
 		return &protocol.MapGetEntryViewResponse{}
 	}
-	v := maps.ParseView(c.Result.Data)
+	v := store.ParseView(c.Result.Data)
 	return &protocol.MapGetEntryViewResponse{MaxIdle: int64(v.MaxIdle), View: &protocol.SimpleEntryView{
 		Key: c.Key, Value: v.Value, Cost: v.Bytes,
 		ExpirationTime: int64(v.ExpiresAt), TTL: int64(v.TimeToLive), MaxIdle: int64(v.MaxIdle), LastUpdateTime: int64(cmp.Or(v.UpdatedAt, notKept)),

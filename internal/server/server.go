@@ -23,7 +23,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/engine/invoke"
 	"github.com/cobnut-grid/cobnut/internal/services/grid"
 	"github.com/cobnut-grid/cobnut/internal/services/news"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // Config describes a Server.
@@ -71,9 +71,9 @@ type Server struct {
 // loop is what one read loop uses for all its sessions.
 type loop struct {
 	*invoke.Caller
-	maps  maps.Cache
-	batch []*call.Call
-	ends  []int // where each request of the batch ends in the input
+	objects store.Cache
+	batch   []*call.Call
+	ends    []int // where each request of the batch ends in the input
 	// Scratch for the lists in requests.
 	items   []serial.Data
 	entries []protocol.Entry

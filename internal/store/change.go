@@ -1,4 +1,4 @@
-package maps
+package store
 
 import (
 	"bytes"
@@ -9,169 +9,189 @@ import (
 
 // Every change to the owner's entries passes through this file, which journals it.
 
-func (x *execution) record(r record) {
-	if x.journal.Replicated {
-		x.journal.Records = x.journal.Records.append(r)
+func (tx *Tx) record(r record) {
+	if tx.journal.Replicated {
+		tx.journal.Records = tx.journal.Records.append(r)
 	}
 }
 
-func (x *execution) put(key, value serial.Data) error {
-	return x.putFor(key, value, x.op.TTL, x.op.MaxIdle)
-}
-
-func (x *execution) putFor(key, value serial.Data, timeToLive, idleTime Millis) error {
+// Put stores an entry, and replaces its deadlines. The two durations are as in [Terms].
+// It leaves the old value in place when it fails.
+func (tx *Tx) Put(key, value serial.Data, timeToLive, idleTime Millis) error {
 	r := record{kind: putRecord, key: key.Body(), value: value.Body()}
-	f := x.open(x.m, x.m.Copies())
-	if x.m.plain && f.extras == nil && x.m.Interest() == 0 && timeToLive|idleTime == 0 && key.HashField()|value.HashField() == 0 {
+	f := tx.openFragment()
+	if tx.Object.plain && f.extras == nil && tx.Object.Interest() == 0 && timeToLive|idleTime == 0 && key.HashField()|value.HashField() == 0 {
 		err := f.put(r)
 		if err == nil {
-			x.record(r)
-		} else {
-			x.result.Starved = x.requestRoom(x.m, r.entryBytes(), err)
+			tx.record(r)
+		} else if tx.store.requestRoom(tx.Object, r.entryBytes(), err) {
+			tx.starve()
 		}
 		return err
 	}
 
-	old, present := x.live(key)
-	m := x.newMeta(timeToLive, idleTime)
+	old, present := tx.Get(key)
+	m := tx.newMeta(timeToLive, idleTime)
 	m[keyHash], m[valueHash] = int64(uint32(key.HashField())), int64(uint32(value.HashField()))
 	if present && m[hits] != 0 {
 		m[hits] = min(old.meta()[hits]+1, maxField)
 	}
-	r.meta = m.append(x.metaBuf[:0])
+	r.meta = m.append(tx.store.metaBuf[:0])
 	if present {
-		return x.write(r, Updated)
+		return tx.write(r, Updated)
 	}
-	return x.write(r, Added)
+	return tx.write(r, Added)
 }
 
-func (x *execution) newMeta(timeToLive, idleTime Millis) (m meta) {
-	m[ttl], m[maxIdle] = storedSpan(timeToLive, MillisOf(x.m.TimeToLive)), storedSpan(idleTime, MillisOf(x.m.MaxIdle))
-	if m[ttl]|m[maxIdle] != 0 || x.m.Merge == config.MergeLatestUpdate {
-		m[updatedAt] = int64(x.now())
+// starve has the operation run again once there is room, unless that would run users' code twice.
+func (tx *Tx) starve() {
+	if !tx.Op.Is(RunsHandler) {
+		tx.Result.Outcome = Starved
+	}
+}
+
+func (tx *Tx) newMeta(timeToLive, idleTime Millis) (m meta) {
+	m[ttl], m[maxIdle] = storedSpan(timeToLive, MillisOf(tx.Object.TimeToLive)), storedSpan(idleTime, MillisOf(tx.Object.MaxIdle))
+	if m[ttl]|m[maxIdle] != 0 || tx.Object.Merge == config.MergeLatestUpdate {
+		m[updatedAt] = int64(tx.Now())
 	}
 	if m[maxIdle] != 0 {
-		m[usedAt] = int64(x.now())
+		m[usedAt] = int64(tx.Now())
 	}
-	switch x.m.Eviction.Policy {
+	switch tx.Object.Eviction.Policy {
 	case config.EvictLFU:
 		m[hits] = 1
 		fallthrough
 	case config.EvictLRU, config.EvictRandom: // RANDOM needs it to be compared with other maps
-		m[useOrder] = x.nextUse()
+		m[useOrder] = tx.store.nextUse()
 	}
 	return m
 }
 
 // write stores r, evicting for it where maps may. It leaves the old value in place when it fails.
-func (x *execution) write(r record, event EventType) error {
-	f := x.open(x.m, x.m.Copies())
+func (tx *Tx) write(r record, event EventType) error {
+	f := tx.openFragment()
 	stored := parseMeta(r.meta)
-	key := split{hash: uint32(stored[keyHash]), body: r.key}
+	key := Borrowed{hash: uint32(stored[keyHash]), body: r.key}
 	for {
 		// The old value is gone afterwards, so the event is written first.
-		before := len(x.journal.Events)
-		var old split
-		if e, ok := f.get(r.key); ok && x.m.Interest().Has(event) {
-			old = e.value()
+		before := len(tx.journal.Events)
+		var old Borrowed
+		if e, ok := f.get(r.key); ok && tx.Object.Interest().Has(event) {
+			old = e.Value()
 		}
-		x.emit(event, key, split{hash: uint32(stored[valueHash]), body: r.value}, old)
+		tx.emit(event, key, Borrowed{hash: uint32(stored[valueHash]), body: r.value}, old)
 		err := f.put(r)
 		if err == nil {
 			break
 		}
-		x.journal.Events = x.journal.Events[:before]
-		if !x.evictForFailed(f, r, err) {
+		tx.journal.Events = tx.journal.Events[:before]
+		if !tx.evictForFailed(f, r, err) {
 			return err
 		}
 	}
-	x.record(r)
-	x.invalidate(key, x.sourceOf(r.key))
-	if x.m.evicts() {
-		x.evictAfter(f, r, stored.rank())
+	tx.record(r)
+	tx.invalidate(key, tx.sourceOf(r.key))
+	if tx.Object.evicts() {
+		tx.evictAfter(f, r, stored.rank())
 	}
 	return nil
 }
 
-func (x *execution) remove(e entry, event EventType) {
-	f := x.find(x.m)
-	if f.extras != nil || x.m.Interest() != 0 {
-		var old split
-		if event != Removed || x.op.Kind != Delete {
-			old = e.value()
+// Remove removes e. Listeners hear of it as that event, with its value.
+func (tx *Tx) Remove(e Entry, event EventType) { tx.remove(e, event, true) }
+
+// Delete removes e. Listeners hear of a removal, without the value.
+func (tx *Tx) Delete(e Entry) { tx.remove(e, Removed, false) }
+
+func (tx *Tx) remove(e Entry, event EventType, withValue bool) {
+	f := tx.fragment()
+	if f.extras != nil || tx.Object.Interest() != 0 {
+		var old Borrowed
+		if withValue {
+			old = e.Value()
 		}
-		x.emit(event, e.key(), split{}, old)
-		x.invalidate(e.key(), x.sourceOf(e.Key()))
+		tx.emit(event, e.Key(), Borrowed{}, old)
+		tx.invalidate(e.Key(), tx.sourceOf(e.raw.Key()))
 	}
-	x.record(record{kind: deleteRecord, key: e.Key()})
-	f.delete(e.Key())
+	tx.record(record{kind: deleteRecord, key: e.raw.Key()})
+	f.delete(e.raw.Key())
 }
 
 // removeKeys removes those of keys that are present.
-func (x *execution) removeKeys(keys [][]byte, event EventType) {
+func (tx *Tx) removeKeys(keys [][]byte, event EventType) {
 	for _, key := range keys {
-		if e, ok := x.find(x.m).get(key); ok {
-			x.remove(e, event)
+		if e, ok := tx.fragment().get(key); ok {
+			tx.Remove(e, event)
 		}
 	}
 }
 
-// setTTL writes the entry again with new deadlines, and tells no entry listener.
-func (x *execution) setTTL(e entry) error {
-	old, m := e.meta(), x.newMeta(x.op.TTL, 0)
+// SetTTL writes the Entry again with new deadlines, and tells no entry listener.
+func (tx *Tx) SetTTL(e Entry, timeToLive Millis) error {
+	old, m := e.meta(), tx.newMeta(timeToLive, 0)
 	m[keyHash], m[valueHash], m[hits] = old[keyHash], old[valueHash], old[hits]
-	return x.write(record{putRecord, x.op.Key.Body(), m.append(x.metaBuf[:0]), appendUnpacked(nil, e.Tag(), e.Value())}, 0)
+	return tx.write(record{putRecord, bytes.Clone(e.raw.Key()), m.append(tx.store.metaBuf[:0]), appendUnpacked(nil, e.raw.Tag(), e.raw.Value())}, 0)
 }
 
-// clear removes the entries that are not locked. Destroy takes the locks too.
-func (x *execution) clear() {
-	if f := x.find(x.m); f != nil {
-		x.endLeases(f)
+// Clear removes the entries that are not locked, and counts them. It tells no listener.
+func (tx *Tx) Clear() (removed int64) {
+	tx.endLeases()
+	f := tx.fragment()
+	if f == nil || f.extras == nil || len(f.locks) == 0 {
+		return tx.empty()
 	}
-	f := x.find(x.m)
-	if f == nil {
-		return
-	}
-	if x.op.Kind == Destroy || f.extras == nil || len(f.locks) == 0 {
-		x.result.Count = x.size()
-		x.empty(f)
-		x.record(record{kind: clearRecord})
-		return
-	}
-	before := x.size()
+	before := tx.Size()
 	var keys [][]byte
-	f.walk(everything(), func(e entry) bool {
-		if f.lockOf(e.Key()) == nil {
-			keys = append(keys, bytes.Clone(e.Key()))
+	f.walk(Everything(), func(e Entry) bool {
+		if f.lockOf(e.raw.Key()) == nil {
+			keys = append(keys, bytes.Clone(e.raw.Key()))
 		}
 		return true
 	})
 	for _, key := range keys {
-		x.record(record{kind: deleteRecord, key: key})
+		tx.record(record{kind: deleteRecord, key: key})
 		f.delete(key)
 	}
-	x.result.Count = before - f.len()
+	return tx.noteClear(before - f.len())
 }
 
-// touch counts a use of e.
-func (x *execution) touch(e entry) {
-	stored := e.Meta()
+// Destroy is Clear that takes the locks too, and fails the calls that wait on the object.
+func (tx *Tx) Destroy() (removed int64) {
+	tx.journal.Destroyed = true
+	return tx.empty()
+}
+
+func (tx *Tx) empty() (removed int64) {
+	removed = tx.Size()
+	f := tx.fragment()
+	if f == nil {
+		return 0
+	}
+	tx.store.empty(f)
+	tx.record(record{kind: clearRecord})
+	return tx.noteClear(removed)
+}
+
+// Touch counts a use of e.
+func (tx *Tx) Touch(e Entry) {
+	stored := e.raw.Meta()
 	if len(stored) == 0 || stored[0]&(1<<usedAt|1<<useOrder) == 0 {
 		return
 	}
 	m := parseMeta(stored)
 	if m[useOrder] != 0 {
-		m[useOrder] = x.nextUse()
+		m[useOrder] = tx.store.nextUse()
 	}
 	if m[hits] != 0 {
 		m[hits] = min(m[hits]+1, maxField)
 	}
 	lastUse := m[usedAt]
 	if lastUse != 0 {
-		m[usedAt] = max(lastUse, int64(x.now()))
+		m[usedAt] = max(lastUse, int64(tx.Now()))
 	}
 	m.append(stored[:0])
 	if step := m.useStep(); lastUse/step != m[usedAt]/step {
-		x.record(record{kind: touchRecord, key: e.Key(), meta: stored})
+		tx.record(record{kind: touchRecord, key: e.raw.Key(), meta: stored})
 	}
 }

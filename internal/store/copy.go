@@ -1,4 +1,4 @@
-package maps
+package store
 
 import (
 	"bytes"
@@ -13,13 +13,14 @@ import (
 // Range is the keys of a map from one cursor up to another.
 type Range struct{ From, To Cursor }
 
-func everything() Range { return Range{0, EndCursor} }
+// Everything is all keys.
+func Everything() Range { return Range{0, EndCursor} }
 
 // AppendRange appends m's entries from a cursor on, until about limitBytes are
 // reached, and returns the range that they make up. The first range also
 // carries the locks and the sequence.
-func (s *Store) AppendRange(dst Records, m *Map, from Cursor, limitBytes int) (Records, Range) {
-	f := s.find(m)
+func (s *Store) AppendRange(dst Records, o *Object, from Cursor, limitBytes int) (Records, Range) {
+	f := s.find(o)
 	if from == 0 {
 		dst = f.appendState(dst)
 	}
@@ -41,7 +42,7 @@ func (f *fragment) appendState(dst Records) Records {
 
 func (f *fragment) appendRange(dst Records, from Cursor, limitBytes int) (Records, Range) {
 	limit := len(dst) + limitBytes
-	to := f.walk(Range{from, EndCursor}, func(e entry) bool {
+	to := f.walk(Range{from, EndCursor}, func(e Entry) bool {
 		dst = dst.appendEntry(e)
 		return len(dst) < limit
 	})
@@ -50,16 +51,16 @@ func (f *fragment) appendRange(dst Records, from Cursor, limitBytes int) (Record
 
 // ReplaceRange makes a range of m equal to the owner's. It works in place, so
 // at no moment does the store lack an entry that both copies had.
-func (s *Store) ReplaceRange(m *Map, copies int, r Range, records Records) error {
-	f := s.find(m)
+func (s *Store) ReplaceRange(o *Object, copies int, r Range, records Records) error {
+	f := s.find(o)
 	var wanted map[string]struct{}
 	var stale [][]byte
-	f.walk(r, func(e entry) bool {
+	f.walk(r, func(e Entry) bool {
 		if wanted == nil {
 			wanted = records.keys()
 		}
-		if _, ok := wanted[string(e.Key())]; !ok {
-			stale = append(stale, bytes.Clone(e.Key()))
+		if _, ok := wanted[string(e.raw.Key())]; !ok {
+			stale = append(stale, bytes.Clone(e.raw.Key()))
 		}
 		return true
 	})
@@ -70,7 +71,7 @@ func (s *Store) ReplaceRange(m *Map, copies int, r Range, records Records) error
 		s.dropLocks(f)
 		f.sequence = 0
 	}
-	return s.Apply(m, copies, records)
+	return s.Apply(o, copies, records)
 }
 
 func (rs Records) keys() map[string]struct{} {
@@ -94,24 +95,24 @@ type Digest struct {
 
 // Digest sums up m's entries in r, or in as much of r as makes about limitBytes,
 // and returns the range that it covered.
-func (s *Store) Digest(m *Map, r Range, limitBytes int) (sum Digest, covered Range) {
-	f := s.find(m)
+func (s *Store) Digest(o *Object, r Range, limitBytes int) (sum Digest, covered Range) {
+	f := s.find(o)
 	if r.From == 0 {
 		if state := f.appendState(nil); state != nil {
 			sum.Values = xxh3.Hash(state)
 		}
 	}
 	var buf [maxMetaBytes]byte
-	to := f.walk(r, func(e entry) bool {
-		key := xxh3.Hash(e.Key())
-		sum.Values += xxh3.HashSeed(e.Value(), key+uint64(e.Tag()))
+	to := f.walk(r, func(e Entry) bool {
+		key := xxh3.Hash(e.raw.Key())
+		sum.Values += xxh3.HashSeed(e.raw.Value(), key+uint64(e.raw.Tag()))
 		if stored := e.meta(); stored.deadline() != Forever {
 			fixed := meta{updatedAt: stored[updatedAt], ttl: stored[ttl], maxIdle: stored[maxIdle]}
 			used := meta{usedAt: stored[usedAt] / stored.useStep()}
 			sum.Deadlines += xxh3.HashSeed(fixed.append(buf[:0]), key)
 			sum.Uses += xxh3.HashSeed(used.append(buf[:0]), key)
 		}
-		limitBytes -= len(e.Key()) + len(e.Value())
+		limitBytes -= len(e.raw.Key()) + len(e.raw.Value())
 		return limitBytes > 0
 	})
 	return sum, Range{r.From, to}

@@ -1,4 +1,4 @@
-package maps
+package store
 
 // deadlines finds the entries of a fragment that have expired, and costs about a
 // byte for each entry.

@@ -1,4 +1,4 @@
-package maps
+package store
 
 import (
 	"encoding/binary"
@@ -9,57 +9,70 @@ import (
 
 const hashFieldBytes = 4
 
-// entry is a borrowed view of a stored key and value. Both are stored without
-// their partition hash fields, which are nearly always zero and kept in the meta.
-// The value may be packed, so its bytes leave only through value.
-type entry struct{ nativemem.Entry }
+// Entry is a view of a stored key and value, valid until the partition's entries next change.
+type Entry struct {
+	// raw has both without their partition hash fields, which are nearly always zero and
+	// kept in the meta. The value may be packed.
+	raw nativemem.Entry
+}
 
-// split is a Data in two parts, as it is stored. A nil body is null.
-type split struct {
+// Borrowed is a view of a Data in the parts that it is stored in. The zero value is null.
+type Borrowed struct {
 	hash    uint32
 	packing nativemem.Tag
 	body    []byte
 }
 
-func splitOf(d serial.Data) split {
+// Borrow returns a view of d.
+func Borrow(d serial.Data) Borrowed {
 	if d == nil {
-		return split{}
+		return Borrowed{}
 	}
-	return split{hash: uint32(d.HashField()), body: d.Body()}
+	return Borrowed{hash: uint32(d.HashField()), body: d.Body()}
 }
 
-func (s split) bytes() int {
-	if s.body == nil {
+// Bytes is the length of the Data.
+func (b Borrowed) Bytes() int {
+	if b.body == nil {
 		return 0
 	}
-	return hashFieldBytes + unpackedBytes(s.packing, s.body)
+	return hashFieldBytes + unpackedBytes(b.packing, b.body)
 }
 
-func (s split) appendTo(dst []byte) []byte {
-	if s.body == nil {
+// AppendTo appends the Data.
+func (b Borrowed) AppendTo(dst []byte) []byte {
+	if b.body == nil {
 		return dst
 	}
-	return appendUnpacked(binary.BigEndian.AppendUint32(dst, s.hash), s.packing, s.body)
+	return appendUnpacked(binary.BigEndian.AppendUint32(dst, b.hash), b.packing, b.body)
 }
 
-func (e entry) meta() meta { return parseMeta(e.Meta()) }
+// AppendBody appends the Data without its hash field, which does not count in equality.
+func (b Borrowed) AppendBody(dst []byte) []byte { return appendUnpacked(dst, b.packing, b.body) }
 
-func (e entry) hashField(field int) uint32 {
-	if stored := e.Meta(); len(stored) > 0 && stored[0]&(1<<field) != 0 {
+func (e Entry) meta() meta { return parseMeta(e.raw.Meta()) }
+
+func (e Entry) hashField(field int) uint32 {
+	if stored := e.raw.Meta(); len(stored) > 0 && stored[0]&(1<<field) != 0 {
 		return uint32(parseMeta(stored)[field])
 	}
 	return 0
 }
 
-func (e entry) key() split   { return split{e.hashField(keyHash), notPacked, e.Key()} }
-func (e entry) value() split { return split{e.hashField(valueHash), e.Tag(), e.Value()} }
+// Key returns e's key.
+func (e Entry) Key() Borrowed { return Borrowed{e.hashField(keyHash), notPacked, e.raw.Key()} }
 
-func (e entry) holds(value serial.Data) bool {
+// Value returns e's value.
+func (e Entry) Value() Borrowed { return Borrowed{e.hashField(valueHash), e.raw.Tag(), e.raw.Value()} }
+
+// Holds reports whether e has that value.
+func (e Entry) Holds(value serial.Data) bool {
 	tag, content := pack(value.Body())
-	return e.Tag() == tag && string(e.Value()) == string(content)
+	return e.raw.Tag() == tag && string(e.raw.Value()) == string(content)
 }
 
-func (p Pairs) appendSplit(key, value split) Pairs {
-	p = key.appendTo(binary.LittleEndian.AppendUint32(p, uint32(key.bytes())))
-	return value.appendTo(binary.LittleEndian.AppendUint32(p, uint32(value.bytes())))
+// AppendBorrowed adds one pair.
+func (p Pairs) AppendBorrowed(key, value Borrowed) Pairs {
+	p = key.AppendTo(binary.LittleEndian.AppendUint32(p, uint32(key.Bytes())))
+	return value.AppendTo(binary.LittleEndian.AppendUint32(p, uint32(value.Bytes())))
 }

@@ -1,4 +1,4 @@
-package maps
+package store
 
 import (
 	"iter"
@@ -24,9 +24,8 @@ const (
 	Cleared
 	Merged
 	Invalidated
-	// Published is a topic's message.
-	Published EventType = 1 << 16
-	// WithValues, in a mask, asks for the values in entry events.
+	// WithValues, in a mask, asks for the values in events. Types number their own
+	// events with bit 16, and with those from 18 on.
 	WithValues EventType = 1 << 17
 
 	// EntryEvents is all that an entry listener can ask for.
@@ -37,10 +36,10 @@ const (
 func (mask EventType) Has(t EventType) bool { return mask&t != 0 }
 
 // Interest returns the events that somebody in the cluster wants of m.
-func (m *Map) Interest() EventType { return EventType(m.interest.Load()) }
+func (o *Object) Interest() EventType { return EventType(o.interest.Load()) }
 
 // SetInterest takes effect for every operation that starts after it.
-func (m *Map) SetInterest(mask EventType) { m.interest.Store(uint32(mask)) }
+func (o *Object) SetInterest(mask EventType) { o.interest.Store(uint32(mask)) }
 
 // Event is one change. Its Data are views.
 type Event struct {
@@ -71,30 +70,30 @@ func (es Events) All() iter.Seq[*Event] {
 
 func nullOrValid(d serial.Data) bool { return d == nil || d.Valid() }
 
-func (x *execution) appendEvent(t EventType, key, value, old split, source uuid.UUID, number int64) {
-	es := wire.AppendUint(x.journal.Events, uint64(t))
-	for _, data := range [...]split{key, value, old} {
-		es = data.appendTo(wire.AppendUint(es, uint64(data.bytes())))
+func (tx *Tx) appendEvent(t EventType, key, value, old Borrowed, source uuid.UUID, number int64) {
+	es := wire.AppendUint(tx.journal.Events, uint64(t))
+	for _, data := range [...]Borrowed{key, value, old} {
+		es = data.AppendTo(wire.AppendUint(es, uint64(data.Bytes())))
 	}
-	x.journal.Events = wire.AppendInt(append(es, source[:]...), number)
+	tx.journal.Events = wire.AppendInt(append(es, source[:]...), number)
 }
 
 // sourceOf returns the caller if it named key in a write, and otherwise nil.
-func (x *execution) sourceOf(key []byte) uuid.UUID {
-	if op := x.op; op.Key != nil && op.Kind.Writes() && string(key) == string(op.Key.Body()) {
+func (tx *Tx) sourceOf(key []byte) uuid.UUID {
+	if op := tx.Op; op.Key != nil && op.Writes() && string(key) == string(op.Key.Body()) {
 		return op.Caller
 	}
 	return uuid.Nil
 }
 
 // emit journals an entry event, if anybody wants it.
-func (x *execution) emit(t EventType, key, value, old split) {
-	switch interest := x.m.Interest(); {
+func (tx *Tx) emit(t EventType, key, value, old Borrowed) {
+	switch interest := tx.Object.Interest(); {
 	case !interest.Has(t):
 	case interest.Has(WithValues):
-		x.appendEvent(t, key, value, old, x.op.Caller, 1)
+		tx.appendEvent(t, key, value, old, tx.Op.Caller, 1)
 	default:
-		x.appendEvent(t, key, split{}, split{}, x.op.Caller, 1)
+		tx.appendEvent(t, key, Borrowed{}, Borrowed{}, tx.Op.Caller, 1)
 	}
 }
 
@@ -103,35 +102,32 @@ func (x *execution) emit(t EventType, key, value, old split) {
 //
 // A near cache skips the invalidations whose source is its own client, which has
 // already dealt with the keys that it named. So source must be nil for any other.
-func (x *execution) invalidate(key split, source uuid.UUID) {
-	wanted := x.m.Interest().Has(Invalidated)
-	if !wanted && x.Sequence(x.m) == 0 {
+func (tx *Tx) invalidate(key Borrowed, source uuid.UUID) {
+	wanted := tx.Object.Interest().Has(Invalidated)
+	if !wanted && tx.store.Sequence(tx.Object) == 0 {
 		return
 	}
-	state := x.open(x.m, x.m.Copies()).extend()
+	state := tx.openFragment().extend()
 	state.sequence++
 	state.inUse = state.inUse || key.body != nil
-	x.record(record{kind: sequenceRecord, value: wire.AppendInt(x.sequenceBuf[:0], state.sequence)})
+	tx.record(record{kind: sequenceRecord, value: wire.AppendInt(tx.store.sequenceBuf[:0], state.sequence)})
 	if wanted {
-		x.appendEvent(Invalidated, key, split{}, split{}, source, state.sequence)
+		tx.appendEvent(Invalidated, key, Borrowed{}, Borrowed{}, source, state.sequence)
 	}
 }
 
-func (x *execution) announce() {
-	t := Cleared
-	if Kind(x.op.Reference) == EvictAll {
-		t = EvictedAll
-	}
-	if x.op.Count > 0 && Kind(x.op.Reference) != Destroy && x.m.Interest().Has(t) {
-		x.appendEvent(t, split{}, split{}, split{}, x.op.Caller, x.op.Count)
-	}
-	x.invalidate(split{}, x.op.Caller)
-}
+// InvalidateAll tells near caches that any key may have changed.
+func (tx *Tx) InvalidateAll() { tx.invalidate(Borrowed{}, tx.Op.Caller) }
 
-func (x *execution) publish() {
-	if x.m.Interest().Has(Published) {
-		for message := range x.op.Pairs.All() {
-			x.appendEvent(Published, split{}, splitOf(message), split{}, x.op.Caller, int64(x.now()))
-		}
+// Emit journals an event that has no key, if anybody wants it. Events past the size of the
+// largest result are dropped, as a listener's queue would drop them.
+func (tx *Tx) Emit(t EventType, value Borrowed, number int64) {
+	interest := tx.Object.Interest()
+	if !interest.Has(t) || len(tx.journal.Events) > tx.Object.registry.cfg.ResultBytes {
+		return
 	}
+	if !interest.Has(WithValues) {
+		value = Borrowed{}
+	}
+	tx.appendEvent(t, Borrowed{}, value, Borrowed{}, tx.Op.Caller, number)
 }

@@ -1,4 +1,4 @@
-package maps
+package store
 
 import (
 	"errors"
@@ -18,53 +18,55 @@ const manyEntries = 4 * sampleEntries
 
 // noteRank follows the storing of an entry, on an owner or a backup.
 func (f *fragment) noteRank(r rank) {
-	if f.owner.evicts() && (f.len() == 1 || r < f.coldest.load()) && !f.ownerUnranked.Load() {
+	if f.object.evicts() && (f.len() == 1 || r < f.coldest.load()) && !f.ownerUnranked.Load() {
 		f.estimate(r)
 	}
 }
 
 // evictOne evicts the victim of a sample, unless all of the sample ranks above cutoff.
 // It returns the bytes that it freed, or 0.
-func (x *execution) evictOne(f *fragment, cutoff rank, spared spare) int64 {
+func (tx *Tx) evictOne(f *fragment, cutoff rank, spared spare) int64 {
 	s := f.sample(spared)
 	if s.candidates == 0 || s.coldest > cutoff {
 		f.estimate(s.lowest())
 		return 0
 	}
-	freed := int64(len(s.victim.Key()) + len(s.victim.Value()))
+	freed := int64(len(s.victim.raw.Key()) + len(s.victim.raw.Value()))
 	if m := s.victim.meta(); m.rank() == s.coldest {
 		f.estimate(s.runnerUp)
 	} else {
 		f.estimate(s.lowest())
 	}
-	x.remove(s.victim, Evicted)
-	x.m.registry.evictor.owed.reduce(freed)
+	tx.Remove(s.victim, Evicted)
+	tx.Object.registry.evictor.owed.reduce(freed)
 	return freed
 }
 
 // sizeCutoff is the highest rank that a write may evict for its map's size.
-func (x *execution) sizeCutoff() rank {
-	if x.m.Eviction.Policy == config.EvictRandom {
+func (tx *Tx) sizeCutoff() rank {
+	if tx.Object.Eviction.Policy == config.EvictRandom {
 		return noRank
 	}
-	return x.m.coldest.load().cutoff(x.useTimeNow())
+	// Twice the usual slack: a map with a few entries in each partition would need a request for every third write.
+	now := tx.store.useTimeNow()
+	return tx.Object.coldest.load().cutoff(now).cutoff(now)
 }
 
 // memoryCutoff is the highest rank that a write may evict for the member's memory.
-func (x *execution) memoryCutoff() rank {
-	coldestUse := useTime(x.m.registry.evictor.coldestUse.Load())
-	return makeRank(x.m.coldest.load().hits(), coldestUse).cutoff(x.useTimeNow())
+func (tx *Tx) memoryCutoff() rank {
+	coldestUse := useTime(tx.Object.registry.evictor.coldestUse.Load())
+	return makeRank(tx.Object.coldest.load().hits(), coldestUse).cutoff(tx.store.useTimeNow())
 }
 
 // evictAfter makes up for a write to a map that evicts.
-func (x *execution) evictAfter(f *fragment, written record, r rank) {
-	m, e := x.m, &x.m.registry.evictor
+func (tx *Tx) evictAfter(f *fragment, written record, r rank) {
+	m, e := tx.Object, &tx.Object.registry.evictor
 	owed, spared := written.entryBytes(), spare{key: written.key}
-	if m.outgrows(x.pool, owed) && f.lockOf(written.key) == nil {
-		x.removeKeys([][]byte{written.key}, Evicted) // rather than all the others first, and then this
+	if m.outgrows(tx.store.pool, owed) && f.lockOf(written.key) == nil {
+		tx.removeKeys([][]byte{written.key}, Evicted) // rather than all the others first, and then this
 		return
 	}
-	x.noteWriteSize(e, owed)
+	tx.store.noteWriteSize(e, owed)
 
 	// It gives little more than it took, so an excess does not empty the partition that happens to be written.
 	var freed, evicted int64
@@ -72,7 +74,7 @@ func (x *execution) evictAfter(f *fragment, written record, r rank) {
 		if freed > owed || evicted == maxEvictionsAtOnce {
 			return false
 		}
-		bytes := x.evictOne(f, cutoff, spared)
+		bytes := tx.evictOne(f, cutoff, spared)
 		freed, evicted = freed+bytes, evicted+1
 		return bytes > 0
 	}
@@ -84,21 +86,21 @@ func (x *execution) evictAfter(f *fragment, written record, r rank) {
 	// Keys are spread evenly, so a fragment with many of them is like the map's others, and the
 	// worst of its sample will do for the first evictions. That spares most writes a request.
 	typical := func(leastEntries int64) bool { return evicted < 2 && f.len() > leastEntries }
-	over := m.excess(x.pool)
-	for ; over.any(); over = m.excess(x.pool) {
-		cutoff := x.sizeCutoff()
-		if typical(manyEntries) || over.urgent && typical(sampleEntries) { // writers can outrun the requests
+	over := m.excess(tx.store.pool)
+	for ; over.any(); over = m.excess(tx.store.pool) {
+		cutoff := tx.sizeCutoff()
+		if typical(manyEntries) || over.urgent && typical(1) { // writers can outrun the requests
 			cutoff = noRank
 		}
 		if !evict(cutoff) {
 			break
 		}
 	}
-	short := x.memoryExcess(e).any()
-	for ; short; short = x.memoryExcess(e).any() {
+	short := tx.store.memoryExcess(e).any()
+	for ; short; short = tx.store.memoryExcess(e).any() {
 		cutoff := noRank
 		if !e.sole.Load() || !typical(manyEntries) {
-			cutoff = x.memoryCutoff()
+			cutoff = tx.memoryCutoff()
 		}
 		if !evict(cutoff) {
 			break
@@ -106,7 +108,7 @@ func (x *execution) evictAfter(f *fragment, written record, r rank) {
 	}
 	if over.any() || short {
 		m.newest.store(r)
-		x.requestEviction(m)
+		tx.store.requestEviction(m)
 	}
 }
 
@@ -115,43 +117,45 @@ func (r *record) entryBytes() int64 { return int64(len(r.key) + len(r.value)) }
 
 // requestRoom has memory freed for a write to m that failed with err, and reports whether
 // that can help. Nothing is evicted for a write that would not fit even so.
-func (s *Store) requestRoom(m *Map, entryBytes int64, err error) bool {
-	e := &m.registry.evictor
+func (s *Store) requestRoom(o *Object, entryBytes int64, err error) bool {
+	e := &o.registry.evictor
 	if !errors.Is(err, fault.OutOfMemory) || !e.active.Load() || entryBytes > s.pool.FreeBytes()+e.evictableBytes() {
 		return false
 	}
 	s.noteWriteSize(e, entryBytes)
 	s.noteFailedWrite(e, entryBytes)
-	s.requestEviction(m)
+	s.requestEviction(o)
 	return true
 }
 
 // evictForFailed follows a put that failed with err, and reports whether to try it again at
 // once. If not, and room is on its way, it marks the result as starved.
-func (x *execution) evictForFailed(f *fragment, r record, err error) (again bool) {
-	if !x.requestRoom(x.m, r.entryBytes(), err) {
+func (tx *Tx) evictForFailed(f *fragment, r record, err error) (again bool) {
+	if !tx.store.requestRoom(tx.Object, r.entryBytes(), err) {
 		return false
 	}
 	var freed int64
-	for more := x.m.evicts(); more && freed <= r.entryBytes(); {
-		cutoff := x.memoryCutoff()
-		if x.op.Kind == Process || x.op.Kind == ProcessKeys || x.op.Kind == ProcessAll {
+	for more := tx.Object.evicts(); more && freed <= r.entryBytes(); {
+		cutoff := tx.memoryCutoff()
+		if tx.Op.Is(RunsHandler) {
 			cutoff = noRank // users' code is not run twice, so it cannot wait for colder entries
 		}
-		bytes := x.evictOne(f, cutoff, spare{key: r.key})
+		bytes := tx.evictOne(f, cutoff, spare{key: r.key})
 		freed, more = freed+bytes, bytes > 0
 	}
-	x.result.Starved = freed == 0
+	if freed == 0 {
+		tx.starve()
+	}
 	return freed > 0
 }
 
 // excessFor is the excess that a request is about. It is for any thread.
 func (f *fragment) excessFor(r request) (sum excess) {
 	if r&forSize != 0 {
-		sum = f.owner.excess(f.store.pool)
+		sum = f.object.excess(f.store.pool)
 	}
 	if r&forMemory != 0 {
-		memory := f.store.memoryExcess(&f.owner.registry.evictor)
+		memory := f.store.memoryExcess(&f.object.registry.evictor)
 		sum.Bytes, sum.urgent = max(sum.Bytes, memory.Bytes), sum.urgent || memory.urgent
 	}
 	return sum
@@ -159,7 +163,7 @@ func (f *fragment) excessFor(r request) (sum excess) {
 
 // cutoffFor is the highest rank that f may evict for a request: about what it was chosen for.
 func (f *fragment) cutoffFor(r request) rank {
-	if r&anyRank != 0 || r == forSize && f.owner.Eviction.Policy == config.EvictRandom {
+	if r&anyRank != 0 || r == forSize && f.object.Eviction.Policy == config.EvictRandom {
 		return noRank
 	}
 	return f.coldest.load().cutoff(f.store.useTimeNow())
@@ -168,23 +172,23 @@ func (f *fragment) cutoffFor(r request) rank {
 // share is the most entries that f gives at one request. A small share keeps the order
 // between partitions close to exact, and a large one takes fewer requests.
 func (f *fragment) share(urgent bool) int64 {
-	if urgent && f.owner.Eviction.Policy != config.EvictRandom {
+	if urgent && f.object.Eviction.Policy != config.EvictRandom {
 		return min(1+f.len()/2, maxEvictionsAtOnce)
 	}
 	return min(1+f.len()/sampleEntries, maxEvictionsAtOnce)
 }
 
 // evictOnRequest carries out f's request, and sends the next.
-func (x *execution) evictOnRequest(f *fragment) {
+func (tx *Tx) evictOnRequest(f *fragment) {
 	r := request(f.requested.Load())
-	cutoff, spared := f.cutoffFor(r), spare{rank: x.m.newest.load()}
+	cutoff, spared := f.cutoffFor(r), spare{rank: tx.Object.newest.load()}
 	if r&evenNewest != 0 && f.sample(spared).candidates == 0 {
 		spared = spare{}
 	}
 	var evicted int64
-	for most := f.share(f.excessFor(r).urgent); evicted < most && f.excessFor(r).any() && x.evictOne(f, cutoff, spared) > 0; {
+	for most := f.share(f.excessFor(r).urgent); evicted < most && f.excessFor(r).any() && tx.evictOne(f, cutoff, spared) > 0; {
 		evicted++
 	}
 	f.endRequest(evicted)
-	x.requestEviction(x.m)
+	tx.store.requestEviction(tx.Object)
 }

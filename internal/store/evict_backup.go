@@ -1,11 +1,11 @@
-package maps
+package store
 
 import (
 	"github.com/cobnut-grid/cobnut/internal/codec/wire"
 )
 
 // A backup never evicts, since it must stay equal to its owner. It passes a request on to the
-// owner as a MakeRoom, whose Count is the entries wanted and whose Reference is the cutoff. The
+// owner as a MakeRoom, whose Count is the entries wanted, with a cutoff. The
 // result's Count is the entries evicted, and its Data the rank of the owner's next victim. The
 // backup needs that rank because it hears of no reads:
 //  1. k was written an hour ago, and has been read on the owner ever since.
@@ -16,28 +16,28 @@ import (
 // Members of the first release send no terms, and answer with no rank. Both get by with a small share.
 
 // makeRoom is the owner's part.
-func (x *execution) makeRoom() {
+func (tx *Tx) makeRoom() {
 	next := noRank
-	if f := x.find(x.m); f != nil && x.m.evicts() {
+	if f := tx.fragment(); f != nil && tx.Object.evicts() {
 		const unrankedShare = 64
 		most, cutoff := 1+f.len()/unrankedShare, noRank
-		if x.op.Count > 0 {
-			most, cutoff = x.op.Count, rank(x.op.Reference)
+		if tx.Op.Count > 0 {
+			most, cutoff = tx.Op.Count, tx.Op.cutoff
 		}
-		for x.result.Count < min(most, maxEvictionsAtOnce) && x.evictOne(f, cutoff, spare{}) > 0 {
-			x.result.Count++
+		for tx.Result.Count < min(most, maxEvictionsAtOnce) && tx.evictOne(f, cutoff, spare{}) > 0 {
+			tx.Result.Count++
 		}
 		next = f.coldest.load()
 	}
-	x.result.Data = wire.AppendUint(x.result.Data, uint64(next))
+	tx.Result.Data = wire.AppendUint(tx.Result.Data, uint64(next))
 }
 
 // ColdestToSpare returns the coldest of the maps that match and that a MakeRoom would leave
 // some of, or nil.
-func (s *Store) ColdestToSpare(match func(*Map) bool) *Map {
+func (s *Store) ColdestToSpare(match func(*Object) bool) *Object {
 	var coldest *fragment
 	for _, f := range s.fragments {
-		if f.offer.Load() == offersNothing || f.len() < 2 || !match(f.owner) {
+		if f.offer.Load() == offersNothing || f.len() < 2 || !match(f.object) {
 			continue
 		}
 		if coldest == nil || f.coldest.load().used() < coldest.coldest.load().used() {
@@ -47,17 +47,17 @@ func (s *Store) ColdestToSpare(match func(*Map) bool) *Map {
 	if coldest == nil {
 		return nil
 	}
-	return coldest.owner
+	return coldest.object
 }
 
 // evictAfterBackup follows writes to a backup of any map, of which last was the last put.
-func (s *Store) evictAfterBackup(m *Map, last record) {
-	s.noteWriteSize(&m.registry.evictor, last.entryBytes())
-	if m.evicts() {
+func (s *Store) evictAfterBackup(o *Object, last record) {
+	s.noteWriteSize(&o.registry.evictor, last.entryBytes())
+	if o.evicts() {
 		stored := parseMeta(last.meta)
-		m.newest.store(stored.rank())
+		o.newest.store(stored.rank())
 	}
-	s.requestEviction(m)
+	s.requestEviction(o)
 }
 
 // MakingRoom reports whether the member is evicting for the last write that [Store.Apply] could not fit.
@@ -77,14 +77,14 @@ func (s *Store) AskOwner(send func(op Op, done func(*Result))) {
 		over, cutoff := f.excessFor(r), f.cutoffFor(r)
 		if over.Bytes <= 0 || !f.mayHoldAsColdAs(cutoff) {
 			f.endRequest(0)
-			s.requestEviction(f.owner)
+			s.requestEviction(f.object)
 			continue
 		}
 		meanBytes := f.table.Bytes() / f.len()
 		wanted := min(1+over.Bytes/meanBytes, f.share(over.urgent))
 		f.askingOwner.Store(true)
-		send(Op{Kind: MakeRoom, Map: f.owner, Terms: Terms{Reference: int64(cutoff), Count: wanted}}, func(r *Result) {
-			f.owner.registry.evictor.owed.reduce(r.Count * meanBytes)
+		send(Op{Kind: MakeRoom, Object: f.object, Terms: Terms{cutoff: cutoff, Count: wanted}}, func(r *Result) {
+			f.object.registry.evictor.owed.reduce(r.Count * meanBytes)
 			f.onOwnersAnswer(r)
 		})
 	}
@@ -109,7 +109,7 @@ func (f *fragment) onOwnersAnswer(r *Result) {
 	if !ranked || next == noRank {
 		// It goes to the back of the line. Ranks from the first release all read as long ago, so
 		// by those it would be emptied before any other partition gave an entry.
-		next = makeRank(f.owner.coldest.load().hits(), f.store.useTimeNow())
+		next = makeRank(f.object.coldest.load().hits(), f.store.useTimeNow())
 	}
 	f.ownerUnranked.Store(r.Err == nil && !ranked)
 	f.estimate(next)
@@ -118,6 +118,6 @@ func (f *fragment) onOwnersAnswer(r *Result) {
 	f.endRequest(r.Count)
 	// An owner that cannot evict at all would be asked without end, so the next write goes on instead.
 	if r.Count > 0 || !forced {
-		f.store.requestEviction(f.owner)
+		f.store.requestEviction(f.object)
 	}
 }

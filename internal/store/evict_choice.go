@@ -1,4 +1,4 @@
-package maps
+package store
 
 import (
 	"slices"
@@ -52,8 +52,8 @@ type fragmentEviction struct {
 	ownerUnranked atomic.Bool
 }
 
-// mapEviction is what the partitions of a map that evicts share.
-type mapEviction struct {
+// objectEviction is what the partitions of a map that evicts share.
+type objectEviction struct {
 	ownedEntries, heldBytes atomic.Int64
 	// offering counts the fragments that offer anything.
 	offering atomic.Int32
@@ -84,7 +84,7 @@ type evictor struct {
 
 	// mu is held only to choose a fragment, which reads no entry.
 	mu   sync.Mutex
-	maps []*Map // those that offer anything
+	maps []*Object // those that offer anything
 }
 
 // requestChain keeps about one request under way for one limit, however many writes pass it.
@@ -152,12 +152,12 @@ func (a *atomicRank) lowerTo(r rank) {
 // estimate publishes the rank of f's coldest entry.
 func (f *fragment) estimate(coldest rank) {
 	f.coldest.store(coldest)
-	f.owner.coldest.lowerTo(coldest)
+	f.object.coldest.lowerTo(coldest)
 }
 
 // setOffer is for the thread that holds the partition.
 func (f *fragment) setOffer(offer uint32) {
-	was, m := f.offer.Load(), f.owner
+	was, m := f.offer.Load(), f.object
 	if offer == was {
 		return
 	}
@@ -178,15 +178,15 @@ func (f *fragment) setOffer(offer uint32) {
 }
 
 // relist lists m while it offers anything, and no longer, so that it can be forgotten.
-func (e *evictor) relist(m *Map) {
+func (e *evictor) relist(o *Object) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	switch offers := m.offering.Load() > 0; {
-	case offers && !m.listed:
-		e.maps, m.listed = append(e.maps, m), true
-	case !offers && m.listed:
-		i := slices.Index(e.maps, m)
-		e.maps, m.listed = slices.Delete(e.maps, i, i+1), false
+	switch offers := o.offering.Load() > 0; {
+	case offers && !o.listed:
+		e.maps, o.listed = append(e.maps, o), true
+	case !offers && o.listed:
+		i := slices.Index(e.maps, o)
+		e.maps, o.listed = slices.Delete(e.maps, i, i+1), false
 	}
 	e.active.Store(len(e.maps) > 0)
 	e.sole.Store(len(e.maps) == 1)
@@ -215,12 +215,12 @@ type choice struct {
 }
 
 // choose picks one of m's fragments that offers at least so much. The evictor's mutex must be held.
-func (m *Map) choose(leastOffer uint32) choice {
-	best, lowest, newest := choice{rank: noRank}, noRank, m.newest.load()
-	inTurn, first := m.Eviction.Policy == config.EvictRandom, m.turn+1
-	for i := range m.fragments {
-		p := (first + i) % len(m.fragments)
-		f := m.fragments[p].Load()
+func (o *Object) choose(leastOffer uint32) choice {
+	best, lowest, newest := choice{rank: noRank}, noRank, o.newest.load()
+	inTurn, first := o.Eviction.Policy == config.EvictRandom, o.turn+1
+	for i := range o.fragments {
+		p := (first + i) % len(o.fragments)
+		f := o.fragments[p].Load()
 		if f == nil || f.offer.Load() < leastOffer {
 			continue
 		}
@@ -235,23 +235,23 @@ func (m *Map) choose(leastOffer uint32) choice {
 				best.fragment, best.newest = f, true
 			}
 		case best.rank == noRank, r < best.rank && !inTurn:
-			best.fragment, best.rank, best.newest, m.turn = f, r, false, p
+			best.fragment, best.rank, best.newest, o.turn = f, r, false, p
 		}
 	}
-	m.coldest.store(lowest)
-	best.among = int64(m.offering.Load())
+	o.coldest.store(lowest)
+	best.among = int64(o.offering.Load())
 	return best
 }
 
 // chooseForSize picks the fragment to pay for m's size.
-func (e *evictor) chooseForSize(m *Map) choice {
+func (e *evictor) chooseForSize(o *Object) choice {
 	leastOffer := offersBackup
-	if m.Eviction.SizePolicy == config.EntriesPerMember {
+	if o.Eviction.SizePolicy == config.EntriesPerMember {
 		leastOffer = offersEntries // backups do not count in that size
 	}
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	return m.choose(leastOffer)
+	return o.choose(leastOffer)
 }
 
 // chooseForMemory lets each map pick by its own policy, and takes the pick that was used longest ago.
@@ -279,10 +279,10 @@ func (e *evictor) chooseForMemory() choice {
 }
 
 // requestEviction sends a request for each limit that is passed, unless one is under way.
-func (s *Store) requestEviction(m *Map) {
-	e := &m.registry.evictor
-	if m.evicts() && m.excess(s.pool).any() && m.sizeRequests.claim(s.useTimeNow()) {
-		m.sizeRequests.send(e.chooseForSize(m), forSize)
+func (s *Store) requestEviction(o *Object) {
+	e := &o.registry.evictor
+	if o.evicts() && o.excess(s.pool).any() && o.sizeRequests.claim(s.useTimeNow()) {
+		o.sizeRequests.send(e.chooseForSize(o), forSize)
 	}
 	if e.active.Load() && s.memoryExcess(e).any() && e.memoryRequests.claim(s.useTimeNow()) {
 		e.memoryRequests.send(e.chooseForMemory(), forMemory)
@@ -291,7 +291,7 @@ func (s *Store) requestEviction(m *Map) {
 
 // endRequest follows f's part in a request. The caller may then send the next.
 func (f *fragment) endRequest(evicted int64) {
-	r, m, s := request(f.requested.Swap(0)), f.owner, f.store
+	r, m, s := request(f.requested.Swap(0)), f.object, f.store
 	if r&forSize != 0 {
 		m.sizeRequests.end(r, evicted, m.excess(s.pool).any())
 	}
@@ -305,6 +305,6 @@ func (f *fragment) withdraw() {
 	f.setOffer(offersNothing)
 	if f.requested.Load() != 0 {
 		f.endRequest(0)
-		f.store.requestEviction(f.owner)
+		f.store.requestEviction(f.object)
 	}
 }

@@ -1,4 +1,4 @@
-package maps
+package store
 
 import (
 	"sync/atomic"
@@ -15,7 +15,7 @@ func (p *Policy) evicts() bool { return p.Eviction.Policy != config.EvictNone }
 
 // account brings the map's totals, and what f has to offer, up to date.
 func (f *fragment) account() {
-	if !f.owner.evicts() {
+	if !f.object.evicts() {
 		return
 	}
 	usage, offer := Usage{Bytes: f.table.Bytes()}, offersBackup
@@ -32,10 +32,10 @@ func (f *fragment) account() {
 func (f *fragment) count(usage Usage) {
 	was := &f.extend().counted
 	if usage.Entries != was.Entries {
-		f.owner.ownedEntries.Add(usage.Entries - was.Entries)
+		f.object.ownedEntries.Add(usage.Entries - was.Entries)
 	}
 	if usage.Bytes != was.Bytes {
-		f.owner.heldBytes.Add(usage.Bytes - was.Bytes)
+		f.object.heldBytes.Add(usage.Bytes - was.Bytes)
 	}
 	*was = usage
 }
@@ -50,45 +50,45 @@ type excess struct {
 func (e excess) any() bool { return e.Entries > 0 || e.Bytes > 0 }
 
 // sizeBytes is a size that is given in megabytes or as a percentage.
-func (m *Map) sizeBytes(pool *nativemem.Pool) int64 {
-	if by := m.Eviction.SizePolicy; by == config.UsedPercent || by == config.FreePercent {
-		return pool.LimitBytes() * int64(m.Eviction.Size) / 100
+func (o *Object) sizeBytes(pool *nativemem.Pool) int64 {
+	if by := o.Eviction.SizePolicy; by == config.UsedPercent || by == config.FreePercent {
+		return pool.LimitBytes() * int64(o.Eviction.Size) / 100
 	}
-	return int64(m.Eviction.Size) << 20
+	return int64(o.Eviction.Size) << 20
 }
 
 // excess measures m against its size on this member. It is for any thread.
-func (m *Map) excess(pool *nativemem.Pool) (e excess) {
+func (o *Object) excess(pool *nativemem.Pool) (e excess) {
 	const urgentShare = 8
-	size := int64(m.Eviction.Size)
+	size := int64(o.Eviction.Size)
 	if size == 0 {
 		return e
 	}
-	switch m.Eviction.SizePolicy {
+	switch o.Eviction.SizePolicy {
 	case config.EntriesPerMember:
-		e.Entries = m.ownedEntries.Load() - size
+		e.Entries = o.ownedEntries.Load() - size
 		e.urgent = e.Entries > size/urgentShare
 	case config.UsedMegabytes, config.UsedPercent:
-		allowed := m.sizeBytes(pool)
-		e.Bytes = m.heldBytes.Load() - allowed
+		allowed := o.sizeBytes(pool)
+		e.Bytes = o.heldBytes.Load() - allowed
 		e.urgent = e.Bytes > allowed/urgentShare
 	case config.FreeMegabytes, config.FreePercent:
-		e.Bytes = m.sizeBytes(pool) - pool.FreeBytes()
-		e.urgent = e.Bytes > m.heldBytes.Load()/urgentShare
+		e.Bytes = o.sizeBytes(pool) - pool.FreeBytes()
+		e.urgent = e.Bytes > o.heldBytes.Load()/urgentShare
 	case config.EntriesPerPartition: // each write settles that by itself
 	}
 	return e
 }
 
 // outgrows reports whether an entry of that many bytes would put m over its size even alone.
-func (m *Map) outgrows(pool *nativemem.Pool, entryBytes int64) bool {
-	switch by := m.Eviction.SizePolicy; {
-	case m.Eviction.Size == 0:
+func (o *Object) outgrows(pool *nativemem.Pool, entryBytes int64) bool {
+	switch by := o.Eviction.SizePolicy; {
+	case o.Eviction.Size == 0:
 		return false
 	case by == config.UsedMegabytes, by == config.UsedPercent:
-		return entryBytes > m.sizeBytes(pool)
+		return entryBytes > o.sizeBytes(pool)
 	case by == config.FreeMegabytes, by == config.FreePercent:
-		return entryBytes > pool.LimitBytes()-m.sizeBytes(pool)
+		return entryBytes > pool.LimitBytes()-o.sizeBytes(pool)
 	default:
 		return false
 	}

@@ -1,4 +1,4 @@
-package maps
+package store
 
 import (
 	"bytes"
@@ -60,7 +60,7 @@ const sampleEntries = 16
 
 // sample is the outcome of a look at some of a fragment's unlocked entries.
 type sample struct {
-	victim entry
+	victim Entry
 	// candidates counts the entries that could have been the victim.
 	candidates int
 	// coldest is the lowest rank among those, and runnerUp the lowest among all the others.
@@ -74,16 +74,16 @@ type spare struct {
 	rank rank
 }
 
-func (s spare) is(e entry, r rank) bool {
-	return r != 0 && r == s.rank || bytes.Equal(e.Key(), s.key)
+func (s spare) is(e Entry, r rank) bool {
+	return r != 0 && r == s.rank || bytes.Equal(e.raw.Key(), s.key)
 }
 
 // sample chooses a victim by the map's policy.
 func (f *fragment) sample(spared spare) sample {
 	s := sample{coldest: noRank, runnerUp: noRank}
-	random, atRandom := &f.store.random, f.owner.Eviction.Policy == config.EvictRandom
-	consider := func(e entry) bool {
-		if f.lockOf(e.Key()) != nil {
+	random, atRandom := &f.store.random, f.object.Eviction.Policy == config.EvictRandom
+	consider := func(e Entry) bool {
+		if f.lockOf(e.raw.Key()) != nil {
 			return true
 		}
 		m := e.meta()

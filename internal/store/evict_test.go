@@ -1,4 +1,4 @@
-package maps
+package store
 
 import (
 	"strconv"
@@ -10,8 +10,8 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 )
 
-func evicting(policy config.EvictionPolicy, by config.SizePolicy, size int) config.Map {
-	return config.Map{Eviction: config.Eviction{Policy: policy, SizePolicy: by, Size: size}}
+func evicting(policy config.EvictionPolicy, by config.SizePolicy, size int) Policy {
+	return Policy{Eviction: config.Eviction{Policy: policy, SizePolicy: by, Size: size}}
 }
 
 func (m *member) set(p, key, bytes int) {
@@ -26,7 +26,7 @@ func (m *member) has(p, key int) bool {
 func TestEvictionKeepsWhatThePolicyValues(t *testing.T) {
 	const size, favoured = 400, 50
 	survivors := func(policy config.EvictionPolicy, usedUntil int) (n int) {
-		m := newMember(t, setup{Map: evicting(policy, config.EntriesPerPartition, size)})
+		m := newMember(t, setup{Policy: evicting(policy, config.EntriesPerPartition, size)})
 		for key := range 10 * size {
 			if m.set(0, key, 10); key < usedUntil {
 				m.do(0, Op{Kind: Get, Key: data(strconv.Itoa(key % favoured))})
@@ -47,7 +47,7 @@ func TestEvictionKeepsWhatThePolicyValues(t *testing.T) {
 }
 
 func TestEvictionPassesOverPartitionsThatCannotGive(t *testing.T) {
-	m := newMember(t, setup{Map: evicting(config.EvictLRU, config.EntriesPerMember, 4), partitions: 8})
+	m := newMember(t, setup{Policy: evicting(config.EvictLRU, config.EntriesPerMember, 4), partitions: 8})
 	for key := range 100 {
 		if m.set(key%8, key, 10); key < 2 {
 			m.do(key, Op{Kind: Lock, Key: data(strconv.Itoa(key)), Terms: Terms{Reference: 1}})
@@ -59,7 +59,7 @@ func TestEvictionPassesOverPartitionsThatCannotGive(t *testing.T) {
 }
 
 func TestEvictionWorksOffAnExcessInOnePartition(t *testing.T) {
-	m := newMember(t, setup{Map: evicting(config.EvictLRU, config.EntriesPerMember, 10), partitions: 4})
+	m := newMember(t, setup{Policy: evicting(config.EvictLRU, config.EntriesPerMember, 10), partitions: 4})
 	m.stores[0].SetOwning(false)
 	for key := range 500 {
 		m.set(0, key, 10)
@@ -71,13 +71,13 @@ func TestEvictionWorksOffAnExcessInOnePartition(t *testing.T) {
 }
 
 func TestValueThatCanNeverFitEvictsNothing(t *testing.T) {
-	m := newMember(t, setup{Map: evicting(config.EvictLRU, 0, 0), partitions: 2, memoryBytes: 1 << 20})
+	m := newMember(t, setup{Policy: evicting(config.EvictLRU, 0, 0), partitions: 2, memoryBytes: 1 << 20})
 	for key := range 100 {
 		m.set(key%2, key, 100)
 	}
 	r, _ := m.try(0, Op{Kind: Set, Key: data("0"), Value: filler(2 << 20)})
 	require.ErrorIs(t, r.Err, fault.OutOfMemory)
-	require.False(t, r.Starved)
+	require.False(t, r.Outcome == Starved)
 	m.sweep(nil)
 	require.EqualValues(t, 100, m.usage().Entries)
 }

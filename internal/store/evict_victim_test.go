@@ -1,4 +1,4 @@
-package maps
+package store
 
 import (
 	"fmt"
@@ -12,11 +12,11 @@ import (
 )
 
 // beside returns the same member as seen through another map.
-func (m *member) beside(name string, cfg config.Map) *member {
+func (m *member) beside(name string, cfg Policy) *member {
 	other := *m
-	m.m.registry.cfg.PolicyOf = func(string) (Policy, error) { return Policy{Map: cfg}, nil }
+	m.m.typ.PolicyOf = func(string) (Policy, error) { return cfg, nil }
 	var err error
-	other.m, err = m.m.registry.Map([]byte(name))
+	other.m, err = m.m.registry.Open(0, []byte(name))
 	require.NoError(m.t, err)
 	return &other
 }
@@ -29,7 +29,7 @@ func (m *member) write(key, bytes int) {
 	for range 10 {
 		r, _ := m.try(m.partitionOf(key), Op{Kind: Set, Key: data(strconv.Itoa(key)), Value: filler(bytes)})
 		m.sweep(nil)
-		if !r.Starved {
+		if r.Outcome != Starved {
 			require.NoError(m.t, r.Err)
 			return
 		}
@@ -71,7 +71,7 @@ func TestLargeValueStaysUnderEverySize(t *testing.T) {
 		for by, size := range map[config.SizePolicy]int{
 			config.UsedMegabytes: 2, config.UsedPercent: 25, config.FreeMegabytes: 6, config.FreePercent: 75, config.EntriesPerMember: 0,
 		} {
-			m := newMember(t, setup{Map: evicting(policy, by, size), partitions: 61, memoryBytes: limit})
+			m := newMember(t, setup{Policy: evicting(policy, by, size), partitions: 61, memoryBytes: limit})
 			m.fill(0, count, 16<<10)
 			m.read(0, count)
 			m.write(count, 1<<20)
@@ -84,7 +84,7 @@ func TestLargeValueStaysUnderEverySize(t *testing.T) {
 func TestEntryAloneInItsPartitionIsNotEvictedForThat(t *testing.T) {
 	const size, inUse = 40, 10
 	for _, policy := range []config.EvictionPolicy{config.EvictLRU, config.EvictLFU} {
-		m := newMember(t, setup{Map: evicting(policy, config.EntriesPerMember, size), partitions: 271})
+		m := newMember(t, setup{Policy: evicting(policy, config.EntriesPerMember, size), partitions: 271})
 		m.fill(0, inUse, 10)
 		for key := inUse; key < 1000; key++ {
 			m.read(0, inUse)
@@ -98,7 +98,7 @@ func TestEntryAloneInItsPartitionIsNotEvictedForThat(t *testing.T) {
 }
 
 func TestValueLargerThanItsMapDisplacesNothing(t *testing.T) {
-	m := newMember(t, setup{Map: evicting(config.EvictLRU, config.UsedMegabytes, 1), partitions: 8})
+	m := newMember(t, setup{Policy: evicting(config.EvictLRU, config.UsedMegabytes, 1), partitions: 8})
 	m.fill(0, 100, 1000)
 	m.write(100, 2<<20)
 	require.Equal(t, 100, m.present(0, 101))
@@ -107,8 +107,8 @@ func TestValueLargerThanItsMapDisplacesNothing(t *testing.T) {
 func TestColdestMapPaysForTheMemoryLimit(t *testing.T) {
 	const limit, valueBytes, count = 8 << 20, 16 << 10, 140 // three times count nearly fit
 	forEachPolicy(t, func(t *testing.T, policy config.EvictionPolicy) {
-		for name, cfg := range map[string]config.Map{"evicts": evicting(config.EvictLRU, 0, 0), "plain": {}, "expires": {TimeToLive: 1 << 50}} {
-			read := newMember(t, setup{Map: evicting(policy, 0, 0), partitions: 23, memoryBytes: limit})
+		for name, cfg := range map[string]Policy{"evicts": evicting(config.EvictLRU, 0, 0), "plain": {}, "expires": {TimeToLive: 1 << 50}} {
+			read := newMember(t, setup{Policy: evicting(policy, 0, 0), partitions: 23, memoryBytes: limit})
 			idle, written := read.beside("idle", evicting(policy, 0, 0)), read.beside("written", cfg)
 			read.fill(0, count, valueBytes)
 			idle.fill(0, 2*count, valueBytes)
@@ -124,7 +124,7 @@ func TestColdestMapPaysForTheMemoryLimit(t *testing.T) {
 
 func TestValueOfHalfTheLimitStays(t *testing.T) {
 	const limit = 8 << 20
-	m := newMember(t, setup{Map: evicting(config.EvictLRU, 0, 0), partitions: 8, memoryBytes: limit})
+	m := newMember(t, setup{Policy: evicting(config.EvictLRU, 0, 0), partitions: 8, memoryBytes: limit})
 	m.fill(0, 600, 16<<10)
 	m.write(600, limit/2)
 	require.Equal(t, 1, m.present(600, 601))
@@ -133,20 +133,20 @@ func TestValueOfHalfTheLimitStays(t *testing.T) {
 
 func TestWriteThatEvictionCannotMakeRoomForEvictsNothing(t *testing.T) {
 	const limit = 8 << 20
-	cache := newMember(t, setup{Map: evicting(config.EvictLRU, 0, 0), partitions: 2, memoryBytes: limit})
-	plain := cache.beside("plain", config.Map{})
+	cache := newMember(t, setup{Policy: evicting(config.EvictLRU, 0, 0), partitions: 2, memoryBytes: limit})
+	plain := cache.beside("plain", Policy{})
 	cache.fill(0, 50, 16<<10)
 	plain.write(0, limit/2)
 	r, _ := plain.try(1, Op{Kind: Set, Key: data("1"), Value: filler(limit * 2 / 3)})
 	require.ErrorIs(t, r.Err, fault.OutOfMemory)
-	require.False(t, r.Starved)
+	require.False(t, r.Outcome == Starved)
 	cache.sweep(nil)
 	require.Equal(t, 50, cache.present(0, 50))
 }
 
 func TestHeadroomShrinksAfterALargeValue(t *testing.T) {
 	const limit = 8 << 20
-	m := newMember(t, setup{Map: evicting(config.EvictLRU, 0, 0), partitions: 8, memoryBytes: limit})
+	m := newMember(t, setup{Policy: evicting(config.EvictLRU, 0, 0), partitions: 8, memoryBytes: limit})
 	m.write(0, limit/4)
 	m.fill(1, 600, 16<<10)
 	require.GreaterOrEqual(t, m.pool.FreeBytes(), int64(limit/4))
@@ -156,7 +156,7 @@ func TestHeadroomShrinksAfterALargeValue(t *testing.T) {
 }
 
 func TestPartitionThatCannotEvictHoldsUpNoOther(t *testing.T) {
-	m := newMember(t, setup{Map: evicting(config.EvictLRU, config.EntriesPerMember, 4), partitions: 8})
+	m := newMember(t, setup{Policy: evicting(config.EvictLRU, config.EntriesPerMember, 4), partitions: 8})
 	m.fill(0, 4, 10)
 	m.stores = append([]*Store{NewStore(0, m.pool, 7, m.clock)}, m.stores[1:]...) // partition 0 is never swept
 	m.write(4, 10)
@@ -166,9 +166,9 @@ func TestPartitionThatCannotEvictHoldsUpNoOther(t *testing.T) {
 }
 
 func TestMapsThatHoldNothingAreNotListedForEviction(t *testing.T) {
-	m := newMember(t, setup{Map: evicting(config.EvictLRU, 0, 0), partitions: 2})
+	m := newMember(t, setup{Policy: evicting(config.EvictLRU, 0, 0), partitions: 2})
 	for i := range 10 {
-		other := m.beside(fmt.Sprint(i), m.m.Map)
+		other := m.beside(fmt.Sprint(i), m.m.Policy)
 		other.fill(0, 2, 10)
 		require.Len(t, m.m.registry.evictor.maps, 1)
 		other.do(0, Op{Kind: Destroy})
@@ -185,7 +185,7 @@ type backupPair struct {
 }
 
 func newBackupPair(t *testing.T, backupBytes int64) backupPair {
-	s := setup{Map: evicting(config.EvictLRU, 0, 0), partitions: 16}
+	s := setup{Policy: evicting(config.EvictLRU, 0, 0), partitions: 16}
 	owner := newMember(t, s)
 	s.memoryBytes = backupBytes
 	backup := newMember(t, s)
@@ -198,7 +198,7 @@ func newBackupPair(t *testing.T, backupBytes int64) backupPair {
 }
 
 func (b *backupPair) run(p int, op Op) Result {
-	op.Map = nil
+	op.Object = nil
 	r, j := b.owner.try(p, op)
 	require.NoError(b.owner.t, r.Err)
 	if b.firstRelease {
@@ -259,7 +259,7 @@ func TestBackupsOfTheFirstReleaseGiveTheirShare(t *testing.T) {
 	for key := range 2 * count {
 		b.write(key*16, valueBytes) // all in partition 0
 	}
-	own := b.backup.beside("own", b.backup.m.Map)
+	own := b.backup.beside("own", b.backup.m.Policy)
 	own.stores[1].SetOwning(true)
 	for key := range 10 * count {
 		own.set(1, key, valueBytes)

@@ -1,4 +1,4 @@
-package maps
+package store
 
 import (
 	"bytes"
@@ -8,25 +8,26 @@ import (
 const sweepStep Millis = 250
 
 // expired is false for a locked entry, which stays as its holder left it.
-func (x *execution) expired(f *fragment, e entry) bool {
-	stored := e.Meta()
+func (tx *Tx) expired(f *fragment, e Entry) bool {
+	stored := e.raw.Meta()
 	if len(stored) == 0 || stored[0]&(1<<ttl|1<<maxIdle) == 0 {
 		return false
 	}
 	m := parseMeta(stored)
-	return m.deadline() <= x.now() && f.lockOf(e.Key()).endedBy(x.now())
+	return m.deadline() <= tx.Now() && f.lockOf(e.raw.Key()).endedBy(tx.Now())
 }
 
-// size leaves out the entries that have expired and are yet to be swept.
-func (x *execution) size() int64 {
-	f := x.find(x.m)
+// Size counts the entries, without those that have expired and are yet to be swept.
+func (tx *Tx) Size() int64 {
+	tx.endLeases()
+	f := tx.fragment()
 	size := f.len()
 	if size == 0 || f.extras == nil || f.deadlines.earliest() == Forever {
 		return size
 	}
-	f.deadlines.eachDue(1, x.now(), func(r Range) {
-		f.walk(r, func(e entry) bool {
-			if x.expired(f, e) {
+	f.deadlines.eachDue(1, tx.Now(), func(r Range) {
+		f.walk(r, func(e Entry) bool {
+			if tx.expired(f, e) {
 				size--
 			}
 			return true
@@ -71,6 +72,8 @@ func (f *fragment) due() Millis {
 		return 0
 	case f.extras == nil:
 		return Forever
+	case f.owesGap:
+		return 0
 	default:
 		return min(f.leaseDue, f.store.sweepTime(f.deadlines.earliest()))
 	}
@@ -83,14 +86,14 @@ func (s *Store) SweepDue(run func(*Op)) Millis {
 		return s.due
 	}
 	now := s.host.TimeOfDay()
-	var due []*Map // a sweep may drop its fragment
+	var due []*Object // a sweep may drop its fragment
 	for _, f := range s.fragments {
 		if f.due() <= now {
-			due = append(due, f.owner)
+			due = append(due, f.object)
 		}
 	}
 	for _, m := range due {
-		run(&Op{Kind: Sweep, Map: m})
+		run(&Op{Kind: Sweep, Object: m})
 	}
 	s.due = Forever
 	for _, f := range s.fragments {
@@ -99,41 +102,44 @@ func (s *Store) SweepDue(run func(*Op)) Millis {
 	return s.due
 }
 
-func (x *execution) sweep() {
-	f := x.find(x.m)
+func (tx *Tx) sweep() {
+	f := tx.fragment()
 	if f == nil {
 		return
 	}
 	if f.requested.Load() != 0 {
-		x.evictOnRequest(f)
+		tx.evictOnRequest(f)
 	}
 	if f.extras == nil {
 		return
 	}
+	if f.owesGap {
+		tx.skipSequence(f)
+	}
 	const bucketsPerSweep = 16
 	for range bucketsPerSweep {
-		if f.deadlines.earliest() > x.now() {
+		if f.deadlines.earliest() > tx.Now() {
 			break
 		}
-		x.sweepBucket(f)
+		tx.sweepBucket(f)
 	}
-	x.endLeases(f)
-	x.tidy(x.find(x.m))
+	tx.endLeases()
+	tx.store.tidy(tx.fragment())
 }
 
-func (x *execution) sweepBucket(f *fragment) {
+func (tx *Tx) sweepBucket(f *fragment) {
 	var expired [][]byte
 	f.deadlines.revise(f.table.Len(), func(r Range) Millis {
 		next := Forever
-		f.walk(r, func(e entry) bool {
-			if m := e.meta(); m.deadline() > x.now() {
+		f.walk(r, func(e Entry) bool {
+			if m := e.meta(); m.deadline() > tx.Now() {
 				next = min(next, m.deadline())
-			} else if f.lockOf(e.Key()) == nil { // otherwise its release notes it again
-				expired = append(expired, bytes.Clone(e.Key()))
+			} else if f.lockOf(e.raw.Key()) == nil { // otherwise its release notes it again
+				expired = append(expired, bytes.Clone(e.raw.Key()))
 			}
 			return true
 		})
 		return next
 	})
-	x.removeKeys(expired, Expired)
+	tx.removeKeys(expired, Expired)
 }

@@ -1,4 +1,4 @@
-package maps
+package store
 
 import (
 	"math/rand/v2"
@@ -96,17 +96,17 @@ func TestDigestsTellDeadlinesApart(t *testing.T) {
 
 func TestABackupLeavesToTheOwnerTheReadsThatKeepAnEntry(t *testing.T) {
 	const reads = 400
-	answered := func(cfg config.Map) (n int) {
-		m := newMember(t, setup{Map: cfg})
+	answered := func(cfg Policy) (n int) {
+		m := newMember(t, setup{Policy: cfg})
 		m.do(0, Op{Kind: Set, Key: data("k"), Value: data("v")})
 		for range reads {
-			if m.stores[0].ReadBackup(&Op{Kind: Get, Map: m.m, Key: data("k")}, new(Result)) {
+			if m.stores[0].ReadBackup(&Op{Kind: Get, Object: m.m, Key: data("k")}, new(Result)) {
 				n++
 			}
 		}
 		return n
 	}
-	require.Equal(t, reads, answered(config.Map{TimeToLive: time.Minute}))
-	require.Zero(t, answered(config.Map{MaxIdle: time.Minute}))
-	require.InDelta(t, reads*7/8, answered(config.Map{Eviction: config.Eviction{Policy: config.EvictLRU}}), reads/16)
+	require.Equal(t, reads, answered(Policy{TimeToLive: time.Minute}))
+	require.Zero(t, answered(Policy{MaxIdle: time.Minute}))
+	require.InDelta(t, reads*7/8, answered(Policy{Eviction: config.Eviction{Policy: config.EvictLRU}}), reads/16)
 }

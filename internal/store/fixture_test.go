@@ -1,7 +1,6 @@
-package maps
+package store
 
 import (
-	"errors"
 	"math"
 	"strings"
 	"testing"
@@ -9,7 +8,6 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/cobnut-grid/cobnut/config"
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/nativemem"
 	"github.com/cobnut-grid/cobnut/partition"
@@ -32,13 +30,13 @@ func (*clock) SweepSoon()          {}
 type member struct {
 	*clock
 	t      *testing.T
-	m      *Map
+	m      *Object
 	pool   *nativemem.Pool
 	stores []*Store
 }
 
 type setup struct {
-	config.Map
+	Policy
 	partitions, resultBytes int
 	memoryBytes             int64
 }
@@ -55,37 +53,16 @@ func newMember(t *testing.T, s setup) *member {
 	t.Cleanup(func() { require.NoError(t, pool.Close()) })
 	registry := NewRegistry(Config{
 		Partitions: max(s.partitions, 1), KeyBytes: 64 << 10, ValueBytes: 64 << 20, ResultBytes: s.resultBytes,
-		PolicyOf:    func(string) (Policy, error) { return Policy{Map: s.Map}, nil },
-		ProcessorOf: processorOf,
+		Types: []Type{testType(s.Policy)},
 	})
 	m := &member{clock: &clock{now: 1_700_000_000_000}, t: t, pool: pool}
-	m.m, err = registry.Map([]byte("m"))
+	m.m, err = registry.Open(0, []byte("m"))
 	require.NoError(t, err)
 	for p := range max(s.partitions, 1) {
 		m.stores = append(m.stores, NewStore(partition.ID(p), pool, 7, m.clock))
 		m.stores[p].SetOwning(true)
 	}
 	return m
-}
-
-// processorOf makes a processor that returns the old value, and does as its text says.
-func processorOf(object serial.Data) (Processor, error) {
-	return func(e *Subject) (serial.Data, error) {
-		old := e.Value
-		switch verb := text(object); verb {
-		case "read":
-		case "delete":
-			e.Value, e.Changed = nil, true
-		case "fail":
-			e.Value, e.Changed = object, true
-			return nil, errors.New("failed")
-		case "panic":
-			panic("panicked")
-		default:
-			e.Value, e.Changed = object, true
-		}
-		return old, nil
-	}, nil
 }
 
 func data(s string) serial.Data { return append(serial.AppendHeader(nil, 1), s...) }
@@ -101,8 +78,8 @@ func text(d serial.Data) string {
 }
 
 func (m *member) try(p int, op Op) (r Result, j Journal) {
-	if op.Map == nil {
-		op.Map = m.m
+	if op.Object == nil {
+		op.Object = m.m
 	}
 	j.Replicated = true
 	m.worked += 2 * useTick
@@ -143,6 +120,6 @@ func (m *member) usage() (sum Usage) {
 }
 
 func (m *member) digest() Digest {
-	sum, _ := m.stores[0].Digest(m.m, everything(), math.MaxInt)
+	sum, _ := m.stores[0].Digest(m.m, Everything(), math.MaxInt)
 	return sum
 }

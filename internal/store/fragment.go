@@ -1,4 +1,4 @@
-package maps
+package store
 
 import (
 	"errors"
@@ -18,15 +18,16 @@ const EndCursor = nativemem.EndCursor
 // for one that holds nothing.
 type fragment struct {
 	// Set before the fragment is published, and read by other threads.
-	owner *Map
-	store *Store
-	table *nativemem.Table
+	object *Object
+	store  *Store
+	table  *nativemem.Table
 	fragmentEviction
 
 	position int32 // in Store.fragments
 	// copies is the map's backups as configured on the member that wrote last,
 	// which in a rolling change of configuration may not be this one.
 	copies  int32
+	derived *derivation  // nil until its type needs it
 	large   *largeValues // nil while all its values are small
 	*extras              // nil until a feature needs one
 }
@@ -38,6 +39,8 @@ type extras struct {
 	leaseDue  Millis           // no lease ends before it
 	sequence  int64            // of the last invalidation
 	inUse     bool             // this copy has numbered a change to a key since it was last emptied
+	clearedAt Millis           // the last time that a clear removed entries, if near caches listen
+	owesGap   bool             // see DoubtClears
 	counted   Usage            // its share of the map's totals
 }
 
@@ -60,12 +63,12 @@ func (f *fragment) vacant() bool {
 	return f == nil || f.table.Len() == 0 && (f.extras == nil || len(f.locks) == 0 && f.sequence == 0)
 }
 
-func (f *fragment) get(key []byte) (entry, bool) {
+func (f *fragment) get(key []byte) (Entry, bool) {
 	if f == nil {
-		return entry{}, false
+		return Entry{}, false
 	}
 	e, ok := f.table.Get(f.table.Hash(key), key)
-	return entry{e}, ok
+	return Entry{e}, ok
 }
 
 // put leaves the old value in place when it fails.
@@ -78,7 +81,7 @@ func (f *fragment) put(r record) error {
 	tag, value := pack(r.value)
 	_, err := f.table.PutTagged(hash, r.key, r.meta, value, tag)
 	if errors.Is(err, nativemem.ErrOutOfMemory) {
-		return fault.OutOfMemory.Errorf("map %q: %v (cobnut.memory.max.bytes)", f.owner.name, err)
+		return fault.OutOfMemory.Errorf("%v: %v (cobnut.memory.max.bytes)", f.object, err)
 	}
 	if counted && err == nil {
 		f.countPut(oldBytes, hashFieldBytes+len(r.value))
@@ -103,14 +106,14 @@ func (f *fragment) delete(key []byte) {
 // walk visits the entries in r, and returns where it stopped. Once visit has
 // returned false it visits only keys at the same cursor. visit must not change
 // the store.
-func (f *fragment) walk(r Range, visit func(entry) (more bool)) Cursor {
+func (f *fragment) walk(r Range, visit func(Entry) (more bool)) Cursor {
 	stopped := false
 	for more := f != nil; more && !stopped; {
 		r.From, more = f.table.ScanTo(r.From, r.To, func(e nativemem.Entry) {
 			if stopped && f.table.Hash(e.Key()).Cursor() >= r.To {
 				return
 			}
-			if !visit(entry{e}) {
+			if !visit(Entry{e}) {
 				r.To, stopped = f.table.Hash(e.Key()).Cursor()+1, true
 			}
 		})

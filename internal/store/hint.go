@@ -1,4 +1,4 @@
-package maps
+package store
 
 import (
 	"github.com/cobnut-grid/cobnut/internal/codec/wire"
@@ -14,23 +14,23 @@ func (op *Op) Hint(p partition.ID) Hint {
 	if op.Key == nil {
 		return Hint{}
 	}
-	return op.Map.hint(p, op.Key.Body())
+	return op.Object.hint(p, op.Key.Body())
 }
 
 // HintEncoded is [Op.Hint] for an encoded operation, or for the first of some
 // records. Both begin with a kind and a key.
-func (m *Map) HintEncoded(p partition.ID, encoded []byte, isOp bool) Hint {
+func (o *Object) HintEncoded(p partition.ID, encoded []byte, isOp bool) Hint {
 	r := wire.NewReader(encoded)
 	r.Byte()
 	key := r.Bytes()
 	if isOp && len(key) >= hashFieldBytes {
 		key = key[hashFieldBytes:]
 	}
-	return m.hint(p, key)
+	return o.hint(p, key)
 }
 
-func (m *Map) hint(p partition.ID, key []byte) Hint {
-	f := m.fragments[p].Load()
+func (o *Object) hint(p partition.ID, key []byte) Hint {
+	f := o.fragments[p].Load()
 	if f == nil {
 		return Hint{}
 	}

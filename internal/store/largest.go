@@ -1,4 +1,4 @@
-package maps
+package store
 
 import (
 	"math/bits"
@@ -30,10 +30,10 @@ type largestValue struct {
 	stored atomic.Pointer[[sizeClasses]atomic.Int32]
 }
 
-func (m *Map) noteValue(bytes int64) {
+func (o *Object) noteValue(bytes int64) {
 	for {
-		largest := m.largest.thisPeriod.Load()
-		if bytes <= largest || m.largest.thisPeriod.CompareAndSwap(largest, bytes) {
+		largest := o.largest.thisPeriod.Load()
+		if bytes <= largest || o.largest.thisPeriod.CompareAndSwap(largest, bytes) {
 			return
 		}
 	}
@@ -63,10 +63,10 @@ func (l *largestValue) storedBytes() int64 {
 }
 
 // largestValueBytes returns the bound. Its callers end the periods, so an idle map costs nothing.
-func (m *Map) largestValueBytes() int64 {
-	l := &m.largest
+func (o *Object) largestValueBytes() int64 {
+	l := &o.largest
 	bound := l.bytes()
-	if clock := m.registry.cfg.Now; bound > smallValueBytes && clock != nil {
+	if clock := o.registry.cfg.Now; bound > smallValueBytes && clock != nil {
 		now, end := clock(), l.periodEnd.Load()
 		if int64(now) >= end && l.periodEnd.CompareAndSwap(end, int64(now+largestPeriod)) {
 			l.endPeriod()
@@ -90,13 +90,13 @@ type largeValues struct {
 func (f *fragment) countPut(oldBytes, newBytes int) {
 	f.countValue(newBytes, +1)
 	f.countValue(oldBytes, -1)
-	f.owner.noteValue(int64(newBytes)) // it may have waited since it was admitted
+	f.object.noteValue(int64(newBytes)) // it may have waited since it was admitted
 }
 
 // valueBytes is 0 if key has no value.
 func (f *fragment) valueBytes(key []byte) int {
 	if e, ok := f.get(key); ok {
-		return e.value().bytes()
+		return e.Value().Bytes()
 	}
 	return 0
 }
@@ -112,7 +112,7 @@ func (f *fragment) countValue(bytes int, change int32) {
 	had := f.large.inClass[class] > 0
 	f.large.inClass[class] += change
 	if has := f.large.inClass[class] > 0; has != had {
-		f.owner.largest.countFragment(class, change)
+		f.object.largest.countFragment(class, change)
 	}
 	f.large.total += change
 	if f.large.total == 0 {
@@ -127,7 +127,7 @@ func (f *fragment) uncountValues() {
 	}
 	for class, count := range f.large.inClass {
 		if count > 0 {
-			f.owner.largest.countFragment(class, -1)
+			f.object.largest.countFragment(class, -1)
 		}
 	}
 	f.large = nil

@@ -1,4 +1,4 @@
-package maps
+package store
 
 import (
 	"testing"
@@ -18,7 +18,7 @@ func newTimedMember(t *testing.T) *member {
 
 // laterBound is what a get sets aside once some periods have passed. Each begins with a call of each.
 func (m *member) laterBound(each ...func()) int {
-	get := Op{Kind: Get, Map: m.m}
+	get := Op{Kind: Get, Object: m.m}
 	for range 3 {
 		for _, call := range each {
 			call()
@@ -51,7 +51,7 @@ func TestResultBoundFallsOnceALargeValueIsGone(t *testing.T) {
 
 func TestResultBoundCoversAWriteThatIsQueued(t *testing.T) {
 	m := newTimedMember(t)
-	get, set := Op{Kind: Get, Map: m.m}, Op{Kind: Set, Map: m.m, Key: data("0"), Value: filler(largeBytes)}
+	get, set := Op{Kind: Get, Object: m.m}, Op{Kind: Set, Object: m.m, Key: data("0"), Value: filler(largeBytes)}
 	require.NoError(t, set.Admit())
 	get.ResultBytesBound(false)
 	m.now += MillisOf(largestPeriod) - 1
@@ -63,8 +63,8 @@ func TestMembersDoNotKeepEachOthersBoundUp(t *testing.T) {
 	owner, other := newTimedMember(t), newTimedMember(t)
 	exchange := func() {
 		var r Result
-		r.Decode((&Result{}).AppendHead(nil, owner.m), &Op{Kind: Get, Map: other.m})
-		r.Decode((&Result{}).AppendHead(nil, other.m), &Op{Kind: Get, Map: owner.m})
+		r.Decode((&Result{}).AppendHead(nil, &Op{Object: owner.m}), &Op{Kind: Get, Object: other.m})
+		r.Decode((&Result{}).AppendHead(nil, &Op{Object: other.m}), &Op{Kind: Get, Object: owner.m})
 	}
 	owner.set(0, 0, largeBytes)
 	require.Equal(t, len(filler(largeBytes)), other.laterBound(exchange))

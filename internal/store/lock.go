@@ -1,4 +1,4 @@
-package maps
+package store
 
 import (
 	"encoding/binary"
@@ -64,16 +64,26 @@ func (p *pastClaims) add(hash uint64) {
 	p.next = (p.next + 1) % remembered
 }
 
-func (c claim) hash(m *Map, key []byte) uint64 {
+func (c claim) hash(o *Object, key []byte) uint64 {
 	var buf [len(uuid.UUID{}) + 2*binary.MaxVarintLen64]byte
 	encoded := wire.AppendInt(wire.AppendInt(append(buf[:0], c.Caller[:]...), c.Thread), c.reference)
-	return xxh3.HashSeed(encoded, xxh3.HashSeed(key, xxh3.HashString(m.name)))
+	return xxh3.HashSeed(encoded, xxh3.HashSeed(key, xxh3.HashString(o.name)))
+}
+
+func (op *Op) refusalHash() uint64 { return ^op.claim().hash(op.Object, op.Key.Body()) }
+
+// NoteGivenUp remembers that op waited for a lock until its timeout, so that a late
+// repetition does not take the lock after all.
+func (s *Store) NoteGivenUp(op *Op) {
+	if op.Is(RespectsLocks) && op.Repeatable() {
+		s.pastClaims.add(op.refusalHash())
+	}
 }
 
 // repeats reports whether the operation has run before.
-func (x *execution) repeats(held *lock) bool {
-	c := x.op.claim()
-	return held != nil && held.claim == c || slices.Contains(x.pastClaims.recent, c.hash(x.m, x.op.Key.Body()))
+func (tx *Tx) repeats(held *lock) bool {
+	c := tx.Op.claim()
+	return held != nil && held.claim == c || slices.Contains(tx.store.pastClaims.recent, c.hash(tx.Object, tx.Op.Key.Body()))
 }
 
 func (f *fragment) lockOf(key []byte) *lock {
@@ -87,8 +97,8 @@ func (f *fragment) lockOf(key []byte) *lock {
 func (s *Store) HasLocks() bool { return s.lockCount > 0 }
 
 // LockHolder returns who holds a key's lock. A lease ends on time, though its sweep may be late.
-func (s *Store) LockHolder(m *Map, key []byte) (_ LockOwner, locked bool) {
-	l := s.find(m).lockOf(key)
+func (s *Store) LockHolder(o *Object, key []byte) (_ LockOwner, locked bool) {
+	l := s.find(o).lockOf(key)
 	if l == nil || l.expiresAt != Forever && l.endedBy(s.host.TimeOfDay()) {
 		return LockOwner{}, false
 	}
@@ -96,14 +106,14 @@ func (s *Store) LockHolder(m *Map, key []byte) (_ LockOwner, locked bool) {
 }
 
 // LockHolders yields each map with each caller that holds one of its locks.
-func (s *Store) LockHolders() iter.Seq2[*Map, uuid.UUID] {
-	return func(yield func(*Map, uuid.UUID) bool) {
+func (s *Store) LockHolders() iter.Seq2[*Object, uuid.UUID] {
+	return func(yield func(*Object, uuid.UUID) bool) {
 		for _, f := range s.fragments {
 			if f.extras == nil {
 				continue
 			}
 			for _, l := range f.locks {
-				if !yield(f.owner, l.Caller) {
+				if !yield(f.object, l.Caller) {
 					return
 				}
 			}
@@ -113,84 +123,97 @@ func (s *Store) LockHolders() iter.Seq2[*Map, uuid.UUID] {
 
 func (op *Op) claim() claim { return claim{op.LockOwner(), op.Reference} }
 
-func (x *execution) lock() error {
-	op := x.op
-	x.live(op.Key) // a lock keeps an entry from expiring, but does not bring one back
+// Lock takes the lock on the operation's key for its owner, with its TTL for a lease, and sets OK.
+// The operation must have [RespectsLocks].
+func (tx *Tx) Lock() error {
+	op := tx.Op
+	tx.Get(op.Key) // a lock keeps an entry from expiring, but does not bring one back
 	next := lock{claim: op.claim(), count: 1, expiresAt: Forever}
-	switch held := x.find(x.m).lockOf(op.Key.Body()); {
-	case x.repeats(held):
-		x.result.OK = true
+	switch held := tx.fragment().lockOf(op.Key.Body()); {
+	case slices.Contains(tx.store.pastClaims.recent, op.refusalHash()):
+		return nil
+	case tx.repeats(held):
+		tx.Result.OK = true
 		return nil
 	case held != nil:
 		next.count += held.count
-	case x.lockCount >= maxLocks || x.lockedKeyBytes+len(op.Key) > maxLockedKeyBytes && x.lockCount > 0:
-		return fault.Overload.Errorf("map %q: partition %d has no room for another lock; it may hold %d, on keys of %d bytes in all",
-			x.m.name, x.id, maxLocks, maxLockedKeyBytes)
+	case tx.store.lockCount >= maxLocks || tx.store.lockedKeyBytes+len(op.Key) > maxLockedKeyBytes && tx.store.lockCount > 0:
+		return fault.Overload.Errorf("%v: partition %d has no room for another lock; it may hold %d, on keys of %d bytes in all",
+			tx.Object, tx.store.id, maxLocks, maxLockedKeyBytes)
 	}
 	if lease := storedSpan(op.TTL, 0); lease != 0 {
-		next.expiresAt = x.now() + Millis(lease)
+		next.expiresAt = tx.Now() + Millis(lease)
 	}
-	x.result.OK = true
-	x.changeLock(op.Key.Body(), next)
+	tx.Result.OK = true
+	tx.changeLock(op.Key.Body(), next)
 	return nil
 }
 
-func (x *execution) unlock() error {
-	op := x.op
-	switch held := x.find(x.m).lockOf(op.Key.Body()); {
-	case x.repeats(held):
-	case op.Kind == ForceUnlock:
-		x.changeLock(op.Key.Body(), lock{claim: op.claim()})
+// Unlock undoes one Lock.
+func (tx *Tx) Unlock() error {
+	op := tx.Op
+	switch held := tx.fragment().lockOf(op.Key.Body()); {
+	case tx.repeats(held):
 	case held == nil || held.LockOwner != op.LockOwner():
-		return fault.NotLockOwner.Errorf("the caller does not hold the lock on this key of map %q", x.m.name)
+		return fault.NotLockOwner.Errorf("the caller does not hold the lock on this key of %v", tx.Object)
 	default:
-		x.changeLock(op.Key.Body(), lock{op.claim(), held.count - 1, held.expiresAt})
+		tx.changeLock(op.Key.Body(), lock{op.claim(), held.count - 1, held.expiresAt})
 	}
 	return nil
 }
+
+// ForceUnlock releases the lock on the operation's key, whoever holds it.
+func (tx *Tx) ForceUnlock() {
+	if key := tx.Op.Key.Body(); !tx.repeats(tx.fragment().lockOf(key)) {
+		tx.changeLock(key, lock{claim: tx.Op.claim()})
+	}
+}
+
+// IsLocked reports whether anybody holds the lock on the operation's key.
+func (tx *Tx) IsLocked() bool { return tx.fragment().lockOf(tx.Op.Key.Body()) != nil }
 
 // endLease releases key's lock if its lease has run out.
-func (x *execution) endLease(key []byte) {
-	if l := x.find(x.m).lockOf(key); l != nil && l.expiresAt != Forever && l.endedBy(x.now()) {
-		x.changeLock(key, lock{})
+func (tx *Tx) endLease(key []byte) {
+	if l := tx.fragment().lockOf(key); l != nil && l.expiresAt != Forever && l.endedBy(tx.Now()) {
+		tx.changeLock(key, lock{})
 	}
 }
 
-// endLeases is endLease for all of f.
-func (x *execution) endLeases(f *fragment) {
-	if f.extras != nil && f.leaseDue <= x.now() {
-		x.releaseLocks(func(l *lock) bool { return l.endedBy(x.now()) })
+// endLeases is endLease for every key. It may drop the fragment.
+func (tx *Tx) endLeases() {
+	if f := tx.fragment(); f != nil && f.extras != nil && f.leaseDue <= tx.Now() {
+		tx.releaseLocks(func(l *lock) bool { return l.endedBy(tx.Now()) })
 	}
 }
 
-func (x *execution) releaseLocks(match func(*lock) bool) {
-	f := x.find(x.m)
+func (tx *Tx) releaseLocks(match func(*lock) bool) {
+	f := tx.fragment()
 	if f == nil || f.extras == nil {
 		return
 	}
 	f.leaseDue = Forever
 	for _, key := range slices.Sorted(stdmaps.Keys(f.locks)) {
 		if l := f.locks[key]; match(l) {
-			x.changeLock([]byte(key), lock{})
+			tx.changeLock([]byte(key), lock{})
 		} else {
 			f.leaseDue = min(f.leaseDue, l.expiresAt)
 		}
 	}
 }
 
-func (x *execution) changeLock(key []byte, l lock) {
-	x.setLock(x.open(x.m, x.m.Copies()), key, l)
-	x.record(l.record(key))
+func (tx *Tx) changeLock(key []byte, l lock) {
+	tx.store.setLock(tx.openFragment(), key, l)
+	tx.record(l.record(key))
 	if l.count == 0 {
-		x.journal.Unlocked = append(x.journal.Unlocked, string(key))
+		tx.Wake(string(key))
 	}
 }
 
 // setLock releases the key if l's count is 0.
 func (s *Store) setLock(f *fragment, key []byte, l lock) {
 	held := f.lockOf(key)
-	if held != nil && held.LockOwner == l.LockOwner && held.reference != l.reference {
-		s.pastClaims.add(held.hash(f.owner, key))
+	if held != nil && held.LockOwner == l.LockOwner && l.reference != 0 && l.reference != held.reference {
+		s.pastClaims.add(held.hash(f.object, key))
 	}
 	switch {
 	case l.count > 0 && held != nil:
@@ -209,7 +232,7 @@ func (s *Store) setLock(f *fragment, key []byte, l lock) {
 			f.account()
 		}
 		if l.reference != 0 {
-			s.pastClaims.add(l.hash(f.owner, key))
+			s.pastClaims.add(l.hash(f.object, key))
 		}
 		if e, ok := f.get(key); ok {
 			m := e.meta()

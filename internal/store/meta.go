@@ -1,4 +1,4 @@
-package maps
+package store
 
 import "encoding/binary"
 
@@ -66,7 +66,7 @@ func storedSpan(asked, ofMap Millis) int64 {
 	return int64(asked)
 }
 
-// deadline is when the entry expires.
+// deadline is when the Entry expires.
 func (m *meta) deadline() Millis {
 	at := Forever
 	if m[ttl] != 0 {

@@ -1,7 +1,7 @@
-package maps
+package store
 
 import (
-	"strings"
+	"fmt"
 	"sync/atomic"
 
 	"golang.org/x/sys/cpu"
@@ -11,13 +11,14 @@ import (
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
-// Map is what the partitions of one map share on this member.
-type Map struct {
+// Object is one named structure, such as a map: what its partitions share on this member.
+type Object struct {
+	typ *registeredType
 	Policy
 	name     string
 	registry *Registry
 	home     partition.ID
-	plain    bool // its configuration puts nothing in an entry's meta
+	plain    bool // its policy puts nothing in an entry's meta
 	interest atomic.Uint32
 	// fragments[p] is written by the thread that holds p, and is nil until the
 	// first entry. Other threads load it only to prefetch, or to ask it to evict.
@@ -26,52 +27,47 @@ type Map struct {
 	// surveyed is set once an owner elsewhere has told of its largest value.
 	surveyed atomic.Bool
 
-	// The rest is for a map that evicts, and every partition writes it.
+	// The rest is for an object that evicts, and every partition writes it.
 	_ cpu.CacheLinePad
-	mapEviction
+	objectEviction
 }
 
-// Name tells m from every other map and topic.
-func (m *Map) Name() string { return m.name }
+// Type returns o's type.
+func (o *Object) Type() *Type { return &o.typ.Type }
+
+// Name tells o from every other object of any type.
+func (o *Object) Name() string { return o.name }
 
 // UserName is the name that users know.
-func (m *Map) UserName() string { return UserNameOf(m.name) }
+func (o *Object) UserName() string { return o.name[len(o.typ.Prefix):] }
 
-// NameRef is [Map.Name] in one word. The string must not be changed.
-func (m *Map) NameRef() *string { return &m.name }
+// NameRef is [Object.Name] in one word. The string must not be changed.
+func (o *Object) NameRef() *string { return &o.name }
 
-// UserNameOf is [Map.UserName] for a [Map.Name].
-func UserNameOf(name string) string { return strings.TrimPrefix(name, topicPrefix) }
+// String names o in a message.
+func (o *Object) String() string { return fmt.Sprintf("%s %q", o.typ.Noun, o.UserName()) }
 
-// Home is the partition of the name. It orders a topic's messages, and the events
-// that concern a whole map.
-func (m *Map) Home() partition.ID { return m.home }
+// Home is the partition of the name. It has all the entries of some types, and it
+// orders the events that concern a whole object.
+func (o *Object) Home() partition.ID { return o.home }
 
-// Admit checks op against the limits. Every operation passes it once, where it
-// enters the member.
-func (op *Op) Admit() error {
-	if op.Pairs == nil {
-		return op.Map.admit(op.Key, op.Value)
-	}
-	for key, value := range op.Pairs.All() {
-		if op.Kind == Publish {
-			key, value = nil, key
-		}
-		if err := op.Map.admit(key, value); err != nil {
-			return err
-		}
-	}
-	return op.Map.admit(nil, op.Value)
-}
-
-func (m *Map) admit(key, value serial.Data) error {
-	limits := &m.registry.cfg
+// Admit checks a key and a value, either of which may be null, against the limits.
+func (o *Object) Admit(key, value serial.Data) error {
+	limits := &o.registry.cfg
 	if len(key) > limits.KeyBytes {
 		return fault.TooLarge.Errorf("a key of %d bytes is over the limit of %d (cobnut.key.max.bytes)", len(key), limits.KeyBytes)
 	}
 	if len(value) > limits.ValueBytes {
 		return fault.TooLarge.Errorf("a value of %d bytes is over the limit of %d (cobnut.value.max.bytes)", len(value), limits.ValueBytes)
 	}
-	m.noteValue(int64(len(value)))
+	o.noteValue(int64(len(value)))
+	return nil
+}
+
+// CheckResultBytes fails if a result of n bytes is too large to build.
+func (o *Object) CheckResultBytes(n int) error {
+	if limit := o.registry.cfg.ResultBytes; n > limit {
+		return fault.ResultTooLarge.Errorf("the result from %v is over the limit of %d bytes (cobnut.message.max.bytes); ask for fewer keys, or iterate", o, limit)
+	}
 	return nil
 }

@@ -1,4 +1,4 @@
-package maps
+package store
 
 import (
 	"encoding/binary"

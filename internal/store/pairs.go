@@ -1,4 +1,4 @@
-package maps
+package store
 
 import (
 	"encoding/binary"
@@ -25,8 +25,7 @@ func (p Pairs) All() iter.Seq2[serial.Data, serial.Data] {
 	return func(yield func(key, value serial.Data) bool) {
 		for rest := p; len(rest) > 0; {
 			var key, value serial.Data
-			key, rest = rest.cut()
-			value, rest = rest.cut()
+			key, value, rest = rest.Cut()
 			if !yield(key, value) {
 				return
 			}
@@ -52,7 +51,14 @@ func (p Pairs) Len() int {
 	return n
 }
 
-func (p Pairs) cut() (item serial.Data, rest Pairs) {
+// Cut splits off the first pair. p must not be empty.
+func (p Pairs) Cut() (key, value serial.Data, rest Pairs) {
+	key, rest = p.cutItem()
+	value, rest = rest.cutItem()
+	return key, value, rest
+}
+
+func (p Pairs) cutItem() (item serial.Data, rest Pairs) {
 	end := lengthBytes + int(binary.LittleEndian.Uint32(p))
 	if end == lengthBytes {
 		return nil, p[end:]

@@ -1,21 +1,33 @@
-package maps
+package store
 
-import "github.com/cobnut-grid/cobnut/config"
+import (
+	"time"
 
-// Policy is a map's configuration, with its references resolved. It never changes.
+	"github.com/cobnut-grid/cobnut/config"
+)
+
+// Policy is an object's settings, with their references resolved. It never changes.
 type Policy struct {
-	config.Map
+	BackupCount, AsyncBackupCount int
+	ReadBackupData                bool
+	TimeToLive, MaxIdle           time.Duration
+	Eviction                      config.Eviction
+	Merge                         config.MergePolicy
 	// ReadQuorum and WriteQuorum are the members that an operation needs, or 0.
 	ReadQuorum, WriteQuorum int
+	// Capacity is the most entries that the object takes, or 0. Its type enforces it.
+	Capacity int64
 }
 
-// Copies counts the map's backups of both kinds, so the ranks up to it hold the map.
+// Copies counts the backups of both kinds, so the ranks up to it hold the object.
 func (p *Policy) Copies() int { return p.BackupCount + p.AsyncBackupCount }
 
-// Quorum returns the members that op needs, or 0.
-func (op *Op) Quorum() int {
-	if op.Kind.Writes() {
-		return op.Map.WriteQuorum
+// Protect sets the quorums.
+func (p *Policy) Protect(protection config.SplitBrainProtection) {
+	if protection.Enabled && protection.ProtectOn != config.ProtectWrite {
+		p.ReadQuorum = protection.MinimumClusterSize
 	}
-	return op.Map.ReadQuorum
+	if protection.Enabled && protection.ProtectOn != config.ProtectRead {
+		p.WriteQuorum = protection.MinimumClusterSize
+	}
 }

@@ -1,4 +1,4 @@
-package maps
+package store
 
 import (
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
@@ -15,7 +15,7 @@ const (
 	putRecord recordKind = iota
 	deleteRecord
 	clearRecord
-	touchRecord // the entry's meta, changed in place
+	touchRecord // the Entry's meta, changed in place
 	lockRecord
 	sequenceRecord
 )
@@ -31,9 +31,9 @@ func (rs Records) append(r record) Records {
 }
 
 // appendEntry appends the record that would write e.
-func (rs Records) appendEntry(e entry) Records {
-	rs = wire.AppendBytes(wire.AppendBytes(append(rs, byte(putRecord)), e.Key()), e.Meta())
-	return appendUnpacked(wire.AppendUint(rs, uint64(unpackedBytes(e.Tag(), e.Value()))), e.Tag(), e.Value())
+func (rs Records) appendEntry(e Entry) Records {
+	rs = wire.AppendBytes(wire.AppendBytes(append(rs, byte(putRecord)), e.raw.Key()), e.raw.Meta())
+	return appendUnpacked(wire.AppendUint(rs, uint64(unpackedBytes(e.raw.Tag(), e.raw.Value()))), e.raw.Tag(), e.raw.Value())
 }
 
 func readRecord(r *wire.Reader) record {
@@ -69,22 +69,22 @@ func (rs Records) OnlyUses() bool {
 
 // Apply makes the changes that m's owner made, where m has that many backups.
 // After an error the store lacks some of them.
-func (s *Store) Apply(m *Map, copies int, records Records) error {
+func (s *Store) Apply(o *Object, copies int, records Records) error {
 	var failure error
 	var lastPut record
 	malformed := records.each(func(r record) error {
 		// It goes on after a failure, since the removals that follow make room.
-		if err := s.apply(m, copies, r); err != nil {
+		if err := s.apply(o, copies, r); err != nil {
 			failure = err
-			s.makingRoom = s.requestRoom(m, r.entryBytes(), err)
+			s.makingRoom = s.requestRoom(o, r.entryBytes(), err)
 		}
 		if r.kind == putRecord {
 			lastPut = r
 		}
 		return nil
 	})
-	if m.registry.evictor.active.Load() && lastPut.key != nil {
-		s.evictAfterBackup(m, lastPut)
+	if o.registry.evictor.active.Load() && lastPut.key != nil {
+		s.evictAfterBackup(o, lastPut)
 	}
 	if malformed != nil {
 		return malformed
@@ -92,11 +92,11 @@ func (s *Store) Apply(m *Map, copies int, records Records) error {
 	return failure
 }
 
-func (s *Store) apply(m *Map, copies int, r record) error {
-	switch f := s.find(m); r.kind {
+func (s *Store) apply(o *Object, copies int, r record) error {
+	switch f := s.find(o); r.kind {
 	case putRecord:
-		m.noteValue(int64(hashFieldBytes + len(r.value)))
-		return s.open(m, copies).put(r)
+		o.noteValue(int64(hashFieldBytes + len(r.value)))
+		return s.open(o, copies).put(r)
 	case deleteRecord:
 		if f != nil {
 			f.delete(r.key)
@@ -106,18 +106,18 @@ func (s *Store) apply(m *Map, copies int, r record) error {
 			s.empty(f)
 		}
 	case touchRecord:
-		if e, ok := f.get(r.key); ok && len(e.Meta()) == len(r.meta) {
-			copy(e.Meta(), r.meta)
+		if e, ok := f.get(r.key); ok && len(e.raw.Meta()) == len(r.meta) {
+			copy(e.raw.Meta(), r.meta)
 		}
 	case lockRecord:
 		l, err := parseLock(r.value)
 		if err != nil {
 			return err
 		}
-		s.setLock(s.open(m, copies), r.key, l)
+		s.setLock(s.open(o, copies), r.key, l)
 	case sequenceRecord:
 		in := wire.NewReader(r.value)
-		s.open(m, copies).extend().sequence = in.Int()
+		s.open(o, copies).extend().sequence = in.Int()
 		return in.Err()
 	default:
 		return wire.ErrMalformed

@@ -1,8 +1,8 @@
-package maps
+package store
 
 import (
 	"runtime"
-	"strings"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -11,155 +11,226 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/cobnut-grid/cobnut/config"
+	"github.com/cobnut-grid/cobnut/internal/base/invariants"
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
-// MaxNameBytes bounds a map's name.
+// MaxNameBytes bounds the name that users give an object.
 const MaxNameBytes = 1024
 
-// topicPrefix makes a topic's name one that no map can have. A topic is a map
-// with no entries, whose messages are events of its home partition.
-const topicPrefix = "\x00"
-
-// Config describes a Registry. Its functions may be called from any thread.
+// Config describes a Registry.
 type Config struct {
 	Partitions int
 	// These bound what an operation may carry and return, in serialized bytes.
 	KeyBytes, ValueBytes, ResultBytes int
-
-	// Now is a clock that never steps. Without one, [Op.ResultBytesBound] never falls.
-	Now func() time.Duration
-
-	PolicyOf    func(name string) (Policy, error)
-	ProcessorOf func(serial.Data) (Processor, error)
+	// Now is a clock that never steps, for any thread. Without one, [Op.ResultBytesBound] never falls.
+	Now   func() time.Duration
+	Types []Type
 }
 
-// Registry gives each map name one Map on this member.
+// Registry knows the types, and gives each name one Object on this member.
 //
-// It holds them weakly. A Map lives while it has entries or a user, so names
+// It holds the objects weakly. One lives while it has entries or a user, so names
 // that were only read, or destroyed, cost nothing for long, and no operation
-// can be left holding a Map that the registry has replaced.
+// can be left holding an Object that the registry has replaced.
 type Registry struct {
 	cfg     Config
+	types   []*registeredType
+	labels  []string
 	evictor evictor
 
-	mu   sync.RWMutex
-	maps map[string]weak.Pointer[Map]
+	mu      sync.RWMutex
+	objects map[string]weak.Pointer[Object]
 }
 
-// NewRegistry returns an empty registry.
+// registeredType is a type with its own operations and the store's, by number.
+type registeredType struct {
+	Type
+	operations [maxNumbers]Operation
+}
+
+// NewRegistry returns a registry with no objects.
 func NewRegistry(cfg Config) *Registry {
-	return &Registry{cfg: cfg, maps: map[string]weak.Pointer[Map]{}}
+	r := &Registry{cfg: cfg, objects: map[string]weak.Pointer[Object]{}}
+	for _, typ := range cfg.Types {
+		registered := &registeredType{Type: typ}
+		for _, operation := range slices.Concat(typ.Operations, ownOperations()) {
+			slot := &registered.operations[operation.Kind.Number()]
+			invariants.Assert(slot.Label == "", "each of a type's operations has a number of its own")
+			if !slices.Contains(r.labels, operation.Label) {
+				r.labels = append(r.labels, operation.Label)
+			}
+			*slot = operation
+			slot.index = slices.Index(r.labels, operation.Label)
+		}
+		r.types = append(r.types, registered)
+	}
+	return r
 }
 
-// CheckName checks the name of a map, a topic or an executor.
+// Labels lists those of every operation, each once. The caller must not change the list.
+func (r *Registry) Labels() []string { return r.labels }
+
+// Describe returns the label of an operation and the name that users know its object by,
+// given the operation's number and the object's [Object.Name].
+func (r *Registry) Describe(number uint8, name string) (label, userName string) {
+	typ := r.typeOfName([]byte(name))
+	if typ == nil {
+		return "", name
+	}
+	return typ.operations[number%maxNumbers].Label, name[len(typ.Prefix):]
+}
+
+// typeOf returns the type that the client protocol knows by that service name, or nil.
+func (r *Registry) typeOf(service string) *Type {
+	for _, typ := range r.types {
+		if typ.Service == service {
+			return &typ.Type
+		}
+	}
+	return nil
+}
+
+// typeOfName returns the type with the longest prefix that fits, or nil.
+func (r *Registry) typeOfName(name []byte) (best *registeredType) {
+	for _, typ := range r.types {
+		if n := len(typ.Prefix); len(name) >= n && string(name[:n]) == typ.Prefix && (best == nil || n > len(best.Prefix)) {
+			best = typ
+		}
+	}
+	return best
+}
+
+// CheckName checks the name that a user gives any distributed object.
 func CheckName(name []byte) error {
 	if len(name) > MaxNameBytes {
 		return fault.Invalid.Errorf("a name of %d bytes is over the limit of %d", len(name), MaxNameBytes)
 	}
-	if len(name) > 0 && name[0] == topicPrefix[0] {
+	if len(name) > 0 && name[0] == 0 { // which is how the types' prefixes begin
 		return fault.Invalid.Errorf("the name %q begins with a NUL", string(name))
 	}
 	return nil
 }
 
-// Map returns the map of that name. Every name has one.
-func (r *Registry) Map(name []byte) (*Map, error) {
+// OpenService is Open for a service of the client protocol. One that is no type has no object.
+func (r *Registry) OpenService(service string, name []byte) (*Object, error) {
+	if typ := r.typeOf(service); typ != nil {
+		return r.Open(typ.ID, name)
+	}
+	return nil, CheckName(name)
+}
+
+// Open returns the object of that type and user's name. Every name has one.
+func (r *Registry) Open(id TypeID, name []byte) (*Object, error) {
 	if err := CheckName(name); err != nil {
 		return nil, err
 	}
-	return r.Named(name)
+	return r.Named(r.appendName(nil, id, name))
 }
 
-// Topic returns what carries the messages of the topic of that name.
-func (r *Registry) Topic(name []byte) (*Map, error) {
-	if err := CheckName(name); err != nil {
-		return nil, err
-	}
-	return r.Named(append([]byte(topicPrefix), name...))
+func (r *Registry) appendName(dst []byte, id TypeID, userName []byte) []byte {
+	i := slices.IndexFunc(r.types, func(typ *registeredType) bool { return typ.ID == id })
+	return append(append(dst, r.types[i].Prefix...), userName...)
 }
 
-// Named returns the map or the topic whose [Map.Name] is name.
-func (r *Registry) Named(name []byte) (*Map, error) {
-	if len(name) > len(topicPrefix)+MaxNameBytes {
-		return nil, CheckName(name)
-	}
+// Named returns the object whose [Object.Name] is name.
+func (r *Registry) Named(name []byte) (*Object, error) {
 	r.mu.RLock()
-	m := r.maps[string(name)].Value()
+	o := r.objects[string(name)].Value()
 	r.mu.RUnlock()
-	if m != nil {
-		return m, nil
+	if o != nil {
+		return o, nil
 	}
-	return r.create(string(name))
+	typ := r.typeOfName(name)
+	if typ == nil {
+		return nil, fault.Invalid.Errorf("%.100q is the name of no type's object", string(name))
+	}
+	if err := CheckName(name[len(typ.Prefix):]); err != nil {
+		return nil, err
+	}
+	return r.create(typ, string(name))
 }
 
-func (r *Registry) create(name string) (*Map, error) {
+func (r *Registry) create(typ *registeredType, name string) (*Object, error) {
 	var policy Policy
-	userName, isTopic := strings.CutPrefix(name, topicPrefix)
-	if !isTopic {
+	userName := name[len(typ.Prefix):]
+	if typ.PolicyOf != nil {
 		var err error
-		if policy, err = r.cfg.PolicyOf(name); err != nil {
+		policy, err = typ.PolicyOf(userName)
+		if err != nil {
 			return nil, fault.Invalid.New(err.Error())
 		}
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if m := r.maps[name].Value(); m != nil {
-		return m, nil
+	if o := r.objects[name].Value(); o != nil {
+		return o, nil
 	}
-	m := &Map{Policy: policy, name: name, registry: r, fragments: make([]atomic.Pointer[fragment], r.cfg.Partitions)}
-	m.plain = policy.TimeToLive|policy.MaxIdle == 0 && !policy.evicts() && policy.Merge != config.MergeLatestUpdate
-	nameData, _ := serial.CodecFor[string]().Append(nil, userName) // a string always encodes
-	m.home = partition.Of(serial.Data(nameData).PartitionHash(), r.cfg.Partitions)
-	r.maps[name] = weak.Make(m)
+	o := &Object{typ: typ, Policy: policy, name: name, registry: r, fragments: make([]atomic.Pointer[fragment], r.cfg.Partitions)}
+	o.plain = policy.TimeToLive|policy.MaxIdle == 0 && !policy.evicts() && policy.Merge != config.MergeLatestUpdate
+	o.home = r.homeOf(typ, userName)
+	r.objects[name] = weak.Make(o)
 	// The cleanup holds the registry weakly too: the registry can be all that
 	// is left of a stopped member.
 	registry := weak.Make(r)
-	runtime.AddCleanup(m, func(name string) {
+	runtime.AddCleanup(o, func(name string) {
 		if r := registry.Value(); r != nil {
 			r.forget(name)
 		}
 	}, name)
-	return m, nil
+	return o, nil
+}
+
+func (r *Registry) homeOf(typ *registeredType, userName string) partition.ID {
+	if typ.HomeKey != nil {
+		userName = typ.HomeKey(userName)
+	}
+	key, _ := serial.CodecFor[string]().Append(nil, userName) // a string always encodes
+	return partition.Of(serial.Data(key).PartitionHash(), r.cfg.Partitions)
 }
 
 func (r *Registry) forget(name string) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.maps[name].Value() == nil {
-		delete(r.maps, name)
+	if r.objects[name].Value() == nil {
+		delete(r.objects, name)
 	}
 }
 
-// Cache remembers the maps that one thread looked up last, which spares it the
+// Cache remembers the objects that one thread looked up last, which spares it the
 // registry's lock. The zero value is ready.
 type Cache struct {
-	last   *Map
-	recent [64]*Map
+	last   *Object
+	recent [64]*Object
+	name   []byte // scratch
 }
 
-// Map is [Registry.Map].
-func (c *Cache) Map(r *Registry, name []byte) (*Map, error) {
+// Open is [Registry.Open].
+func (c *Cache) Open(r *Registry, id TypeID, name []byte) (*Object, error) {
+	if o := c.last; o != nil && o.typ.ID == id && o.UserName() == string(name) {
+		return o, nil
+	}
 	if err := CheckName(name); err != nil {
 		return nil, err
 	}
-	return c.Named(r, name)
+	c.name = r.appendName(c.name[:0], id, name)
+	return c.Named(r, c.name)
 }
 
 // Named is [Registry.Named].
-func (c *Cache) Named(r *Registry, name []byte) (*Map, error) {
+func (c *Cache) Named(r *Registry, name []byte) (*Object, error) {
 	if c.last != nil && c.last.name == string(name) {
 		return c.last, nil
 	}
 	slot := &c.recent[xxh3.Hash(name)%uint64(len(c.recent))]
 	if *slot == nil || (*slot).name != string(name) {
-		m, err := r.Named(name)
+		o, err := r.Named(name)
 		if err != nil {
 			return nil, err
 		}
-		*slot = m
+		*slot = o
 	}
 	c.last = *slot
 	return c.last, nil

@@ -1,4 +1,4 @@
-package maps
+package store
 
 import (
 	"testing"
@@ -45,5 +45,22 @@ func TestASequenceIsForgottenOnlyWhenNothingNeedsIt(t *testing.T) {
 				require.Equal(t, !c.forgotten, m.m.Stored())
 			}
 		})
+	}
+}
+
+func TestAFailureSoonAfterAClearLeavesAGap(t *testing.T) {
+	for since, gap := range map[Millis]int64{1000: 1, doubtfulClearTime: 0} {
+		m := newMember(t, setup{})
+		m.m.SetInterest(Invalidated)
+		m.do(0, Op{Kind: Set, Key: data("k"), Value: data("v")})
+		m.do(0, Op{Kind: Clear})
+		m.sweep(nil)
+		require.EqualValues(t, 1, m.stores[0].Sequence(m.m))
+		m.now += since
+		for range 2 {
+			m.stores[0].DoubtClears()
+			m.sweep(nil)
+			require.Equal(t, 1+gap, m.stores[0].Sequence(m.m))
+		}
 	}
 }

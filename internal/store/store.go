@@ -1,4 +1,4 @@
-package maps
+package store
 
 import (
 	"encoding/binary"
@@ -24,6 +24,7 @@ type Host interface {
 
 // Store holds one copy of a partition: its entries of every map, in one heap.
 type Store struct {
+	tx   Tx // the operation that runs now
 	id   partition.ID
 	seed nativemem.Seed
 	host Host
@@ -47,6 +48,7 @@ type Store struct {
 // NewStore returns an empty store. Every copy of a partition needs the same seed.
 func NewStore(id partition.ID, pool *nativemem.Pool, seed nativemem.Seed, host Host) *Store {
 	s := &Store{id: id, seed: seed, host: host, pool: pool, heap: pool.NewHeap(), due: Forever}
+	s.tx.store = s
 	s.random.Seed(uint64(seed), uint64(id))
 	return s
 }
@@ -55,20 +57,21 @@ func NewStore(id partition.ID, pool *nativemem.Pool, seed nativemem.Seed, host H
 func (s *Store) SetOwning(owning bool) {
 	s.owning = owning
 	for _, f := range s.fragments {
+		f.derived = nil // a backup's entries change behind its back
 		f.account()
 	}
 }
 
 // find returns m's fragment, or nil.
-func (s *Store) find(m *Map) *fragment { return m.fragments[s.id].Load() }
+func (s *Store) find(o *Object) *fragment { return o.fragments[s.id].Load() }
 
 // open returns m's fragment, and creates it if need be.
-func (s *Store) open(m *Map, copies int) *fragment {
-	f := s.find(m)
+func (s *Store) open(o *Object, copies int) *fragment {
+	f := s.find(o)
 	if f == nil {
-		f = &fragment{owner: m, store: s, table: s.heap.NewTable(s.seed), position: int32(len(s.fragments))}
+		f = &fragment{object: o, store: s, table: s.heap.NewTable(s.seed), position: int32(len(s.fragments))}
 		s.fragments = append(s.fragments, f)
-		m.fragments[s.id].Store(f)
+		o.fragments[s.id].Store(f)
 	}
 	if f.copies != int32(copies) { // a needless write would take the line from prefetching threads
 		f.copies = int32(copies)
@@ -79,7 +82,7 @@ func (s *Store) open(m *Map, copies int) *fragment {
 // unlist takes f out of everything that is shared with other partitions.
 func (s *Store) unlist(f *fragment) {
 	f.uncountValues()
-	if f.owner.fragments[s.id].CompareAndSwap(f, nil) && f.extras != nil {
+	if f.object.fragments[s.id].CompareAndSwap(f, nil) && f.extras != nil {
 		s.dropLocks(f)
 		f.count(Usage{})
 		f.withdraw()
@@ -99,7 +102,8 @@ func (s *Store) drop(f *fragment) {
 func (s *Store) empty(f *fragment) {
 	s.drop(f)
 	if f.extras != nil && f.sequence != 0 {
-		s.open(f.owner, int(f.copies)).extend().sequence = f.sequence
+		kept := s.open(f.object, int(f.copies)).extend()
+		kept.sequence, kept.clearedAt, kept.owesGap = f.sequence, f.clearedAt, f.owesGap
 	}
 }
 
@@ -111,8 +115,8 @@ func (s *Store) tidy(f *fragment) {
 }
 
 // DropIf drops the maps that match, given their number of backups.
-func (s *Store) DropIf(match func(m *Map, copies int) bool) {
-	doomed := slices.DeleteFunc(slices.Clone(s.fragments), func(f *fragment) bool { return !match(f.owner, int(f.copies)) })
+func (s *Store) DropIf(match func(o *Object, copies int) bool) {
+	doomed := slices.DeleteFunc(slices.Clone(s.fragments), func(f *fragment) bool { return !match(f.object, int(f.copies)) })
 	if len(doomed) < len(s.fragments) {
 		for _, f := range doomed {
 			s.drop(f)
@@ -127,17 +131,17 @@ func (s *Store) DropIf(match func(m *Map, copies int) bool) {
 }
 
 // Has reports whether the store holds anything of m.
-func (s *Store) Has(m *Map) bool { return !s.find(m).vacant() }
+func (s *Store) Has(o *Object) bool { return !s.find(o).vacant() }
 
-// Maps lists the maps that have anything in the store.
-func (s *Store) Maps() []*Map {
-	var maps []*Map
+// Objects lists those that have anything in the store.
+func (s *Store) Objects() []*Object {
+	var objects []*Object
 	for _, f := range s.fragments {
 		if !f.vacant() {
-			maps = append(maps, f.owner)
+			objects = append(objects, f.object)
 		}
 	}
-	return maps
+	return objects
 }
 
 // Usage is an amount of data. Bytes leaves out the index.
@@ -155,18 +159,18 @@ func (s *Store) Usage() (sum Usage) {
 }
 
 // Sequence returns the number of m's last invalidation.
-func (s *Store) Sequence(m *Map) int64 {
-	if f := s.find(m); f != nil && f.extras != nil {
+func (s *Store) Sequence(o *Object) int64 {
+	if f := s.find(o); f != nil && f.extras != nil {
 		return f.sequence
 	}
 	return 0
 }
 
 // EachUsage visits the maps that have entries in the store.
-func (s *Store) EachUsage(visit func(*Map, Usage)) {
+func (s *Store) EachUsage(visit func(*Object, Usage)) {
 	for _, f := range s.fragments {
 		if entries := f.len(); entries > 0 {
-			visit(f.owner, Usage{entries, f.table.Bytes()})
+			visit(f.object, Usage{entries, f.table.Bytes()})
 		}
 	}
 }

@@ -50,6 +50,7 @@ type Machine struct {
 	ended bool
 
 	wish     Wish
+	need     Need
 	unsynced bool
 
 	state *State // nil until the member has joined

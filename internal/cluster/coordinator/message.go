@@ -65,6 +65,7 @@ type Heartbeat struct {
 	Version partition.Version
 	Wish    Wish
 	Level   Level `json:",omitzero"`
+	Need    Need  `json:",omitzero"`
 	// Unsynced means that a backup of one of the sender's partitions is behind.
 	Unsynced bool `json:",omitzero"`
 	// Unreachable lists members that the sender has given up on.
@@ -177,6 +178,9 @@ func Decode(data []byte, partitions int) (*Message, error) {
 	if m.Join != nil {
 		errs = append(errs, m.Join.Member.check())
 	}
+	if m.Heartbeat != nil {
+		errs = append(errs, m.Heartbeat.Need.check())
+	}
 	if m.Report != nil {
 		errs = append(errs, checkPartition(m.Report.Partition, partitions))
 	}
@@ -213,6 +217,9 @@ func (s *Side) check() error {
 func (u *Update) check(partitions int) error {
 	if u == nil {
 		return nil
+	}
+	if err := u.Planned.check(); err != nil {
+		return err
 	}
 	for _, changed := range u.Rows {
 		if changed.Row == nil {

@@ -60,9 +60,11 @@ func (m *Machine) lead() {
 
 	m.grantWishes(d)
 	m.removeMembers(d)
+	m.planNeeds(d)
 	m.admit(d)
 	m.office.replan = m.office.replan || d.Roster != m.state.Roster
 	m.rebalance(d)
+	grantNeeds(d)
 	if d.FailedAt > d.Confirmed && m.cfg.Quorum > 0 && m.leases.current.Covers(m.cfg.Quorum, m.now, d.FailedAt) {
 		d.Confirmed = d.FailedAt
 	}
@@ -243,6 +245,10 @@ func (m *Machine) admit(d *draft) {
 		member := j.Member
 		taken := func(other Member) bool { return other.UUID == member.UUID || other.Addr == member.Addr }
 		if m.wish&Depart != 0 || slices.ContainsFunc(d.Roster.Members, taken) {
+			continue
+		}
+		if member.Level < d.Planned.Level {
+			m.out = append(m.out, TooOld{member.Addr})
 			continue
 		}
 		roster := d.editRoster()

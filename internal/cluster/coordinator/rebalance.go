@@ -38,7 +38,7 @@ func (m *Machine) rebalance(d *draft) {
 //  2. Two groups have places for two copies, so the partition starts moving to A and D.
 //  3. D begins to leave. The move ends, and B and C drop copies that must be made again.
 func callOffShrinkingMoves(d *draft) {
-	groups, replicas := d.Roster.groups()
+	groups, replicas := d.groups()
 	for p, row := range d.Rows {
 		if row.Moving() && copies(row.Target) < min(copies(row.Replicas), replicas, len(groups)) {
 			next := *row
@@ -82,7 +82,7 @@ func plan(d *draft) []partition.Replicas {
 			current[p] = row.Target
 		}
 	}
-	groups, replicas := d.Roster.groups()
+	groups, replicas := d.groups()
 	if len(groups) == 0 {
 		return current // those who are leaving keep what they have
 	}

@@ -87,6 +87,17 @@ func (r *Roster) Departure(id uuid.UUID) *Departure {
 	return nil
 }
 
+// HasLost reports whether a member of an earlier roster has failed since.
+func (r *Roster) HasLost(earlier *Roster) bool {
+	return slices.ContainsFunc(earlier.Members, func(m Member) bool {
+		if r.Member(m.Ordinal) != nil {
+			return false
+		}
+		d := r.Departure(m.UUID)
+		return d == nil || d.Failed
+	})
+}
+
 // groups lists the members that may hold copies, and how many copies they want.
 // A sole group has nowhere else to put its backups, so each of its members counts as a group.
 func (r *Roster) groups() (groups [][]partition.Member, replicas int) {
@@ -127,6 +138,8 @@ type Header struct {
 	// last such version that a quorum is known to have taken up.
 	FailedAt, Confirmed partition.Version
 	Rebalance           Rebalance
+	// Planned and Granted are the two steps of a [Need]. Neither ever falls.
+	Planned, Granted Need `json:",omitzero"`
 }
 
 // Rebalance describes the present, or else the last, run of moves.

@@ -1,4 +1,4 @@
-// Package call defines a map operation on its way through a member, and the
+// Package call defines an operation on its way through a member, and the
 // state that a thread carries while it works on a batch of them.
 //
 // A Call has one owner at a time. Its [Origin] builds it and gives it to the
@@ -9,7 +9,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/base/stats"
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -35,8 +35,8 @@ type Incarnation uint32
 
 // Call is an operation, its result and its return address.
 type Call struct {
-	maps.Op
-	Result    maps.Result
+	store.Op
+	Result    store.Result
 	Partition partition.ID
 
 	Origin Origin
@@ -50,7 +50,7 @@ type Call struct {
 	Incarnation Incarnation
 	// StartBy, unless it is 0, is the time of day after which a forwarded write must not
 	// begin, because its member may have reported a timeout.
-	StartBy maps.Millis
+	StartBy store.Millis
 	// Cancellation, which may be nil, is how the origin withdraws the call.
 	Cancellation *Cancellation
 
@@ -133,7 +133,7 @@ func (c *Call) copyArgs() {
 	}
 	c.Args, c.OwnsArgs = c.Args[:0], true
 	c.Key, c.Value, c.Expected = c.own(c.Key), c.own(c.Value), c.own(c.Expected)
-	c.Pairs = maps.Pairs(c.own(serial.Data(c.Pairs)))
+	c.Pairs = store.Pairs(c.own(serial.Data(c.Pairs)))
 }
 
 func (c *Call) own(d serial.Data) serial.Data {
@@ -165,10 +165,10 @@ func (c *Call) doubtRefusal() {
 		c.Result.Err = nil
 	case kind == fault.Indeterminate:
 	case kind == fault.OutOfMemory: // which is documented to keep a PutAll's earlier entries
-	case kind == fault.Shutdown && c.Kind.Repeatable(): // its client sends it again
+	case kind == fault.Shutdown && c.Repeatable(): // its client sends it again
 	default:
 		c.Result.Err = fault.Indeterminate.Errorf("a write to map %q in partition %d may or may not have taken effect, in whole or in part. Its next attempt failed: %v",
-			c.Map.Name(), c.Partition, err)
+			c.Object.Name(), c.Partition, err)
 	}
 }
 

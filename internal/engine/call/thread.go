@@ -3,7 +3,7 @@ package call
 import (
 	"sync"
 
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/netio"
 )
 
@@ -42,7 +42,7 @@ type Thread struct {
 	Route   Route
 
 	replies   replies
-	journal   maps.Journal
+	journal   store.Journal
 	pool      *Pool
 	free      []*Call
 	freeBytes int
@@ -90,7 +90,7 @@ func (t *Thread) Send(conn *netio.Conn, message []byte) {
 func (t *Thread) KeepScratch(buf []byte) { t.Scratch = reuse(buf, freeBytesLimit) }
 
 // Journal returns the thread's one journal, emptied.
-func (t *Thread) Journal() *maps.Journal {
+func (t *Thread) Journal() *store.Journal {
 	t.journal.Reset(freeBytesLimit)
 	return &t.journal
 }

@@ -7,7 +7,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/engine/local"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/nativemem"
 	"github.com/cobnut-grid/cobnut/netio"
 	"github.com/cobnut-grid/cobnut/opthread"
@@ -19,7 +19,7 @@ type Caller struct {
 	call.Thread
 	engine    *Engine
 	submitter *opthread.Submitter[job] // made on first use
-	hints     []maps.Hint
+	hints     []store.Hint
 	sampler   stats.Sampler
 }
 
@@ -33,11 +33,11 @@ func (e *Engine) NewCaller() *Caller {
 // It must not be used once the engine's memory is unmapped.
 func (cr *Caller) Prefetch(batch []*call.Call) {
 	if cr.engine.callerRuns {
-		cr.prefetch(len(batch), func(i int) maps.Hint { return batch[i].Hint(batch[i].Partition) })
+		cr.prefetch(len(batch), func(i int) store.Hint { return batch[i].Hint(batch[i].Partition) })
 	}
 }
 
-func (cr *Caller) prefetch(count int, hint func(i int) maps.Hint) {
+func (cr *Caller) prefetch(count int, hint func(i int) store.Hint) {
 	if count < 2 {
 		return
 	}

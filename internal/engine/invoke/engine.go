@@ -19,7 +19,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/engine/local"
 	"github.com/cobnut-grid/cobnut/internal/engine/replica"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/opthread"
 	"github.com/cobnut-grid/cobnut/partition"
 )
@@ -27,7 +27,7 @@ import (
 // Config describes an Engine.
 type Config struct {
 	Threads opthread.Config
-	Maps    *maps.Registry
+	Objects *store.Registry
 	// Replicas is for every partition. The engine is its Host.
 	Replicas replica.Config
 	// EmbeddedBytes bounds the embedding program's asynchronous calls in flight.
@@ -39,8 +39,8 @@ type Config struct {
 
 // Engine is a member's partitions and the threads that run them.
 type Engine struct {
-	// Maps resolves the names of maps.
-	Maps *maps.Registry
+	// Objects resolves names.
+	Objects *store.Registry
 	// Local starts the calls of this process.
 	Local local.Pool
 
@@ -52,7 +52,7 @@ type Engine struct {
 	self       atomic.Pointer[local.Identity]
 	alarm      alarm
 	pacers     []pacer // by partition thread
-	announcing sync.WaitGroup
+	followUps  sync.WaitGroup
 	gathers    gathers
 	calls      call.Pool
 	messages   sync.Pool
@@ -61,14 +61,14 @@ type Engine struct {
 
 // Start starts the threads. Calls wait until the engine has a view.
 func Start(cfg Config) (*Engine, error) {
-	e := &Engine{Maps: cfg.Maps, log: cfg.Logger, callerRuns: cfg.Threads.CallerRuns, slots: make([]slot, cfg.Threads.PartitionCount)}
+	e := &Engine{Objects: cfg.Objects, log: cfg.Logger, callerRuns: cfg.Threads.CallerRuns, slots: make([]slot, cfg.Threads.PartitionCount)}
 	e.self.Store(&local.Identity{UUID: uuid.New()})
 	e.observed.latency = stats.NewHistogram()
 	e.Local.Config = local.Config{
 		NewStarter: func() local.Starter { return e.NewCaller() },
 		Partitions: len(e.slots), Self: e.self.Load, BudgetBytes: cfg.EmbeddedBytes, Limiter: cfg.Limiter,
 	}
-	cfg.Replicas.Host = host{e}
+	cfg.Replicas.Host, cfg.Replicas.Labels = host{e}, len(cfg.Objects.Labels())
 	for p := range e.slots {
 		e.slots[p].init(partition.ID(p), &cfg.Replicas)
 	}
@@ -95,7 +95,7 @@ func (e *Engine) Stop() {
 		e.slots[p].Close(&cr.Thread)
 	}
 	cr.Flush()
-	e.announcing.Wait()
+	e.followUps.Wait()
 }
 
 // Threads lists the engine's threads.

@@ -9,12 +9,11 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
-// gather is the origin of the parts of a call that spans partitions. It adds
-// up their counts, joins their pairs and keeps the first error.
+// gather is the origin of the parts of a call that spans partitions. Its type combines their results.
 type gather struct {
 	mu         sync.Mutex
 	engine     *Engine
@@ -49,9 +48,9 @@ func (cr *Caller) scatter(whole *call.Call) {
 		return
 	}
 	op := whole.Op
-	var shares []maps.Pairs
+	var shares []store.Pairs
 	if op.Pairs != nil {
-		shares = make([]maps.Pairs, count)
+		shares = make([]store.Pairs, count)
 		for key, value := range op.Pairs.All() {
 			p := partition.Of(key.PartitionHash(), count)
 			shares[p] = shares[p].Append(key, value)
@@ -80,21 +79,8 @@ func (*gather) Hold(*call.Call) {}
 
 func (g *gather) Complete(t *call.Thread, part *call.Call) {
 	g.mu.Lock()
-	sum := &g.whole.Result
 	g.mayHaveRun = g.mayHaveRun || !didNotRun(part.Result.Err)
-	if sum.Err == nil {
-		sum.Err = part.Result.Err
-	}
-	if sum.Err == nil {
-		sum.Err = part.Map.CheckResultBytes(len(sum.Data) + len(part.Result.Data))
-	}
-	sum.Count += part.Result.Count // even after an error, for the announcement
-	if sum.Err != nil {
-		sum.Data = nil
-	} else {
-		sum.OK = sum.OK || part.Result.OK
-		sum.Data = append(sum.Data, part.Result.Data...)
-	}
+	g.whole.Combine(&g.whole.Result, &part.Result)
 	g.mu.Unlock()
 	t.Recycle(part)
 	g.done(t, 1)
@@ -107,10 +93,10 @@ func (g *gather) done(t *call.Thread, parts int) {
 	g.mu.Unlock()
 	switch {
 	case !last:
-	case g.whole.Kind.Announced():
+	case g.whole.Operation().Then != 0:
 		// Some partitions may have been emptied even after an error. This thread
 		// may be in the middle of one, and so cannot wait for room in a queue.
-		g.engine.announcing.Go(g.announce)
+		g.engine.followUps.Go(g.followUp)
 	default:
 		g.doubtRefusal()
 		g.finish(t)
@@ -129,18 +115,18 @@ func didNotRun(err error) bool {
 // doubtRefusal keeps a client from repeating a processor that some partitions have run.
 func (g *gather) doubtRefusal() {
 	c := g.whole
-	if (c.Kind == maps.ProcessKeys || c.Kind == maps.ProcessAll) && g.mayHaveRun && didNotRun(c.Result.Err) {
-		c.Result.Err = fault.Indeterminate.Errorf("the processor ran on only some partitions of map %q: %v", c.Map.Name(), c.Result.Err)
+	if c.Is(store.RunsHandler) && g.mayHaveRun && didNotRun(c.Result.Err) {
+		c.Result.Err = fault.Indeterminate.Errorf("the processor ran on only some partitions of %v: %v", c.Object, c.Result.Err)
 	}
 }
 
-// announce tells the map's listeners, once, of what all the parts did.
-func (g *gather) announce() {
+// followUp runs the operation that follows all the parts, such as one that tells listeners.
+func (g *gather) followUp() {
 	whole, cr := g.whole, g.engine.NewCaller()
-	op := maps.Op{Kind: maps.Announce, Map: whole.Map, Terms: maps.Terms{Caller: whole.Caller, Reference: int64(whole.Kind), Count: whole.Result.Count}}
+	op := store.Op{Kind: whole.Operation().Then, Cause: whole.Kind, Object: whole.Object, Terms: store.Terms{Caller: whole.Caller, Count: whole.Result.Count}}
 	var err error
 	for again := true; again; { // it is owed to the listeners, under any identity
-		c := call.Call{Op: op, Partition: whole.Map.Home(), Incarnation: g.engine.Incarnation(), Admitted: true}
+		c := call.Call{Op: op, Partition: whole.Object.Home(), Incarnation: g.engine.Incarnation(), Admitted: true}
 		err = g.engine.Local.DoIn(context.Background(), c).Err
 		again = err != nil && c.Incarnation != g.engine.Incarnation()
 	}

@@ -7,7 +7,8 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 )
 
 type nobody struct{}
@@ -16,11 +17,11 @@ func (nobody) Hold(*call.Call)                   {}
 func (nobody) Complete(*call.Thread, *call.Call) {}
 
 func TestAProcessorThatRanInPartIsNotSaidToHaveBeenRefused(t *testing.T) {
-	registry := maps.NewRegistry(maps.Config{Partitions: 2, PolicyOf: func(string) (maps.Policy, error) { return maps.Policy{}, nil }})
-	m, err := registry.Map([]byte("m"))
+	registry := store.NewRegistry(store.Config{Partitions: 2, Types: []store.Type{maps.Type(maps.Config{})}})
+	m, err := registry.Open(maps.ID, []byte("m"))
 	require.NoError(t, err)
 	for _, test := range []struct {
-		kind  maps.Kind
+		kind  store.Kind
 		parts [2]error
 		want  error
 	}{
@@ -29,10 +30,10 @@ func TestAProcessorThatRanInPartIsNotSaidToHaveBeenRefused(t *testing.T) {
 		{maps.ProcessAll, [2]error{fault.Shutdown, fault.Shutdown}, fault.Shutdown},
 		{maps.Entries, [2]error{nil, fault.Shutdown}, fault.Shutdown},
 	} {
-		op, thread := maps.Op{Kind: test.kind, Map: m}, new(call.Pool).NewThread()
+		op, thread := store.Op{Kind: test.kind, Object: m}, new(call.Pool).NewThread()
 		g := &gather{engine: new(Engine), whole: &call.Call{Op: op, Origin: nobody{}}, remaining: len(test.parts)}
 		for _, err := range test.parts {
-			g.Complete(&thread, &call.Call{Op: op, Result: maps.Result{Err: err}})
+			g.Complete(&thread, &call.Call{Op: op, Result: store.Result{Err: err}})
 		}
 		require.ErrorIs(t, g.whole.Result.Err, test.want)
 	}

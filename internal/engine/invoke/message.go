@@ -2,7 +2,7 @@ package invoke
 
 import (
 	"github.com/cobnut-grid/cobnut/internal/engine/replica"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // Budget is charged for the messages of one connection that wait in the rings.
@@ -16,7 +16,7 @@ type Budget interface {
 // keeps none of their bytes.
 func (cr *Caller) Deliver(batch []replica.Message, budget Budget) (taken int) {
 	if cr.engine.callerRuns {
-		cr.prefetch(len(batch), func(i int) maps.Hint { return batch[i].Hint() })
+		cr.prefetch(len(batch), func(i int) store.Hint { return batch[i].Hint() })
 	}
 	for i := range batch {
 		if msg := &batch[i]; msg.Short() && cr.engine.threads.TryEnter(msg.Partition) {
@@ -68,4 +68,4 @@ func (q *queuedMessage) run(w *worker) {
 	w.engine.slots[q.Partition].Receive(&w.Thread, &q.Message)
 }
 
-func (q *queuedMessage) hint() maps.Hint { return q.Hint() }
+func (q *queuedMessage) hint() store.Hint { return q.Hint() }

@@ -1,13 +1,13 @@
 package invoke
 
 import (
+	"math"
 	"slices"
 	"sync/atomic"
 
 	"github.com/cobnut-grid/cobnut/internal/base/stats"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/engine/replica"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/opthread"
 	"github.com/cobnut-grid/cobnut/partition"
 )
@@ -27,7 +27,7 @@ type genericWorker struct {
 }
 
 // housekeeping is the code of a job that is not a call.
-const housekeeping = uint8(maps.KindCount)
+const housekeeping = math.MaxUint8
 
 func (e *Engine) watchGeneric(w *worker, name string) *genericWorker {
 	g := &genericWorker{worker: w, name: name}
@@ -36,9 +36,9 @@ func (e *Engine) watchGeneric(w *worker, name string) *genericWorker {
 }
 
 func (g *genericWorker) Run(j job) {
-	code, subject := housekeeping, (*string)(nil)
+	code, subject := uint8(housekeeping), (*string)(nil)
 	if c, ok := j.(*queuedCall); ok {
-		code, subject = uint8(c.Kind), c.Map.NameRef()
+		code, subject = c.Kind.Number(), c.Object.NameRef()
 	}
 	g.watch.Run(code, subject, func() { j.run(g.worker) })
 }
@@ -56,9 +56,9 @@ func (e *Engine) Watches() (watches []*opthread.Watch) {
 
 // Describe is [opthread.DetectorConfig.Describe] for Watches.
 func (e *Engine) Describe(i int, code uint8, subject string) opthread.Operation {
-	op := opthread.Operation{Name: "housekeeping", Subject: maps.UserNameOf(subject), Partition: partition.ID(i)}
+	op := opthread.Operation{Name: "housekeeping", Partition: partition.ID(i)}
 	if code != housekeeping {
-		op.Name = maps.Kind(code).Label()
+		op.Name, op.Subject = e.Objects.Describe(code, subject)
 	}
 	if i < len(e.slots) {
 		if op.Thread, op.Waiting = e.threads.Holder(op.Partition); op.Thread == "" {

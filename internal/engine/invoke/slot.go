@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/cobnut-grid/cobnut/internal/engine/replica"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -33,7 +33,7 @@ func (s *slot) serve(w *worker) {
 	s.Wake(&w.Thread)
 }
 
-func (*slot) hint() maps.Hint { return maps.Hint{} }
+func (*slot) hint() store.Hint { return store.Hint{} }
 
 func (e *Engine) wake(s *slot) {
 	if !s.queued.Swap(true) && isFull(e.threads.SubmitPriority(s.id, s)) {

@@ -4,14 +4,14 @@ import (
 	"errors"
 
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/opthread"
 )
 
 // job is what the rings carry. Each kind is a pointer, so queueing one allocates nothing.
 type job interface {
 	run(w *worker)
-	hint() maps.Hint
+	hint() store.Hint
 }
 
 // queuedCall is a call that has yet to reach its partition.
@@ -25,25 +25,25 @@ func (q *queuedCall) run(w *worker) {
 	}
 }
 
-func (q *queuedCall) hint() maps.Hint { return q.Hint(q.Partition) }
+func (q *queuedCall) hint() store.Hint { return q.Hint(q.Partition) }
 
 // answeredCall is a call that has its result, on its way to a response thread.
 type answeredCall call.Call
 
-func (a *answeredCall) run(w *worker) { (*call.Call)(a).Finish(&w.Thread) }
-func (*answeredCall) hint() maps.Hint { return maps.Hint{} }
+func (a *answeredCall) run(w *worker)  { (*call.Call)(a).Finish(&w.Thread) }
+func (*answeredCall) hint() store.Hint { return store.Hint{} }
 
 // task is housekeeping.
 type task func(*worker)
 
-func (t task) run(w *worker) { t(w) }
-func (task) hint() maps.Hint { return maps.Hint{} }
+func (t task) run(w *worker)  { t(w) }
+func (task) hint() store.Hint { return store.Hint{} }
 
 // urgent is work that needs nothing of its thread.
 type urgent func()
 
-func (u urgent) run(*worker)   { u() }
-func (urgent) hint() maps.Hint { return maps.Hint{} }
+func (u urgent) run(*worker)    { u() }
+func (urgent) hint() store.Hint { return store.Hint{} }
 
 // worker is the Caller of one of the engine's threads.
 type worker struct{ *Caller }
@@ -61,7 +61,7 @@ func (e *Engine) newWorker(thread opthread.ThreadInfo) opthread.Worker[job] {
 }
 
 func (w *worker) Prepare(batch []job) {
-	w.prefetch(len(batch), func(i int) maps.Hint { return batch[i].hint() })
+	w.prefetch(len(batch), func(i int) store.Hint { return batch[i].hint() })
 }
 
 func (w *worker) Run(j job) { j.run(w) }

@@ -6,6 +6,7 @@ package local
 
 import (
 	"context"
+	"errors"
 	"sync"
 	"sync/atomic"
 
@@ -13,7 +14,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -63,10 +64,11 @@ type Request struct {
 	starter   Starter
 	finished  chan struct{} // has room for the one signal
 	held      bool          // the call will finish later
+	mayWait   bool          // it has that trait
 	abandoned bool          // it has yet to, and nobody waits
 	bytes     int64         // of a held call
 	parted    atomic.Bool   // set by the first of its finishing and its abandoning
-	// cancellation is cancelled only with the abandoning, after which the request is not used again.
+	// cancellation is cancelled when the context ends, after which the request is not used again.
 	cancellation call.Cancellation
 }
 
@@ -84,26 +86,33 @@ func (p *Pool) NewRequest() *Request {
 // belongs to whoever will finish it, and is left to the collector.
 func (r *Request) Release() {
 	const keepBytes = 4 << 20
-	if !r.abandoned {
+	if !r.cancellation.Cancelled() {
 		r.Call.Reset(keepBytes)
 		r.pool.requests.Put(r)
 	}
 }
 
-// admit routes the call, unless it is a fetch, which comes with its partition.
+// Route returns op's partition, or [call.AllPartitions]. It returns false if that is for op's caller to name.
+func (p *Pool) Route(op *store.Op) (partition.ID, bool) {
+	switch {
+	case op.Is(store.ByKey):
+		return partition.Of(op.Key.PartitionHash(), p.Partitions), true
+	case op.Is(store.AtHome):
+		return op.Object.Home(), true
+	default:
+		return call.AllPartitions, op.Is(store.Everywhere)
+	}
+}
+
 func (r *Request) admit(ctx context.Context) error {
 	c := r.Call
-	switch c.OwnsArgs = true; {
-	case c.Key != nil:
-		c.Partition = partition.Of(c.Key.PartitionHash(), r.pool.Partitions)
-	case c.Kind == maps.Publish:
-		c.Partition = c.Map.Home()
-	case c.Kind != maps.FetchKeys && c.Kind != maps.FetchEntries:
-		c.Partition = call.AllPartitions
+	c.OwnsArgs = true
+	if id, routed := r.pool.Route(&c.Op); routed {
+		c.Partition = id
 	}
 	self := r.pool.Self()
 	c.Incarnation = self.Incarnation
-	if c.Kind.Writes() {
+	if c.Writes() {
 		c.Caller = self.UUID
 	}
 	if err := ctx.Err(); err != nil {
@@ -112,10 +121,15 @@ func (r *Request) admit(ctx context.Context) error {
 	if err := c.Admit(); err != nil {
 		return err
 	}
-	if p := r.pool; p.AbandonedBytes > 0 && p.abandonedBytes.Load() >= p.AbandonedBytes && c.Kind != maps.Unlock {
+	if p := r.pool; p.AbandonedBytes > 0 && p.abandonedBytes.Load() >= p.AbandonedBytes && !releasesLock(c) {
 		return fault.Overload.Errorf("calls whose contexts have ended still hold the %d bytes that %s allows; this one did not run", p.AbandonedBytes, p.AbandonedProperty)
 	}
 	return r.pool.Limiter.Await(ctx)
+}
+
+// releasesLock reports whether c is an unlock, which may be what the abandoned calls wait for.
+func releasesLock(c *call.Call) bool {
+	return c.Is(store.ByKey) && c.Writes() && c.Repeatable() && !c.Is(store.RespectsLocks)
 }
 
 // Do runs the call and waits for it. If ctx ends first the call is withdrawn, unless it is under way.
@@ -129,15 +143,15 @@ func (r *Request) Do(ctx context.Context) error {
 
 // DoIn runs one of the member's own calls, which has its partition and its incarnation,
 // and waits for it. The limiter does not hold it up. The result has no Data.
-func (p *Pool) DoIn(ctx context.Context, c call.Call) maps.Result {
+func (p *Pool) DoIn(ctx context.Context, c call.Call) store.Result {
 	if err := ctx.Err(); err != nil {
-		return maps.Result{Err: err}
+		return store.Result{Err: err}
 	}
 	r := p.NewRequest()
 	defer r.Release()
 	r.Call.Op, r.Call.Partition, r.Call.Incarnation, r.Call.Admitted, r.Call.OwnsArgs = c.Op, c.Partition, c.Incarnation, c.Admitted, true
 	if err := r.run(ctx); r.abandoned {
-		return maps.Result{Err: err}
+		return store.Result{Err: err}
 	}
 	result := r.Call.Result
 	result.Data = nil
@@ -146,13 +160,16 @@ func (p *Pool) DoIn(ctx context.Context, c call.Call) maps.Result {
 
 func (r *Request) run(ctx context.Context) error {
 	c := r.Call
-	c.Origin, c.Cancellation, r.held = (*waiter)(r), &r.cancellation, false
+	c.Origin, c.Cancellation, r.held, r.mayWait = (*waiter)(r), &r.cancellation, false, c.Is(store.MayWait)
 	r.starter.Start(ctx, c)
 	r.starter.Flush()
 	if r.held {
 		select {
 		case <-r.finished:
 		case <-ctx.Done():
+			if r.mayWait {
+				return r.withdraw(ctx)
+			}
 			r.abandoned = true
 			r.cancellation.Cancel()
 			if !r.parted.Swap(true) {
@@ -162,6 +179,16 @@ func (r *Request) run(ctx context.Context) error {
 		}
 	}
 	return c.Result.Err
+}
+
+// withdraw waits to learn whether the call has run all the same. A take that had would lose its item.
+func (r *Request) withdraw(ctx context.Context) error {
+	r.cancellation.Cancel()
+	<-r.finished
+	if r.Call.Result.Err != nil && !errors.Is(r.Call.Result.Err, fault.Indeterminate) {
+		return ctx.Err()
+	}
+	return r.Call.Result.Err
 }
 
 // waiter is the origin of a call whose goroutine waits for it.
@@ -190,7 +217,7 @@ func (w *waiter) Complete(_ *call.Thread, c *call.Call) {
 // Receiver gets the result of an asynchronous call, and owns it from then on.
 type Receiver interface {
 	// Receive runs on whichever thread finishes the call, and must not block.
-	Receive(maps.Result)
+	Receive(store.Result)
 }
 
 // Go starts the call. It waits only while too much is in flight.
@@ -201,7 +228,7 @@ func (r *Request) Go(ctx context.Context, to Receiver) {
 		err = Poll(ctx, func() bool { return p.heldBytes.Load() < p.BudgetBytes })
 	}
 	if err != nil {
-		to.Receive(maps.Result{Err: err})
+		to.Receive(store.Result{Err: err})
 		return
 	}
 	c := r.Call

@@ -3,9 +3,10 @@ package replica
 import (
 	"time"
 
+	"github.com/cobnut-grid/cobnut/internal/cluster/coordinator"
 	"github.com/cobnut-grid/cobnut/internal/codec/wire"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -52,11 +53,11 @@ type follower struct {
 	stalled     bool
 }
 
-func (f *follower) isSyncFor(m *maps.Map) bool { return f.rank <= m.BackupCount }
-func (f *follower) lacks(m *maps.Map) bool     { return f.held > m.Copies() }
+func (f *follower) isSyncFor(m *store.Object) bool { return f.rank <= m.BackupCount }
+func (f *follower) lacks(m *store.Object) bool     { return f.held > m.Copies() }
 
 // canTakeWrite keeps a write from being made when it could only pile up or time out.
-func (f *follower) canTakeWrite(m *maps.Map) bool {
+func (f *follower) canTakeWrite(m *store.Object) bool {
 	if f.isSyncFor(m) && (f.link == nil || f.link.Closed() || f.lacks(m) && !f.full) {
 		return false
 	}
@@ -66,17 +67,17 @@ func (f *follower) canTakeWrite(m *maps.Map) bool {
 // owes reports whether a call's result must still wait for f. Nothing waits for
 // the entries that a full follower lacks, or no memory could ever be freed.
 func (f *follower) owes(ran *pending) bool {
-	m := ran.call.Map
+	m := ran.call.Object
 	return f.isSyncFor(m) && (!f.confirmed || f.count < min(ran.count, f.owed) || f.lacks(m) && !f.full)
 }
 
 // lags reports whether f, which gets the call's write, has yet to confirm it.
 func (f *follower) lags(ran *pending) bool {
-	return f.rank <= ran.call.Map.Copies() && f.link != nil && !f.full && f.count < ran.count
+	return f.rank <= ran.call.Object.Copies() && f.link != nil && !f.full && f.count < ran.count
 }
 
 // next begins f's next message.
-func (p *Partition) next(t *call.Thread, f *follower, k kind, depth int, m *maps.Map) []byte {
+func (p *Partition) next(t *call.Thread, f *follower, k kind, depth int, m *store.Object) []byte {
 	return p.nextHeader(f, k, depth).start(t, p.id, m)
 }
 
@@ -110,17 +111,44 @@ func (p *Partition) open(t *call.Thread, f *follower) {
 	}
 }
 
-func (p *Partition) replicate(t *call.Thread, m *maps.Map, records maps.Records) {
+// replicate sends the records of one operation. Many go in parts, which a follower applies
+// together. Members of level 0 cannot, so while there is one each part is a write of its own.
+func (p *Partition) replicate(t *call.Thread, m *store.Object, records store.Records) {
+	const messageBytes = 1 << 20
+	last := kindWrite
+	for len(records) > messageBytes {
+		part, rest := records.Cut(messageBytes)
+		if len(rest) == 0 {
+			break
+		}
+		records = rest
+		if p.view.Roster.Level() < coordinator.LevelTypes {
+			p.sendWrite(t, kindWrite, m, part)
+			continue
+		}
+		last = kindLast
+		for _, f := range p.owner.followers {
+			if f.takes(m) {
+				f.link.send(t, p.next(t, f, kindPart, m.Copies(), nil), part)
+			}
+		}
+	}
+	p.sendWrite(t, last, m, records)
+}
+
+func (f *follower) takes(m *store.Object) bool { return f.depth <= m.Copies() && f.link != nil }
+
+func (p *Partition) sendWrite(t *call.Thread, k kind, m *store.Object, records store.Records) {
 	p.advance()
 	for _, f := range p.owner.followers {
 		if f.isSyncFor(m) {
 			f.owed = p.position.count
-		} else if f.link != nil && f.link.Congested() && records.OnlyUses() {
+		} else if k == kindWrite && f.link != nil && f.link.Congested() && records.OnlyUses() {
 			f.missedUses = true
 			continue // reads do not wait for this follower, so nothing else would bound these
 		}
-		if f.depth <= m.Copies() && f.link != nil {
-			f.link.send(t, p.next(t, f, kindWrite, m.Copies(), m), records)
+		if f.takes(m) {
+			f.link.send(t, p.next(t, f, k, m.Copies(), m), records)
 		}
 	}
 }

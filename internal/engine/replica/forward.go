@@ -8,7 +8,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/cluster/coordinator"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -44,8 +44,8 @@ var errBounce = errors.New("this member does not own the partition")
 
 // readBackup answers a get from this member's backup, if the map allows it.
 func (p *Partition) readBackup(t *call.Thread, c *call.Call) bool {
-	if !c.Map.ReadBackupData || c.Kind != maps.Get || c.Quorum() > 0 || len(p.forward.calls) > 0 ||
-		!p.stream.open || max(p.held, p.row.Replicas.Rank(p.view.Self)) > c.Map.Copies() {
+	if !c.Object.ReadBackupData || !c.Is(store.ReadsBackup) || c.Quorum() > 0 || len(p.forward.calls) > 0 ||
+		!p.stream.open || max(p.held, p.row.Replicas.Rank(p.view.Self)) > c.Object.Copies() {
 		return false
 	}
 	if !p.store.ReadBackup(&c.Op, &c.Result) {
@@ -69,7 +69,7 @@ func (p *Partition) tryForward(t *call.Thread, c *call.Call) bool {
 	f.lastID++
 	f.calls[f.lastID] = forwarded{waiter: waiter{call: c}}
 	h := header{kind: kindCall, seq: f.lastID, position: position{f.epoch, uint64(p.startBy(c))}}
-	link.send(t, c.Append(h.start(t, p.id, c.Map)), nil)
+	link.send(t, c.Append(h.start(t, p.id, c.Object)), nil)
 	p.startTicking()
 	return true
 }
@@ -79,15 +79,15 @@ func (p *Partition) tryForward(t *call.Thread, c *call.Call) bool {
 //  1. A write is held up on its link until this member reports a timeout.
 //  2. The caller writes a newer value through another member.
 //  3. The first write arrives, and replaces that.
-func (p *Partition) startBy(c *call.Call) maps.Millis {
-	if !c.Kind.Writes() {
+func (p *Partition) startBy(c *call.Call) store.Millis {
+	if !c.Writes() {
 		return 0
 	}
 	clock, known := p.view.Peers.ClockOf(p.forward.link.Peer)
 	if !known {
 		return 0
 	}
-	return clock + maps.MillisOf(p.cfg.CallTimeout*9/10) // the clocks' rates may differ by a tenth
+	return clock + store.MillisOf(p.cfg.CallTimeout*9/10) // the clocks' rates may differ by a tenth
 }
 
 func (p *Partition) onResult(t *call.Thread, msg *Message) {
@@ -135,7 +135,7 @@ func (p *Partition) onParked(t *call.Thread, msg *Message) {
 func (p *Partition) unpark(sent *forwarded) {
 	if sent.parked {
 		now := p.cfg.Host.Now()
-		spendPatience(sent.call, now-sent.since)
+		sent.call.SpendWait(now - sent.since)
 		sent.stopWatching()
 		sent.parked, sent.since = false, now
 		p.forward.parked--
@@ -149,7 +149,9 @@ func (p *Partition) tendForwards(t *call.Thread, now time.Duration, tick bool) {
 	}
 	if tick {
 		p.expireForwards(t, now)
-		p.withdrawForwards(t, func(sent forwarded) bool { return sent.withdrawn && !sent.bounced })
+		p.withdrawForwards(t, func(sent forwarded) bool {
+			return !sent.bounced && (sent.withdrawn || sent.call.Writes() && sent.call.Cancellation.Cancelled())
+		})
 	}
 	switch {
 	case len(f.calls) == f.bounced || f.link.Closed() && p.linkIsFenced():
@@ -195,8 +197,8 @@ func (p *Partition) recallForwards(t *call.Thread) {
 	for _, id := range f.ids() {
 		sent := f.calls[id]
 		p.unpark(&sent)
-		if sent.bounced || sent.call.Kind.Repeatable() {
-			sent.call.Begun = sent.call.Begun || !sent.bounced && sent.call.Kind.Writes()
+		if sent.bounced || sent.call.Repeatable() {
+			sent.call.Begun = sent.call.Begun || !sent.bounced && sent.call.Writes()
 			again = append(again, sent.waiter)
 		} else {
 			sent.call.Fail(t, p.indeterminate(sent.call, "the connection to its owner was lost"))
@@ -221,8 +223,8 @@ func (p *Partition) onCall(t *call.Thread, msg *Message) {
 	}
 	f.seen[msg.link.Peer] = msg.seq
 	c := t.NewCall()
-	c.Map, c.Partition, c.Origin, c.ID, c.Epoch = msg.m, p.id, msg.link, int64(msg.seq), msg.version
-	c.Incarnation, c.StartBy = p.incarnation, maps.Millis(msg.count)
+	c.Object, c.Partition, c.Origin, c.ID, c.Epoch = msg.m, p.id, msg.link, int64(msg.seq), msg.version
+	c.Incarnation, c.StartBy = p.incarnation, store.Millis(msg.count)
 	if err := c.Decode(msg.body); err != nil {
 		c.Fail(t, err)
 		return
@@ -240,7 +242,7 @@ func (l *Link) Complete(t *call.Thread, c *call.Call) {
 		h.kind = kindBounce
 		l.send(t, h.start(t, c.Partition, nil), nil)
 	} else {
-		l.send(t, c.Result.AppendHead(h.start(t, c.Partition, nil), c.Map), c.Result.Data)
+		l.send(t, c.Result.AppendHead(h.start(t, c.Partition, nil), &c.Op), c.Result.Data)
 	}
 	t.Recycle(c)
 }

@@ -8,13 +8,13 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/cobnut-grid/cobnut/config"
 	"github.com/cobnut-grid/cobnut/internal/cluster/coordinator"
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/internal/codec/wire"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 	"github.com/cobnut-grid/cobnut/nativemem"
 	"github.com/cobnut-grid/cobnut/partition"
 )
@@ -24,7 +24,7 @@ import (
 type end struct {
 	*Partition
 	thread   call.Thread
-	registry *maps.Registry
+	registry *store.Registry
 	now      time.Duration
 	state    *View
 	link     Link
@@ -32,16 +32,18 @@ type end struct {
 	open     int // calls
 }
 
-func (e *end) Now() time.Duration                         { return e.now }
-func (*end) TimeOfDay() maps.Millis                       { return 1 }
-func (*end) PreciseTimeOfDay() time.Duration              { return time.Millisecond }
-func (*end) WakeAt(partition.ID, time.Duration)           {}
-func (e *end) View() *View                                { return e.state }
-func (e *end) Link(partition.Member) *Link                { return &e.link }
-func (*end) ClockOf(partition.Member) (maps.Millis, bool) { return 1, true }
-func (*end) Report(coordinator.Report)                    {}
-func (*end) Covered(int, partition.Version) bool          { return true }
-func (*end) CountUnsynced(int)                            {}
+func (e *end) Now() time.Duration                          { return e.now }
+func (*end) TimeOfDay() store.Millis                       { return 1 }
+func (*end) PreciseTimeOfDay() time.Duration               { return time.Millisecond }
+func (*end) WakeAt(partition.ID, time.Duration)            {}
+func (e *end) View() *View                                 { return e.state }
+func (e *end) Link(partition.Member) *Link                 { return &e.link }
+func (*end) ClockOf(partition.Member) (store.Millis, bool) { return 1, true }
+func (*end) Ask(coordinator.Need)                          {}
+func (*end) JustWoke() bool                                { return false }
+func (*end) Report(coordinator.Report)                     {}
+func (*end) Covered(int, partition.Version) bool           { return true }
+func (*end) CountUnsynced(int)                             {}
 func (e *end) Send(_ *call.Thread, head, body []byte) {
 	e.outbox = append(e.outbox, slices.Concat(head, body))
 }
@@ -59,24 +61,25 @@ func newPair(t testing.TB) (pair [2]*end) {
 		Roster: &coordinator.Roster{Members: []coordinator.Member{{Ordinal: 1}, {Ordinal: 2}}},
 		Table:  partition.Table{Version: 1, Rows: []*partition.Row{{Replicas: partition.Replicas{1, 2}, Version: 1, Epoch: 1}}},
 	}
-	policyOf := func(string) (maps.Policy, error) { return maps.Policy{Map: config.Map{BackupCount: 1}}, nil }
+	policyOf := func(string) (store.Policy, error) { return store.Policy{BackupCount: 1}, nil }
+	noProcessor := func(serial.Data) (maps.Processor, error) { return nil, fault.NoHandler }
 	for i := range pair {
-		e := &end{thread: new(call.Pool).NewThread(), now: 1, registry: maps.NewRegistry(maps.Config{
-			Partitions: 1, KeyBytes: 99, ValueBytes: 99, ResultBytes: 999, PolicyOf: policyOf,
-			ProcessorOf: func(serial.Data) (maps.Processor, error) { return nil, fault.NoHandler },
+		e := &end{thread: new(call.Pool).NewThread(), now: 1, registry: store.NewRegistry(store.Config{
+			Partitions: 1, KeyBytes: 99, ValueBytes: 99, ResultBytes: 999,
+			Types: []store.Type{maps.Type(maps.Config{PolicyOf: policyOf, ProcessorOf: noProcessor})},
 		})}
 		e.link, e.state = Link{e, partition.Member(2 - i)}, &View{State: state, Self: partition.Member(1 + i), Peers: e}
 		e.Partition = New(0, &Config{
-			Host: e, Memory: memory, CallTimeout: time.Minute, BackupTimeout: time.Minute,
-			DigestInterval: time.Second, ChunkBytes: 1, LockWaits: &Allowance{LimitBytes: 1 << 10}, Logger: slog.New(slog.DiscardHandler),
+			Host: e, Memory: memory, Labels: len(e.registry.Labels()), CallTimeout: time.Minute, BackupTimeout: time.Minute,
+			DigestInterval: time.Second, ChunkBytes: 1, Waits: &Allowance{LimitBytes: 1 << 10}, Logger: slog.New(slog.DiscardHandler),
 		})
 		e.Wake(&e.thread)
-		m, err := e.registry.Map([]byte("m"))
+		m, err := e.registry.Open(maps.ID, []byte("m"))
 		require.NoError(t, err)
 		data := append(serial.AppendHeader(nil, 1), byte(i))
-		for _, kind := range []maps.Kind{maps.Put, maps.GetAll, maps.Clear, maps.PutAll} {
+		for _, kind := range []store.Kind{maps.Put, maps.GetAll, maps.Clear, maps.PutAll} {
 			e.open++
-			op := maps.Op{Kind: kind, Map: m, Key: data, Value: data, Pairs: maps.Pairs(nil).Append(data, data)}
+			op := store.Op{Kind: kind, Object: m, Key: data, Value: data, Pairs: store.Pairs(nil).Append(data, data)}
 			e.Run(&e.thread, &call.Call{Op: op, Origin: e})
 		}
 		pair[i] = e
@@ -86,7 +89,7 @@ func newPair(t testing.TB) (pair [2]*end) {
 
 func (e *end) receive(frame []byte) {
 	var msg Message
-	if msg.Decode(frame, &e.link, 1, e.registry.Map) == nil {
+	if msg.Decode(frame, &e.link, 1, e.registry.Named) == nil {
 		msg.Short()
 		msg.Hint()
 		e.Receive(&e.thread, &msg)

@@ -7,7 +7,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/cluster/coordinator"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/nativemem"
 	"github.com/cobnut-grid/cobnut/partition"
 )
@@ -16,6 +16,8 @@ import (
 type Config struct {
 	Host   Host
 	Memory *nativemem.Pool
+	// Labels is the length of [store.Registry.Labels].
+	Labels int
 	// CallTimeout bounds a call's wait for an owner, and BackupTimeout a write's for its backups.
 	CallTimeout, BackupTimeout time.Duration
 	// DigestInterval is how often an owner checks its backups. Zero is never.
@@ -24,10 +26,10 @@ type Config struct {
 	ChunkBytes int
 	// About one write in SyncWindow waits for its asynchronous backups. Zero is none.
 	SyncWindow int
-	// LockWaits bounds the calls that wait for key locks.
-	LockWaits *Allowance
+	// Waits bounds the calls that wait in lines.
+	Waits *Allowance
 	// Publish takes the events of one operation. It must not block, or keep them.
-	Publish func(t *call.Thread, p partition.ID, m *maps.Map, events maps.Events)
+	Publish func(t *call.Thread, p partition.ID, m *store.Object, events store.Events)
 	Logger  *slog.Logger
 }
 
@@ -53,7 +55,7 @@ type Host interface {
 	// Now is positive, and never steps.
 	Now() time.Duration
 	// TimeOfDay is the cluster's clock, which entries expire by.
-	TimeOfDay() maps.Millis
+	TimeOfDay() store.Millis
 	// PreciseTimeOfDay is the same clock, not rounded.
 	PreciseTimeOfDay() time.Duration
 	// WakeAt asks for a call of Wake no later than at; 0 is at once. A Wake
@@ -77,9 +79,14 @@ type Peers interface {
 	// Link returns the present connection to a member, or nil.
 	Link(to partition.Member) *Link
 	// ClockOf returns a time that another member's [Host.TimeOfDay] has reached, if one is known.
-	ClockOf(partition.Member) (maps.Millis, bool)
+	ClockOf(partition.Member) (store.Millis, bool)
 	// Report passes an owner's report on to the coordinator.
 	Report(coordinator.Report)
+	// JustWoke reports whether the member stood still until a moment ago. The writes that were
+	// forwarded to it meanwhile wait that moment, since their withdrawals may be behind them.
+	JustWoke() bool
+	// Ask passes a need on to the coordinator.
+	Ask(coordinator.Need)
 	// Covered is [coordinator.Lease.Covers] for the present lease and time.
 	Covered(quorum int, failedAt partition.Version) bool
 	// CountUnsynced changes the number of partitions whose backups are behind.

@@ -6,14 +6,14 @@ import (
 
 	"github.com/cobnut-grid/cobnut/config"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
 // runOwn runs one of the owner's own operations, unless a call would have to wait.
-func (p *Partition) runOwn(t *call.Thread, op *maps.Op) (ran bool) {
+func (p *Partition) runOwn(t *call.Thread, op *store.Op) (ran bool) {
 	for _, f := range p.owner.followers {
-		if !f.canTakeWrite(op.Map) {
+		if !f.canTakeWrite(op.Object) {
 			return false
 		}
 	}
@@ -21,13 +21,13 @@ func (p *Partition) runOwn(t *call.Thread, op *maps.Op) (ran bool) {
 }
 
 // forceOwn is runOwn whatever state the followers are in.
-func (p *Partition) forceOwn(t *call.Thread, op *maps.Op) (ran bool) {
+func (p *Partition) forceOwn(t *call.Thread, op *store.Op) (ran bool) {
 	if quorum := op.Quorum(); p.owner.move.frozen || quorum > 0 && !p.view.Peers.Covered(quorum, p.row.FailedAt) {
 		return false
 	}
-	var result maps.Result
+	var result store.Result
 	if p.execute(t, op, &result); result.Err != nil {
-		p.cfg.Logger.Error("housekeeping failed", "map", op.Map.Name(), "partition", p.id, "error", result.Err)
+		p.cfg.Logger.Error("housekeeping failed", "object", op.Object.String(), "partition", p.id, "error", result.Err)
 	}
 	return result.Err == nil
 }
@@ -35,10 +35,10 @@ func (p *Partition) forceOwn(t *call.Thread, op *maps.Op) (ran bool) {
 // sweep expires entries and leases, and evicts for other partitions.
 func (p *Partition) sweep(t *call.Thread, now time.Duration) {
 	held := false
-	switch due := p.store.SweepDue(func(op *maps.Op) { held = !p.runOwn(t, op) || held }); {
+	switch due := p.store.SweepDue(func(op *store.Op) { held = !p.runOwn(t, op) || held }); {
 	case held:
 		p.cfg.Host.WakeAt(p.id, now+tickInterval)
-	case due != maps.Forever:
+	case due != store.Forever:
 		(&storeHost{p.id, p.cfg.Host}).SweepAt(due)
 	}
 }
@@ -47,26 +47,26 @@ func (p *Partition) sweep(t *call.Thread, now time.Duration) {
 // reports whether calls should wait for that. makingRoom means that the backup's member is
 // evicting too. It cannot do so from this partition, where its MakeRoom would wait like any write.
 func (p *Partition) evictFor(t *call.Thread, f *follower, makingRoom bool) (wait bool) {
-	canHelp := func(m *maps.Map) bool { return f.isSyncFor(m) && m.Eviction.Policy != config.EvictNone }
+	canHelp := func(m *store.Object) bool { return f.isSyncFor(m) && m.Eviction.Policy != config.EvictNone }
 	// The backup's member knows better which entries are the coldest, so it gets the first try.
 	if !makingRoom || f.reprieves > 0 {
 		for range 1 + f.reprieves {
 			if m := p.store.ColdestToSpare(canHelp); m != nil {
-				p.forceOwn(t, &maps.Op{Kind: maps.MakeRoom, Map: m})
+				p.forceOwn(t, &store.Op{Kind: store.MakeRoom, Object: m})
 			}
 		}
 	}
-	wait = makingRoom || slices.ContainsFunc(p.store.Maps(), canHelp)
+	wait = makingRoom || slices.ContainsFunc(p.store.Objects(), canHelp)
 	// The owner may have evicted a map's last entry since the write that f could not take.
 	for i := range p.owner.pending.Len() {
-		wait = wait || canHelp(p.owner.pending.At(i).call.Map)
+		wait = wait || canHelp(p.owner.pending.At(i).call.Object)
 	}
 	return wait
 }
 
 // askOwnerToEvict is the part that a backup has in eviction.
 func (p *Partition) askOwnerToEvict(t *call.Thread) {
-	p.store.AskOwner(func(op maps.Op, done func(*maps.Result)) {
+	p.store.AskOwner(func(op store.Op, done func(*store.Result)) {
 		c := t.NewCall()
 		c.Op, c.Partition, c.Origin, c.Incarnation = op, p.id, evictionAsker(done), p.incarnation
 		p.Run(t, c)
@@ -74,7 +74,7 @@ func (p *Partition) askOwnerToEvict(t *call.Thread) {
 }
 
 // evictionAsker is the origin of a MakeRoom.
-type evictionAsker func(*maps.Result)
+type evictionAsker func(*store.Result)
 
 func (evictionAsker) Hold(*call.Call) {}
 
@@ -83,7 +83,7 @@ func (done evictionAsker) Complete(t *call.Thread, c *call.Call) {
 	t.Recycle(c)
 }
 
-// storeHost implements [maps.Host]. It never changes, since other partitions' threads use it.
+// storeHost implements [store.Host]. It never changes, since other partitions' threads use it.
 type storeHost struct {
 	id partition.ID
 	Host
@@ -91,7 +91,7 @@ type storeHost struct {
 
 func (h *storeHost) SweepSoon() { h.WakeAt(h.id, 0) }
 
-func (h *storeHost) SweepAt(at maps.Millis) {
+func (h *storeHost) SweepAt(at store.Millis) {
 	if at == 0 { // another partition waits for memory
 		h.SweepSoon()
 	} else {

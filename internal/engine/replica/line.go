@@ -9,32 +9,37 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/base/fifo"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 )
 
-// lines holds the calls that wait for key locks, in a line for each key. Joining,
+// lines holds the calls that wait on keys, for their locks or for whatever their types
+// ask for, in a line for each key. Joining,
 // leaving and being served cost the same however many others wait.
 type lines struct {
 	byKey map[lineKey]*line
-	// ready has the lines whose locks may be free. Until a line has had its turn,
-	// newcomers join it though the lock is free.
+	// ready has the lines whose keys have been woken. Until a line has had its turn,
+	// newcomers join it though they could go on.
 	ready fifo.Queue[*line]
 	// serving is set while a waiter runs, so that it does not join its own line again.
 	serving bool
-	timers  timers
+	// firstWaitsOn means that the waiter has asked to wait again.
+	firstWaitsOn bool
+	// lockWaiters counts the places that are, or may be, for locks. Others do not slow a map.
+	lockWaiters int
+	timers      timers
 	// forwarded finds the places of other members' calls, by their link and their id.
 	forwarded map[*Link]map[int64]*place
 }
 
 type lineKey struct {
-	m   *maps.Map
+	m   *store.Object
 	key string
 }
 
 type line struct {
 	lineKey
 	places   fifo.List[*place]
-	byOwner  map[maps.LockOwner]*fifo.List[*place]
+	byOwner  map[store.LockOwner]*fifo.List[*place]
 	reserved map[uint64]*fifo.List[*place] // by fingerprint
 	isReady  bool
 }
@@ -43,10 +48,11 @@ type line struct {
 // the place is reserved, and those behind it wait.
 type place struct {
 	line  *line // nil once it has left
-	owner maps.LockOwner
+	owner store.LockOwner
 	// timeout is when the waiter gives up, or 0 for never.
 	timeout time.Duration
 	bytes   int // of the allowance
+	forLock bool
 
 	// Either these are set,
 	call         *call.Call
@@ -66,14 +72,28 @@ type place struct {
 
 func (ls *lines) any() bool { return len(ls.byKey) > 0 }
 
+// AnyOn implements [store.Waiters].
+func (ls *lines) AnyOn(o *store.Object, key string) bool { return ls.byKey[lineKey{o, key}] != nil }
+
+func (ls *lines) setForLock(pl *place, forLock bool) {
+	switch {
+	case forLock && !pl.forLock:
+		ls.lockWaiters++
+	case !forLock && pl.forLock:
+		ls.lockWaiters--
+	}
+	pl.forLock = forLock
+}
+
 // join adds an empty place at the end of key's line.
-func (ls *lines) join(key lineKey, owner maps.LockOwner, timeout time.Duration) *place {
+func (ls *lines) join(key lineKey, owner store.LockOwner, timeout time.Duration) *place {
 	l := ls.byKey[key]
 	if l == nil {
 		l = &line{lineKey: key}
 		put(&ls.byKey, key, l)
 	}
 	pl := &place{line: l, owner: owner, timeout: timeout}
+	ls.setForLock(pl, true)
 	pl.inLine, pl.amongOwners = l.places.Push(pl), pushTo(&l.byOwner, owner, pl)
 	return pl
 }
@@ -81,6 +101,7 @@ func (ls *lines) join(key lineKey, owner maps.LockOwner, timeout time.Duration) 
 // occupy puts a call in an empty place.
 func (ls *lines) occupy(pl *place, c *call.Call, now time.Duration, stopWatching func()) {
 	pl.call, pl.since, pl.stopWatching = c, now, stopWatching
+	ls.setForLock(pl, c.Is(store.RespectsLocks))
 	if from, forwarded := c.Origin.(*Link); forwarded {
 		calls := ls.forwarded[from]
 		put(&calls, c.ID, pl)
@@ -118,6 +139,7 @@ func (ls *lines) vacate(pl *place) {
 func (ls *lines) leave(pl *place) {
 	l := pl.line
 	ls.vacate(pl)
+	ls.setForLock(pl, false)
 	l.places.Remove(pl.inLine)
 	removeFrom(l.byOwner, pl.owner, pl.amongOwners)
 	if l.places.Front() == nil {

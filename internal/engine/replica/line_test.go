@@ -8,7 +8,8 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 )
 
 // BenchmarkPassALock unlocks, serves the next waiter, and queues again behind the others.
@@ -20,15 +21,15 @@ func BenchmarkPassALock(b *testing.B) {
 				exchange(pair)
 			}
 			e := pair[0]
-			e.owner.followers, e.cfg.LockWaits.LimitBytes = nil, 1<<30
-			m, err := e.registry.Map([]byte("m"))
+			e.owner.followers, e.cfg.Waits.LimitBytes = nil, 1<<30
+			m, err := e.registry.Open(maps.ID, []byte("m"))
 			require.NoError(b, err)
 			key, reference := serial.AppendHeader(nil, 1), int64(0)
-			run := func(kind maps.Kind, thread int64) {
+			run := func(kind store.Kind, thread int64) {
 				reference++
-				terms := maps.Terms{Thread: thread % waiters, Reference: reference, Timeout: 1 << 30}
+				terms := store.Terms{Thread: thread % waiters, Reference: reference, Timeout: 1 << 30}
 				e.open++
-				e.Run(&e.thread, &call.Call{Op: maps.Op{Kind: kind, Map: m, Key: key, Terms: terms}, Origin: e})
+				e.Run(&e.thread, &call.Call{Op: store.Op{Kind: kind, Object: m, Key: key, Terms: terms}, Origin: e})
 			}
 			for thread := range waiters {
 				run(maps.TryLock, thread)

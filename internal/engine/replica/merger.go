@@ -6,7 +6,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/cluster/coordinator"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -33,14 +33,14 @@ func (d *Defeat) Then(lost coordinator.Rejoin) *Defeat {
 // map's turn, so it holds up nothing else. One goroutine at a time may use a Merger.
 type Merger struct {
 	// ClockLead is how far the winner's clock is ahead of the one that the entries were written by.
-	ClockLead maps.Millis
+	ClockLead store.Millis
 
 	remnants []*Remnant // by partition
 	defeat   *Defeat
 	// chosenFor is the incarnation whose side they were chosen for. A merge is never the first's.
 	chosenFor call.Incarnation
 	at        partition.ID
-	batch     maps.Op
+	batch     store.Op
 }
 
 // NewMerger takes what [Partition.Abandon] returned for each partition.
@@ -50,7 +50,7 @@ func NewMerger(remnants []*Remnant, defeat *Defeat) *Merger {
 
 // Batch returns the operation to run next, under view's incarnation, or false at the
 // end of a pass. Finish must follow each operation.
-func (g *Merger) Batch(view *View) (partition.ID, maps.Op, bool) {
+func (g *Merger) Batch(view *View) (partition.ID, store.Op, bool) {
 	if g.chosenFor != view.Incarnation {
 		g.choose(view)
 	}
@@ -64,11 +64,11 @@ func (g *Merger) Batch(view *View) (partition.ID, maps.Op, bool) {
 		}
 	}
 	g.at = 0
-	return 0, maps.Op{}, false
+	return 0, store.Op{}, false
 }
 
 // Finish takes the result of the last batch.
-func (g *Merger) Finish(result *maps.Result) { g.remnants[g.at].Finish(&g.batch, result) }
+func (g *Merger) Finish(result *store.Result) { g.remnants[g.at].Finish(&g.batch, result) }
 
 // Done reports whether nothing is left to merge.
 func (g *Merger) Done() bool {

@@ -6,7 +6,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/codec/wire"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -38,16 +38,18 @@ const (
 	kindFarewell // the version is an epoch after its own
 	kindDismiss  // the answer: no call is under way to it, and none will be
 
-	// From coordinator.LevelWithdrawal on.
+	// From coordinator.LevelTypes on.
 	kindWithdraw // seq numbers a parked call; whether to reserve its place
-	kindLines    // in an owner's stream; the places of those who wait for a map's locks
+	kindLines    // in an owner's stream; the places of those who wait on an object's keys
+	kindPart     // in an owner's stream: the object's backups; records to keep until a kindLast
+	kindLast     // as kindWrite, after the parts that came before it
 
 	// KindCount bounds the first byte of a message.
 	KindCount
 )
 
 func (k kind) namesMap() bool {
-	return k == kindWrite || k == kindChunk || k == kindDigest || k == kindCall || k == kindLines
+	return k == kindWrite || k == kindChunk || k == kindDigest || k == kindCall || k == kindLines || k == kindLast
 }
 
 // position is a point in a partition's history. One version of a row has one
@@ -73,12 +75,12 @@ type Message struct {
 
 	header
 	link *Link
-	m    *maps.Map
+	m    *store.Object
 	body []byte
 }
 
 // Decode fills msg in with a view of frame, which came over link.
-func (msg *Message) Decode(frame []byte, link *Link, partitions int, mapOf func(name []byte) (*maps.Map, error)) (err error) {
+func (msg *Message) Decode(frame []byte, link *Link, partitions int, mapOf func(name []byte) (*store.Object, error)) (err error) {
 	if len(frame) < headerBytes || kind(frame[0]) >= KindCount || frame[1] > partition.MaxReplicas {
 		return wire.ErrMalformed
 	}
@@ -108,7 +110,7 @@ func (msg *Message) Decode(frame []byte, link *Link, partitions int, mapOf func(
 }
 
 // start begins a message in t's scratch buffer. m is nil unless the kind names a map.
-func (h header) start(t *call.Thread, p partition.ID, m *maps.Map) []byte {
+func (h header) start(t *call.Thread, p partition.ID, m *store.Object) []byte {
 	le := binary.LittleEndian
 	head := le.AppendUint32(le.AppendUint16(append(t.Scratch[:0], byte(h.kind), byte(h.depth)), uint16(p)), h.session)
 	head = le.AppendUint64(le.AppendUint64(le.AppendUint64(head, h.seq), uint64(h.version)), h.count)
@@ -130,20 +132,20 @@ func (msg *Message) Short() bool {
 	const shortWriteBytes = 64 << 10
 	switch msg.kind {
 	case kindWrite:
-		return len(msg.body) <= shortWriteBytes && !maps.Records(msg.body).Clears()
+		return len(msg.body) <= shortWriteBytes && !store.Records(msg.body).Clears()
 	case kindCall:
-		return maps.IsShort(msg.body)
-	case kindOpen, kindList, kindChunk, kindDigest, kindLines:
+		return msg.m.IsShort(msg.body)
+	case kindOpen, kindList, kindChunk, kindDigest, kindLines, kindPart, kindLast:
 		return false
 	default:
 		return true
 	}
 }
 
-// Hint is [maps.Op.Hint] for the key that msg is about.
-func (msg *Message) Hint() maps.Hint {
+// Hint is [store.Op.Hint] for the key that msg is about.
+func (msg *Message) Hint() store.Hint {
 	if msg.kind != kindWrite && msg.kind != kindCall {
-		return maps.Hint{}
+		return store.Hint{}
 	}
 	return msg.m.HintEncoded(msg.Partition, msg.body, msg.kind == kindCall)
 }
@@ -156,19 +158,19 @@ func (msg *Message) CopyTo(dst *Message, buf []byte) []byte {
 	return buf
 }
 
-func appendRange(dst []byte, r maps.Range) []byte {
+func appendRange(dst []byte, r store.Range) []byte {
 	return wire.AppendUint(wire.AppendUint(dst, uint64(r.From)), uint64(r.To))
 }
 
-func readRange(r *wire.Reader) maps.Range {
-	return maps.Range{From: maps.Cursor(r.Uint()), To: maps.Cursor(r.Uint())}
+func readRange(r *wire.Reader) store.Range {
+	return store.Range{From: store.Cursor(r.Uint()), To: store.Cursor(r.Uint())}
 }
 
 // String describes msg for a trace.
 func (msg *Message) String() string {
 	names := [KindCount]string{
 		"open", "mark", "list", "write", "chunk", "digest", "copied", "ack", "full", "broken", "call", "result", "bounce", "parked", "farewell", "dismiss",
-		"withdraw", "lines",
+		"withdraw", "lines", "part", "last",
 	}
 	text := fmt.Sprintf("p%d %s depth %d, message %d.%d, at %d.%d+%d",
 		msg.Partition, names[msg.kind], msg.depth, msg.session, msg.seq, msg.version.Author(), msg.version.Count(), msg.count)

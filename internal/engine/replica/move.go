@@ -52,7 +52,7 @@ func (p *Partition) advanceMove(t *call.Thread) {
 func (p *Partition) handOverLines(t *call.Thread) bool {
 	heir := p.row.Target.Owner()
 	for _, f := range p.owner.followers {
-		if f.member != heir || !p.owner.lines.any() || p.view.Roster.LevelOf(heir) < coordinator.LevelWithdrawal {
+		if f.member != heir || !p.owner.lines.any() || p.view.Roster.LevelOf(heir) < coordinator.LevelTypes {
 			continue
 		}
 		if f.linesSent == 0 {

@@ -7,6 +7,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/base/fifo"
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -14,8 +15,10 @@ import (
 type owner struct {
 	followers []*follower
 	// pending holds the calls that have run, in order, until followers catch up.
-	pending    fifo.Queue[pending]
-	lines      lines
+	pending fifo.Queue[pending]
+	lines   lines
+	// scans holds the calls that have yielded, and that later calls need not wait for.
+	scans      fifo.Queue[*call.Call]
 	move       move
 	syncWindow syncWindow
 	unsynced   bool
@@ -25,7 +28,9 @@ type owner struct {
 type pending struct {
 	waiter // since is 0 until a tick sees the call
 	count  uint64
-	// wrote means that it changed something that a repetition would change again.
+	// wrote means that it changed something that a repetition would change again, so it fails
+	// as indeterminate if a follower does. A call that consumes is not marked: failing would
+	// lose what it took, so it goes on waiting as a read does.
 	wrote bool
 	// paced means that it waits for asynchronous followers too, while they answer.
 	paced bool
@@ -81,7 +86,7 @@ func (p *Partition) takeOver(old *partition.Row) {
 	if p.held > lost {
 		p.advance() // the store is not what its position says, so no follower may match it
 	}
-	p.held, p.stream.open, p.farewell = 0, false, farewell{owed: true}
+	p.held, p.stream.open, p.stream.parts, p.farewell = 0, false, nil, farewell{owed: true}
 	p.store.SetOwning(true)
 	share := p.cfg.DigestInterval / time.Duration(len(p.view.Rows))
 	p.owner = &owner{syncWindow: syncWindow{state: uint32(p.id)}, nextDigest: p.cfg.Host.Now() + p.cfg.DigestInterval - time.Duration(p.id)*share}
@@ -98,14 +103,18 @@ func (p *Partition) resign(t *call.Thread) {
 	}
 	p.setUnsynced(false)
 	again := p.recallWaiters()
+	for o.scans.Len() > 0 {
+		again = append(again, waiter{call: o.scans.Pop()})
+	}
+	p.waiting.each(func(c *call.Call) { c.Result.Reset() }) // those that have yielded begin again
 	p.store.SetOwning(false)
 	p.owner, p.alone = nil, false
 	for o.pending.Len() > 0 {
 		// Even a write that changed nothing must not run again, after those that followed it.
-		if next := o.pending.Pop(); !next.call.Kind.Repeatable() {
+		if next := o.pending.Pop(); !next.call.Repeatable() {
 			next.call.Fail(t, p.indeterminate(next.call, "its member lost the partition before the backups answered"))
 		} else {
-			next.call.Begun = next.call.Kind.Writes()
+			next.call.Begun = next.call.Writes()
 			again = append(again, next.waiter)
 		}
 	}
@@ -118,16 +127,16 @@ func (p *Partition) tryExecute(t *call.Thread, c *call.Call) bool {
 		return false
 	}
 	if p.mustQueue(c) {
-		p.queueForLock(t, c)
+		p.wait(t, c, string(c.Key.Body()))
 		return true
 	}
-	if c.Kind.Writes() {
+	if c.Writes() {
 		for _, f := range o.followers {
-			if f.full && c.Kind.Stores() && f.isSyncFor(c.Map) && f.lacks(c.Map) {
-				c.Fail(t, fault.OutOfMemory.Errorf("map %q: the member that holds a backup of partition %d is out of memory (cobnut.memory.max.bytes)", c.Map.Name(), p.id))
+			if f.full && c.Is(store.Stores) && f.isSyncFor(c.Object) && f.lacks(c.Object) {
+				c.Fail(t, fault.OutOfMemory.Errorf("%v: the member that holds a backup of partition %d is out of memory (cobnut.memory.max.bytes)", c.Object, p.id))
 				return true
 			}
-			if !f.canTakeWrite(c.Map) {
+			if !f.canTakeWrite(c.Object) {
 				return false
 			}
 		}
@@ -136,32 +145,11 @@ func (p *Partition) tryExecute(t *call.Thread, c *call.Call) bool {
 	return p.executeCall(t, c)
 }
 
-// executeCall returns false if c has to wait for memory.
-//
-// What follows the operation is deferred, because a processor may end the thread with
-// runtime.Goexit. The thread's successor knows nothing of c, or of the rest of a Wake.
-func (p *Partition) executeCall(t *call.Thread, c *call.Call) (taken bool) {
-	journal, returned := p.newJournal(t), false
-	defer func() {
-		p.publish(t, &c.Op, journal)
-		taken = !triesAgain(c)
-		if taken {
-			p.awaitBackups(t, c, len(journal.Records) > 0)
-		}
-		if !returned {
-			p.wakeSoon()
-		}
-	}()
-	p.watched(t, &c.Op, &c.Result, journal)
-	returned = true
-	return true
-}
-
 // awaitBackups finishes a call that has run, or leaves that until the followers have caught up.
 func (p *Partition) awaitBackups(t *call.Thread, c *call.Call, changed bool) {
 	o := p.owner
-	ran := pending{waiter: waiter{call: c}, wrote: changed && !c.Kind.Repeatable()}
-	ran.paced = ran.wrote && c.Map.AsyncBackupCount > 0 && p.cfg.SyncWindow > 0 && o.syncWindow.due(p.cfg.SyncWindow)
+	ran := pending{waiter: waiter{call: c}, wrote: changed && !c.Repeatable() && !c.Is(store.Consumes)}
+	ran.paced = ran.wrote && c.Object.AsyncBackupCount > 0 && p.cfg.SyncWindow > 0 && o.syncWindow.due(p.cfg.SyncWindow)
 	ran.count = p.position.count
 	switch {
 	case o.backedUp(&ran):

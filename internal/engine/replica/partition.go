@@ -1,11 +1,14 @@
 package replica
 
 import (
+	"cmp"
 	"time"
 
+	"github.com/cobnut-grid/cobnut/internal/base/stats"
+	"github.com/cobnut-grid/cobnut/internal/cluster/coordinator"
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/nativemem"
 	"github.com/cobnut-grid/cobnut/partition"
 )
@@ -21,14 +24,14 @@ const (
 
 // Partition is one partition, on one member.
 type Partition struct {
-	// alone means that the member owns the only copy and nothing is waiting.
+	// alone means that the member owns the only copy, and no call is set aside or waits for a lock.
 	alone       bool
 	incarnation call.Incarnation
-	store       *maps.Store // nil while view is
+	store       *store.Store // nil while view is
 	id          partition.ID
 	cfg         *Config
 
-	activity Activity
+	activity *Activity
 
 	view *View
 	row  *partition.Row
@@ -51,19 +54,20 @@ type Partition struct {
 
 // New returns a partition that sets calls aside until the member has a view.
 func New(id partition.ID, cfg *Config) *Partition {
-	return &Partition{id: id, cfg: cfg, held: noRank, withdrawals: new(withdrawals)}
+	activity := &Activity{Ran: make([][call.RouteCount]stats.Counter, cfg.Labels)}
+	return &Partition{id: id, cfg: cfg, activity: activity, held: noRank, withdrawals: new(withdrawals)}
 }
 
 // Run takes c, and sees to it that it finishes.
 func (p *Partition) Run(t *call.Thread, c *call.Call) {
-	if p.alone && c.Epoch == 0 && c.Incarnation == p.incarnation && c.Quorum() == 0 && !p.store.HasLocks() && c.Short() {
-		p.execute(t, &c.Op, &c.Result)
-		if !triesAgain(c) {
+	if p.alone && c.Epoch == 0 && c.Incarnation == p.incarnation && c.Quorum() == 0 && !p.store.HasLocks() && c.Short() && p.isGranted(c.Object) {
+		journal := p.execute(t, &c.Op, &c.Result)
+		if c.Result.Outcome == store.Finished {
 			c.Finish(t)
-			return
+		} else if !p.conclude(t, c, journal) {
+			c.Keep(false)
+			p.setAside(c)
 		}
-		c.Keep(false)
-		p.setAside(c)
 		return
 	}
 	p.withdrawCancelled(t)
@@ -72,7 +76,7 @@ func (p *Partition) Run(t *call.Thread, c *call.Call) {
 		c.Fail(t, fault.Shutdown)
 	case p.isStale(c):
 		c.Fail(t, errBounce)
-	case p.waiting.holds(c.Map) || !p.try(t, c):
+	case p.waiting.holds(c.Object) || !p.try(t, c):
 		c.Keep(p.owner == nil)
 		p.setAside(c)
 	}
@@ -99,7 +103,7 @@ func (p *Partition) bounceWaiting(t *call.Thread, match func(*call.Call) bool) {
 
 // try returns false if c has to wait.
 func (p *Partition) try(t *call.Thread, c *call.Call) bool {
-	if c.Incarnation < p.incarnation && c.Kind.Writes() {
+	if c.Incarnation < p.incarnation && c.Writes() {
 		c.Fail(t, errRejoined)
 		return true
 	}
@@ -115,15 +119,17 @@ func (p *Partition) try(t *call.Thread, c *call.Call) bool {
 			c.Fail(t, p.timeout(c))
 			return true
 		}
-		if from.Congested() {
+		if from.Congested() || c.Writes() && p.view.Peers.JustWoke() {
 			return false
 		}
 	}
 	switch size, quorum := len(p.view.Roster.Members), c.Quorum(); {
+	case !p.isGranted(c.Object):
+		return p.askFor(t, c)
 	case (size < quorum || p.row.Replicas.Owner() == 0) && p.view != p.cfg.Host.View():
 		return false // the news that the partition has yet to take up may be better
 	case size < quorum:
-		c.Fail(t, fault.SplitBrain.Errorf("map %q needs %d members for this call (split-brain-protection), and the cluster has %d", c.Map.Name(), quorum, size))
+		c.Fail(t, fault.SplitBrain.Errorf("%v needs %d members for this call (split-brain-protection), and the cluster has %d", c.Object, quorum, size))
 	case p.row.Replicas.Owner() == 0:
 		c.Fail(t, fault.NoDataMember.New("no member of the cluster holds data: all are lite members"))
 	case p.row.Replicas.Owner() != p.view.Self:
@@ -133,6 +139,29 @@ func (p *Partition) try(t *call.Thread, c *call.Call) bool {
 		return p.owner != nil && len(p.forward.calls) == 0 && p.tryExecute(t, c)
 	}
 	return true
+}
+
+func needOf(o *store.Object) coordinator.Need {
+	return coordinator.Need{Level: coordinator.Level(o.Type().Level), Replicas: 1 + o.Copies()}
+}
+
+// isGranted reports whether the cluster is ready for o. The types of level 0 have their
+// replicas from the members' configurations.
+func (p *Partition) isGranted(o *store.Object) bool {
+	return o.Type().Level == 0 || p.view.Granted.Covers(needOf(o))
+}
+
+// askFor asks the coordinator for what c's object needs, and returns false; or it fails c.
+func (p *Partition) askFor(t *call.Thread, c *call.Call) (taken bool) {
+	need := needOf(c.Object)
+	for _, m := range cmp.Or(p.cfg.Host.View(), p.view).Roster.Members {
+		if m.Level < need.Level {
+			c.Fail(t, fault.Unsupported.Errorf("%v cannot be used until every member is upgraded: the member at %s is of a version that lacks that structure", c.Object, m.Addr))
+			return true
+		}
+	}
+	p.view.Peers.Ask(need)
+	return false
 }
 
 // Receive takes a message from another member.
@@ -178,6 +207,7 @@ func (p *Partition) Wake(t *call.Thread) {
 		p.tendFollowers(t, now, tick)
 		p.sweep(t, now)
 		p.tendLines(t, now)
+		p.continueScans(t)
 	} else if p.store != nil {
 		p.askOwnerToEvict(t)
 	}
@@ -185,7 +215,7 @@ func (p *Partition) Wake(t *call.Thread) {
 	p.sayFarewell(t, now)
 
 	o := p.owner
-	p.alone = o != nil && len(o.followers) == 0 && !o.lines.any() && !p.refusing && p.Idle()
+	p.alone = o != nil && len(o.followers) == 0 && o.lines.lockWaiters == 0 && !p.refusing && p.Idle()
 	if p.waiting.any() {
 		p.cfg.Host.WakeAt(p.id, now+pollInterval)
 	}
@@ -214,10 +244,13 @@ func (p *Partition) followView(t *call.Thread) {
 		return
 	}
 	if p.view == nil {
-		p.store = maps.NewStore(p.id, p.cfg.Memory, nativemem.Seed(view.Seed), &storeHost{p.id, p.cfg.Host})
+		p.store = store.NewStore(p.id, p.cfg.Memory, nativemem.Seed(view.Seed), &storeHost{p.id, p.cfg.Host})
 		p.row = &partition.Row{}
 	} else if view.Roster != p.view.Roster {
 		p.forward.forgetDeparted(view.Roster)
+		if p.owner != nil && view.Roster.HasLost(p.view.Roster) {
+			p.store.DoubtClears()
+		}
 	}
 	p.view = view
 	old, row := p.row, view.Rows[p.id]
@@ -243,14 +276,14 @@ func (p *Partition) followView(t *call.Thread) {
 // dropBelow drops the maps that have fewer backups than rank.
 func (p *Partition) dropBelow(rank int) {
 	if rank > 0 {
-		p.store.DropIf(func(_ *maps.Map, copies int) bool { return copies < rank })
+		p.store.DropIf(func(_ *store.Object, copies int) bool { return copies < rank })
 	}
 }
 
-// Idle reports whether the partition has no call, other than those that wait for locks.
+// Idle reports whether the partition has no call, other than those that wait in lines.
 // After Refuse, no other member may have one under way to this one as a former owner.
 func (p *Partition) Idle() bool {
-	return !p.waiting.any() && len(p.forward.calls) == p.forward.parked && (p.owner == nil || p.owner.pending.Len() == 0) && p.dismissed()
+	return !p.waiting.any() && len(p.forward.calls) == p.forward.parked && (p.owner == nil || p.owner.pending.Len()+p.owner.scans.Len() == 0) && p.dismissed()
 }
 
 // Refuse makes the member's own later calls fail without running, and so those
@@ -279,7 +312,7 @@ func (p *Partition) leaveCluster(t *call.Thread) {
 }
 
 // Usage returns what the member holds of the partition, and whether it owns it.
-func (p *Partition) Usage() (usage maps.Usage, owned bool) {
+func (p *Partition) Usage() (usage store.Usage, owned bool) {
 	if p.view == nil {
 		return usage, false
 	}
@@ -287,7 +320,7 @@ func (p *Partition) Usage() (usage maps.Usage, owned bool) {
 }
 
 // OwnedStore returns the member's copy if it is the owner's, and otherwise nil.
-func (p *Partition) OwnedStore() *maps.Store {
+func (p *Partition) OwnedStore() *store.Store {
 	if p.owner == nil {
 		return nil
 	}
@@ -295,4 +328,4 @@ func (p *Partition) OwnedStore() *maps.Store {
 }
 
 // Store returns the member's copy, or nil.
-func (p *Partition) Store() *maps.Store { return p.store }
+func (p *Partition) Store() *store.Store { return p.store }

@@ -8,17 +8,18 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 )
 
 // starvedPutAll sets a PutAll aside on the owner, as if it had found no memory for its next entry.
-func starvedPutAll(t *testing.T, owner *end, storedEntries int64) *call.Call {
-	m, err := owner.registry.Map([]byte("protected"))
+func starvedPutAll(t *testing.T, owner *end, partial bool) *call.Call {
+	m, err := owner.registry.Open(maps.ID, []byte("protected"))
 	require.NoError(t, err)
 	m.WriteQuorum = 2
 	data := append(serial.AppendHeader(nil, 1), 0)
-	c := &call.Call{Op: maps.Op{Kind: maps.PutAll, Map: m, Pairs: maps.Pairs(nil).Append(data, data).Append(data, data)}, Origin: owner}
-	c.Result = maps.Result{Starved: true, Count: storedEntries * int64(len(c.Pairs)/2)}
+	c := &call.Call{Op: store.Op{Kind: maps.PutAll, Object: m, Pairs: store.Pairs(nil).Append(data, data).Append(data, data)}, Origin: owner}
+	c.Result = store.Result{Outcome: store.Starved, Partial: partial}
 	require.True(t, triesAgain(c))
 	c.Keep(false)
 	owner.setAside(c)
@@ -44,7 +45,7 @@ func TestAPartStoredPutAllIsNeverSaidToHaveHadNoEffect(t *testing.T) {
 		"a shutdown":   {func(owner *end) { owner.Close(&owner.thread) }, fault.Shutdown},
 	} {
 		owner := newPair(t)[0]
-		begun, untouched := starvedPutAll(t, owner, 1), starvedPutAll(t, owner, 0)
+		begun, untouched := starvedPutAll(t, owner, true), starvedPutAll(t, owner, false)
 		test.happen(owner)
 		require.ErrorIs(t, begun.Result.Err, fault.Indeterminate, name)
 		require.ErrorIs(t, untouched.Result.Err, test.refusal, name)

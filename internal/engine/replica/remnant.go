@@ -2,13 +2,13 @@ package replica
 
 import (
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
 // Remnant is what a member held of a partition when its side lost a merge.
 type Remnant struct {
-	*maps.Remnant
+	*store.Remnant
 	row  *partition.Row
 	rank int
 }
@@ -25,14 +25,14 @@ func (p *Partition) Abandon(t *call.Thread) *Remnant {
 		if p.row.Target.Owner() == p.view.Self && p.held == 0 {
 			remnant.rank = 0 // the owner may have seen the move end, and count on this copy
 		}
-		remnant.Keep(func(_ *maps.Map, copies int) bool { return remnant.rank <= copies })
+		remnant.Keep(func(_ *store.Object, copies int) bool { return remnant.rank <= copies })
 	}
 	*p = Partition{
 		id: p.id, cfg: p.cfg, incarnation: p.incarnation + 1, held: noRank,
-		waiting: p.waiting, withdrawals: p.withdrawals, refusing: p.refusing,
+		waiting: p.waiting, withdrawals: p.withdrawals, activity: p.activity, refusing: p.refusing,
 	}
 	p.waiting.remove(func(c *call.Call) bool {
-		writes := c.Kind.Writes()
+		writes := c.Writes()
 		if writes {
 			c.Fail(t, errRejoined)
 		}
@@ -47,9 +47,9 @@ func (p *Partition) Abandon(t *call.Thread) *Remnant {
 // What the winner has lost since then is worth having from any copy. Otherwise
 // the loser knows more only if it went on under a row of its own, and never of a
 // map that it could not write; merging more would bring deleted entries back.
-func (r *Remnant) wantedBy(winner *partition.Row, shared partition.Version) func(m *maps.Map, copies int) bool {
+func (r *Remnant) wantedBy(winner *partition.Row, shared partition.Version) func(m *store.Object, copies int) bool {
 	lost := winner.RanksLostSince(shared)
-	return func(m *maps.Map, copies int) bool {
+	return func(m *store.Object, copies int) bool {
 		if shared == 0 {
 			return r.rank == 0
 		}

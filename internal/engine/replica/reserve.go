@@ -5,7 +5,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/codec/wire"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // A waiting call is not replicated, since its answer has to go back the way that it
@@ -27,7 +27,7 @@ const (
 // reservation is a place on its way to the next owner.
 type reservation struct {
 	key         lineKey
-	owner       maps.LockOwner
+	owner       store.LockOwner
 	fingerprint uint64
 	timeout     time.Duration
 }
@@ -55,12 +55,12 @@ func (p *Partition) sendLines(t *call.Thread, f *follower) {
 	var body []byte
 	places := p.owner.lines.all()
 	for i, pl := range places {
-		fingerprint, left := pl.fingerprint, maps.Forever
+		fingerprint, left := pl.fingerprint, store.Forever
 		if pl.call != nil {
 			fingerprint = pl.call.Fingerprint()
 		}
 		if pl.timeout != 0 {
-			left = maps.MillisOf(max(pl.timeout-now, 0))
+			left = store.MillisOf(max(pl.timeout-now, 0))
 		}
 		body = append(wire.AppendBytes(body, pl.line.key), pl.owner.Caller[:]...)
 		body = wire.AppendInt(wire.AppendUint(wire.AppendInt(body, pl.owner.Thread), fingerprint), int64(left))
@@ -72,12 +72,12 @@ func (p *Partition) sendLines(t *call.Thread, f *follower) {
 }
 
 // takeLines keeps what sendLines sent until the member takes the partition over.
-func (p *Partition) takeLines(m *maps.Map, r *wire.Reader) {
+func (p *Partition) takeLines(m *store.Object, r *wire.Reader) {
 	now, s := p.cfg.Host.Now(), &p.stream
 	for r.More() {
-		next := reservation{lineKey{m, string(r.Bytes())}, maps.LockOwner{Caller: r.UUID(), Thread: r.Int()}, r.Uint(), timeoutAfter(now, maps.Millis(r.Int()))}
+		next := reservation{lineKey{m, string(r.Bytes())}, store.LockOwner{Caller: r.UUID(), Thread: r.Int()}, r.Uint(), timeoutAfter(now, store.Millis(r.Int()))}
 		s.reservationBytes += reservationBytes + len(next.key.key)
-		if r.Err() == nil && int64(s.reservationBytes) <= p.cfg.LockWaits.LimitBytes {
+		if r.Err() == nil && int64(s.reservationBytes) <= p.cfg.Waits.LimitBytes {
 			s.reservations = append(s.reservations, next)
 		}
 	}

@@ -1,13 +1,14 @@
 package replica
 
 import (
+	"bytes"
 	"errors"
 	"math"
 
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/codec/wire"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -22,6 +23,9 @@ type stream struct {
 	open  bool
 	taken uint64 // messages
 	full  bool   // a write did not fit
+
+	// parts are the records of a large write that has yet to arrive whole. Its owner holds as much.
+	parts []store.Records
 
 	// reservations are the owner's lines, if the partition is about to pass to this member.
 	reservations     []reservation
@@ -94,6 +98,10 @@ func (p *Partition) take(msg *Message) error {
 	switch msg.kind {
 	case kindWrite:
 		return p.store.Apply(msg.m, msg.depth, msg.body)
+	case kindPart:
+		p.stream.parts = append(p.stream.parts, bytes.Clone(msg.body))
+	case kindLast:
+		return p.takeParts(msg)
 	case kindList:
 		return p.takeList(msg.depth, &r)
 	case kindChunk:
@@ -116,8 +124,20 @@ func (p *Partition) take(msg *Message) error {
 	return r.Err()
 }
 
+// takeParts goes on after a failure, as [store.Store.Apply] does.
+func (p *Partition) takeParts(last *Message) (failure error) {
+	parts := append(p.stream.parts, last.body)
+	p.stream.parts = nil
+	for _, records := range parts {
+		if err := p.store.Apply(last.m, last.depth, records); err != nil {
+			failure = err
+		}
+	}
+	return failure
+}
+
 // matchesDigest compares as much of a digest as the owner has sent.
-func (p *Partition) matchesDigest(m *maps.Map, r *wire.Reader) bool {
+func (p *Partition) matchesDigest(m *store.Object, r *wire.Reader) bool {
 	own, _ := p.store.Digest(m, readRange(r), math.MaxInt)
 	for _, sum := range [...]uint64{own.Values, own.Deadlines, own.Uses} {
 		if r.More() && r.Uint() != sum {
@@ -137,7 +157,7 @@ func (p *Partition) takeList(depth int, r *wire.Reader) (err error) {
 	if r.Err() != nil {
 		return r.Err()
 	}
-	p.store.DropIf(func(m *maps.Map, copies int) bool {
+	p.store.DropIf(func(m *store.Object, copies int) bool {
 		surplus := copies >= depth && copies < below && !listed[m.Name()]
 		if surplus && !copying && p.store.Has(m) {
 			err = errDiverged

@@ -5,7 +5,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/codec/wire"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // walk is a pass over the store for one follower, which copies it or checks it.
@@ -17,8 +17,8 @@ type walk struct {
 	below int
 
 	listed bool
-	maps   []*maps.Map // still to do
-	cursor maps.Cursor // in the first of them
+	maps   []*store.Object // still to do
+	cursor store.Cursor    // in the first of them
 	// recent numbers the last two messages. No third is sent before the first is taken.
 	recent [2]uint64
 }
@@ -45,7 +45,7 @@ func (p *Partition) stepWalk(t *call.Thread, f *follower) {
 func (p *Partition) sendList(t *call.Thread, f *follower) {
 	w := f.walk
 	w.listed = true
-	w.maps = slices.DeleteFunc(p.store.Maps(), func(m *maps.Map) bool { return m.Copies() < f.depth || m.Copies() >= w.below })
+	w.maps = slices.DeleteFunc(p.store.Objects(), func(m *store.Object) bool { return m.Copies() < f.depth || m.Copies() >= w.below })
 	head := wire.AppendBool(append(p.next(t, f, kindList, f.depth, nil), byte(w.below)), w.copies)
 	for _, m := range w.maps {
 		head = wire.AppendBytes(head, m.Name())
@@ -56,14 +56,14 @@ func (p *Partition) sendList(t *call.Thread, f *follower) {
 func (p *Partition) sendRange(t *call.Thread, f *follower) {
 	w := f.walk
 	m := w.maps[0]
-	var covered maps.Range
+	var covered store.Range
 	if w.copies {
 		records := &t.Journal().Records
 		*records, covered = p.store.AppendRange(*records, m, w.cursor, p.cfg.ChunkBytes)
 		f.link.send(t, appendRange(p.next(t, f, kindChunk, m.Copies(), m), covered), *records)
 	} else {
-		var sum maps.Digest
-		sum, covered = p.store.Digest(m, maps.Range{From: w.cursor, To: maps.EndCursor}, p.cfg.ChunkBytes)
+		var sum store.Digest
+		sum, covered = p.store.Digest(m, store.Range{From: w.cursor, To: store.EndCursor}, p.cfg.ChunkBytes)
 		head := appendRange(p.next(t, f, kindDigest, m.Copies(), m), covered)
 		head = wire.AppendUint(wire.AppendUint(head, sum.Values), sum.Deadlines)
 		if m.AsyncBackupCount == 0 { // an asynchronous backup is not told of every use
@@ -71,7 +71,7 @@ func (p *Partition) sendRange(t *call.Thread, f *follower) {
 		}
 		f.link.send(t, head, nil)
 	}
-	if w.cursor = covered.To; w.cursor == maps.EndCursor {
+	if w.cursor = covered.To; w.cursor == store.EndCursor {
 		w.maps, w.cursor = w.maps[1:], 0
 	}
 }

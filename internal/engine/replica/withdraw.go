@@ -62,19 +62,23 @@ func (p *Partition) withdrawCancelled(t *call.Thread) {
 
 // resumeCall is try for a call that has waited.
 func (p *Partition) resumeCall(t *call.Thread, c *call.Call) bool {
-	if c.Cancellation.Cancelled() {
+	switch {
+	case c.Cancellation.Cancelled():
 		c.Fail(t, errWithdrawn)
-		return true
+	case p.waiting.isWithdrawn(c):
+		c.Fail(t, fault.Shutdown)
+	default:
+		return p.try(t, c)
 	}
-	return p.try(t, c)
+	return true
 }
 
-// withdrawForward asks the owner to give a parked call back. Each tick repeats that.
+// withdrawForward asks the owner to give back a call that it has yet to run. Each tick repeats that.
 // An owner that is too old for it keeps the call.
 func (p *Partition) withdrawForward(t *call.Thread, id uint64) {
 	f := &p.forward
 	sent := f.calls[id]
-	if sent.call == nil || !sent.parked && !sent.withdrawn || p.view.Roster.LevelOf(f.link.Peer) < coordinator.LevelWithdrawal {
+	if sent.call == nil || sent.bounced || p.view.Roster.LevelOf(f.link.Peer) < coordinator.LevelTypes {
 		return
 	}
 	p.unpark(&sent)
@@ -100,14 +104,15 @@ func (p *Partition) withdrawForwards(t *call.Thread, match func(forwarded) bool)
 	}
 }
 
-// onWithdraw answers a call that still waits. Any other has its answer on the way.
+// onWithdraw ends a call that still waits. Any other has its answer on the way.
 func (p *Partition) onWithdraw(t *call.Thread, msg *Message) {
-	if p.owner == nil {
-		return
+	var pl *place
+	if p.owner != nil {
+		pl = p.owner.lines.forwarded[msg.link][int64(msg.seq)]
 	}
-	r := wire.NewReader(msg.body)
-	switch pl := p.owner.lines.forwarded[msg.link][int64(msg.seq)]; {
+	switch r := wire.NewReader(msg.body); {
 	case pl == nil:
+		p.waiting.withdraw(msg.link, int64(msg.seq))
 	case r.Bool():
 		p.keepPlace(pl).Fail(t, fault.Shutdown)
 	default:

@@ -13,7 +13,8 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/engine/invoke"
 	"github.com/cobnut-grid/cobnut/internal/engine/replica"
 	"github.com/cobnut-grid/cobnut/internal/observe/status"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -85,7 +86,7 @@ func (c *census) await() (counted bool) {
 }
 
 func (c *census) count() {
-	totals := map[*maps.Map]status.Map{}
+	totals := map[*store.Object]status.Map{}
 	err := c.engine.EachPartition(func(_ *call.Thread, id partition.ID, p *replica.Partition) {
 		usage, owned := p.Usage()
 		c.mu.Lock()
@@ -94,7 +95,10 @@ func (c *census) count() {
 		if usage.Entries == 0 {
 			return
 		}
-		p.Store().EachUsage(func(m *maps.Map, usage maps.Usage) {
+		p.Store().EachUsage(func(m *store.Object, usage store.Usage) {
+			if m.Type().ID != maps.ID {
+				return
+			}
 			total := totals[m]
 			if owned {
 				total.Owned.Add(status.Usage(usage))

@@ -11,7 +11,6 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/base/version"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/observe/status"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -56,9 +55,10 @@ func cpuTime() time.Duration {
 }
 
 func (m *Monitor) operations() (byKind []status.Operations, byPartition []uint64) {
-	byKind, byPartition = make([]status.Operations, maps.KindCount), make([]uint64, m.cfg.Engine.PartitionCount())
+	labels := m.cfg.Engine.Objects.Labels()
+	byKind, byPartition = make([]status.Operations, len(labels)), make([]uint64, m.cfg.Engine.PartitionCount())
 	for p := range byPartition {
-		ran := &m.cfg.Engine.Activity(partition.ID(p)).Ran
+		ran := m.cfg.Engine.Activity(partition.ID(p)).Ran
 		for kind := range byKind {
 			callerRun, queued := ran[kind][call.CallerRun].Load(), ran[kind][call.Queued].Load()
 			byKind[kind].CallerRun += callerRun
@@ -67,7 +67,7 @@ func (m *Monitor) operations() (byKind []status.Operations, byPartition []uint64
 		}
 	}
 	for kind := range byKind {
-		byKind[kind].Kind = maps.Kind(kind).Label()
+		byKind[kind].Kind = labels[kind]
 	}
 	return slices.DeleteFunc(byKind, func(o status.Operations) bool { return o.CallerRun+o.Queued == 0 }), byPartition
 }

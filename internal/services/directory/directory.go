@@ -22,7 +22,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/codec/wire"
 	"github.com/cobnut-grid/cobnut/internal/services/event"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -31,8 +31,8 @@ const (
 	maxBytes = 32 << 20
 	// A removal is remembered for tombstoneLife, to outrank older news of its key.
 	// Past maxTombstoneBytes the older half are forgotten early.
-	tombstoneLife     maps.Millis = 60 * 60 * 1000
-	maxTombstoneBytes             = 8 << 20
+	tombstoneLife     store.Millis = 60 * 60 * 1000
+	maxTombstoneBytes              = 8 << 20
 )
 
 // Kind is a kind of entry.
@@ -58,7 +58,7 @@ type Entry struct {
 	Value   []byte
 	// Source is the client or the member that made the change.
 	Source uuid.UUID
-	stamp  maps.Millis
+	stamp  store.Millis
 }
 
 func (e *Entry) bytes() int {
@@ -76,7 +76,7 @@ type Directory struct {
 	Changes event.Feed[Entry]
 
 	cluster *cluster.Cluster
-	clock   func() maps.Millis
+	clock   func() store.Millis
 
 	mu      sync.RWMutex
 	entries map[Key]Entry
@@ -88,7 +88,7 @@ type Directory struct {
 }
 
 // New returns an empty directory, and has c serve it.
-func New(c *cluster.Cluster, clock func() maps.Millis) *Directory {
+func New(c *cluster.Cluster, clock func() store.Millis) *Directory {
 	d := &Directory{cluster: c, clock: clock, entries: map[Key]Entry{}, unsent: map[Key]struct{}{}, pushing: make(chan struct{}, 1)}
 	c.Handle(cluster.DirectoryService, c.Slow(d.serve))
 	return d
@@ -265,7 +265,7 @@ func (d *Directory) merge(r *wire.Reader) error {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	for r.More() {
-		e := Entry{Key{Kind(r.Byte()), string(r.Bytes())}, r.Bool(), bytes.Clone(r.Bytes()), r.UUID(), maps.Millis(r.Int())}
+		e := Entry{Key{Kind(r.Byte()), string(r.Bytes())}, r.Bool(), bytes.Clone(r.Bytes()), r.UUID(), store.Millis(r.Int())}
 		if r.Err() == nil {
 			d.store(e)
 		}

@@ -4,7 +4,7 @@ import (
 	"sync"
 	"time"
 
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // destroyedMaps holds the maps that may be destroyed, and yet keep the sequences of their
@@ -12,24 +12,24 @@ import (
 // order, so a map is added when either happens. The maps that the member stores bound it.
 type destroyedMaps struct {
 	mu    sync.Mutex
-	maps  map[*maps.Map]struct{}
+	maps  map[*store.Object]struct{}
 	added signal
 }
 
-func (d *destroyedMaps) add(m *maps.Map) {
-	if m.Interest().Has(maps.Invalidated) || !m.Stored() {
+func (d *destroyedMaps) add(m *store.Object) {
+	if m.Interest().Has(store.Invalidated) || !m.Stored() {
 		return
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if d.maps == nil {
-		d.maps = map[*maps.Map]struct{}{}
+		d.maps = map[*store.Object]struct{}{}
 	}
 	d.maps[m] = struct{}{}
 	d.added.raise()
 }
 
-func (d *destroyedMaps) take() map[*maps.Map]struct{} {
+func (d *destroyedMaps) take() map[*store.Object]struct{} {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	taken := d.maps
@@ -51,7 +51,7 @@ func (g *Grid) forgetDestroyedMaps() {
 			if _, listed := g.directory.Get(Object{MapService, m.Name()}.key()); listed || !m.Stored() {
 				continue
 			}
-			if g.inAllPartitions(g.ctx, maps.ForgetSequences(m)) != nil {
+			if g.run(g.ctx, store.ForgetSequences(m)) != nil {
 				g.destroyed.add(m)
 				failed = true
 			}

@@ -26,7 +26,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/services/handler"
 	"github.com/cobnut-grid/cobnut/internal/services/listen"
 	"github.com/cobnut-grid/cobnut/internal/services/news"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -197,7 +197,7 @@ func (g *Grid) pause(d time.Duration) bool {
 }
 
 // Subscribe is [listen.Hub.Subscribe]. Other members' events follow once Flush has returned.
-func (g *Grid) Subscribe(m *maps.Map, s listen.Subscription) (cancel func()) {
+func (g *Grid) Subscribe(m *store.Object, s listen.Subscription) (cancel func()) {
 	unsubscribe := g.Hub.Subscribe(m, s)
 	return func() {
 		unsubscribe()

@@ -10,13 +10,15 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/engine/replica"
 	"github.com/cobnut-grid/cobnut/internal/services/directory"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
+	"github.com/cobnut-grid/cobnut/internal/types/topic"
 )
 
 // The services, by their names in the client protocol.
 const (
-	MapService      = "hz:impl:mapService"
-	TopicService    = "hz:impl:topicService"
+	MapService      = maps.Service
+	TopicService    = topic.Service
 	ExecutorService = "hz:impl:executorService"
 )
 
@@ -49,7 +51,7 @@ func (g *Grid) onDirectoryChange(c directory.Entry) {
 	o := objectOf(c.Name)
 	g.ObjectEvents.Publish(ObjectEvent{o, c.Present, c.Source})
 	if o.Service == MapService && !c.Present {
-		if m, err := g.cfg.Engine.Maps.Map([]byte(o.Name)); err == nil {
+		if m, err := g.cfg.Engine.Objects.Open(maps.ID, []byte(o.Name)); err == nil {
 			g.destroyed.add(m)
 		}
 	}
@@ -57,10 +59,10 @@ func (g *Grid) onDirectoryChange(c directory.Entry) {
 
 // Create lists an object. Other members have it once Flush has returned, or else soon.
 func (g *Grid) Create(o Object, source uuid.UUID) error {
-	if len(o.Service) > maps.MaxNameBytes || strings.Contains(o.Service, separator) {
+	if len(o.Service) > store.MaxNameBytes || strings.Contains(o.Service, separator) {
 		return fault.Invalid.Errorf("%.100q is not the name of a service", o.Service)
 	}
-	if err := maps.CheckName([]byte(o.Name)); err != nil {
+	if err := store.CheckName([]byte(o.Name)); err != nil {
 		return err
 	}
 	if _, listed := g.directory.Get(o.key()); listed {
@@ -70,19 +72,12 @@ func (g *Grid) Create(o Object, source uuid.UUID) error {
 	return g.directory.Add(o.key(), nil, source)
 }
 
-// Destroy empties a map, with its locks, or starts an executor afresh; and unlists the object.
+// Destroy empties a structure, with its locks, or starts an executor afresh; and unlists the object.
 func (g *Grid) Destroy(ctx context.Context, o Object, source uuid.UUID) error {
-	switch engine := g.cfg.Engine; o.Service {
-	case MapService:
-		m, err := engine.Maps.Map([]byte(o.Name))
-		if err == nil {
-			err = g.inAllPartitions(ctx, maps.Op{Kind: maps.Destroy, Map: m})
-		}
-		if err != nil {
-			return err
-		}
-		defer g.destroyed.add(m) // the directory tells only of a map that was listed
-	case ExecutorService:
+	if err := g.empty(ctx, o); err != nil {
+		return err
+	}
+	if o.Service == ExecutorService {
 		g.directory.Remove(stoppedKey(o.Name), source)
 	}
 	g.directory.Remove(o.key(), source)
@@ -90,8 +85,24 @@ func (g *Grid) Destroy(ctx context.Context, o Object, source uuid.UUID) error {
 	return g.directory.Push(ctx)
 }
 
-func (g *Grid) inAllPartitions(ctx context.Context, op maps.Op) error {
-	return g.cfg.Engine.Local.DoIn(ctx, call.Call{Op: op, Partition: call.AllPartitions, Incarnation: g.cfg.Engine.Incarnation()}).Err
+// empty runs the type's Destroy. A type that some member lacks has nothing to empty.
+func (g *Grid) empty(ctx context.Context, o Object) error {
+	stored, err := g.cfg.Engine.Objects.OpenService(o.Service, []byte(o.Name))
+	if stored == nil || stored.Type().Destroy == 0 {
+		return err
+	}
+	view, err := g.cfg.Cluster.View(ctx)
+	if err != nil || uint8(view.Roster.Level()) < stored.Type().Level {
+		return err
+	}
+	return g.run(ctx, store.Op{Kind: stored.Type().Destroy, Object: stored})
+}
+
+// run runs one of the member's own operations.
+func (g *Grid) run(ctx context.Context, op store.Op) error {
+	engine := g.cfg.Engine
+	id, _ := engine.Local.Route(&op)
+	return engine.Local.DoIn(ctx, call.Call{Op: op, Partition: id, Incarnation: engine.Incarnation()}).Err
 }
 
 // Objects lists the distributed objects, by service and name.

@@ -13,7 +13,8 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/engine/replica"
 	"github.com/cobnut-grid/cobnut/internal/services/listen"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -54,9 +55,9 @@ func (g *Grid) Sequences(ctx context.Context, member uuid.UUID, names []string) 
 func (g *Grid) serveSequences(_ partition.Member, request []byte) ([]byte, error) {
 	const maxNames = 1 << 14
 	engine := g.cfg.Engine
-	var asked []*maps.Map
+	var asked []*store.Object
 	for r := wire.NewReader(request); r.More(); {
-		m, err := engine.Maps.Map(r.Bytes())
+		m, err := engine.Objects.Open(maps.ID, r.Bytes())
 		if err != nil {
 			return nil, err
 		}

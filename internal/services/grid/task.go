@@ -12,7 +12,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/wire"
 	"github.com/cobnut-grid/cobnut/internal/engine/replica"
 	"github.com/cobnut-grid/cobnut/internal/services/directory"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -50,7 +50,7 @@ func (g *Grid) Submit(s Submission, done cluster.Reply) {
 }
 
 func (g *Grid) targetOf(view *replica.View, s *Submission) (partition.Member, error) {
-	if err := maps.CheckName([]byte(s.Executor)); err != nil {
+	if err := store.CheckName([]byte(s.Executor)); err != nil {
 		return 0, err
 	}
 	if err := g.checkSize("task", s.Task); err != nil {
@@ -96,7 +96,7 @@ func (g *Grid) Cancel(ctx context.Context, id uuid.UUID, interrupt bool) (cancel
 
 // ShutdownExecutor makes an executor reject new tasks on every member. Those that it has still run.
 func (g *Grid) ShutdownExecutor(ctx context.Context, name string) error {
-	if err := maps.CheckName([]byte(name)); err != nil {
+	if err := store.CheckName([]byte(name)); err != nil {
 		return err
 	}
 	if err := g.directory.Add(stoppedKey(name), nil, uuid.Nil); err != nil {

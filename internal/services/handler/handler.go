@@ -13,7 +13,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/internal/services/executor"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 )
 
 // A handler is called by name with an IdentifiedDataSerializable of these ids,

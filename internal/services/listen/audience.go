@@ -7,7 +7,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/services/event"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -27,15 +27,15 @@ type subscriptions = event.Set[Subscription]
 // tally counts masks, bit by bit.
 type tally [32]int32
 
-func (t *tally) add(mask maps.EventType, n int32) {
+func (t *tally) add(mask store.EventType, n int32) {
 	for bit := range t {
 		t[bit] += n * int32(mask>>bit&1)
 	}
 }
 
-func (t *tally) mask() (mask maps.EventType) {
+func (t *tally) mask() (mask store.EventType) {
 	for bit, n := range t {
-		mask |= maps.EventType(min(n, 1)) << bit
+		mask |= store.EventType(min(n, 1)) << bit
 	}
 	return mask
 }
@@ -72,7 +72,7 @@ func (a *audience) add(s *Subscription) (remove func()) {
 	}
 }
 
-func (a *audience) deliver(t *call.Thread, from *Origin, events maps.Events, ownPartition bool) {
+func (a *audience) deliver(t *call.Thread, from *Origin, events store.Events, ownPartition bool) {
 	if a.isEmpty() {
 		return
 	}
@@ -93,15 +93,15 @@ func (a *audience) deliver(t *call.Thread, from *Origin, events maps.Events, own
 }
 
 // deliverTo leaves e as it was.
-func deliverTo(set *subscriptions, t *call.Thread, from *Origin, e *maps.Event, ownPartition bool) {
+func deliverTo(set *subscriptions, t *call.Thread, from *Origin, e *store.Event, ownPartition bool) {
 	value, old := e.Value, e.Old
 	for s := range set.All() {
 		if !s.Mask.Has(e.Type) || s.Local && !ownPartition {
 			continue
 		}
-		if !s.Mask.Has(maps.WithValues) {
+		if !s.Mask.Has(store.WithValues) {
 			e.Value, e.Old = nil, nil
-		} else if value == nil && e.Type.Has(maps.Added|maps.Updated|maps.Merged) {
+		} else if value == nil && e.Type.Has(store.Added|store.Updated|store.Merged) {
 			continue // it happened before the owner had heard that values are wanted
 		}
 		s.Deliver(t, from, e)

@@ -7,7 +7,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/cluster"
 	"github.com/cobnut-grid/cobnut/internal/codec/wire"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -20,7 +20,7 @@ import (
 // version 0, which replace nothing, and their versions as the name of a first map.
 type changes struct {
 	since, version uint64
-	masks          map[string]maps.EventType // by the map's name; 0 where nothing is wanted any more
+	masks          map[string]store.EventType // by the map's name; 0 where nothing is wanted any more
 }
 
 // changesPrefix begins no name of a map or a topic.
@@ -30,9 +30,9 @@ const changesPrefix = "\x00\x00"
 const maxChanges = 1 << 12
 
 // noteChange needs mu.
-func (h *Hub) noteChange(m *maps.Map, mask maps.EventType) {
+func (h *Hub) noteChange(m *store.Object, mask store.EventType) {
 	if h.unsent.masks == nil || len(h.unsent.masks) >= maxChanges {
-		h.unsent = changes{since: h.version, masks: map[string]maps.EventType{}}
+		h.unsent = changes{since: h.version, masks: map[string]store.EventType{}}
 	}
 	h.version++
 	h.unsent.version, h.unsent.masks[m.Name()] = h.version, mask
@@ -58,10 +58,10 @@ func decodeChanges(encoded []byte) (_ changes, ok bool) {
 		return changes{}, false
 	}
 	versions := wire.NewReader(first)
-	c := changes{since: versions.Uint(), version: versions.Uint(), masks: map[string]maps.EventType{}}
+	c := changes{since: versions.Uint(), version: versions.Uint(), masks: map[string]store.EventType{}}
 	for r.More() {
 		name := string(r.Bytes())
-		c.masks[name] = maps.EventType(r.Uint())
+		c.masks[name] = store.EventType(r.Uint())
 	}
 	return c, r.Err() == nil && versions.Err() == nil
 }
@@ -105,7 +105,7 @@ func (h *Hub) takeChanges(from partition.Member, c changes) bool {
 	}
 	w.version = c.version
 	for name, mask := range c.masks {
-		m, err := h.engine.Maps.Named([]byte(name))
+		m, err := h.engine.Objects.Named([]byte(name))
 		if err != nil {
 			continue // this member cannot serve the map either
 		}

@@ -6,11 +6,12 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cobnut-grid/cobnut/internal/codec/wire"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/topic"
 )
 
 func TestChangesReadAsWholeWantsThatReplaceNothing(t *testing.T) {
-	c := changes{since: 300, version: 302, masks: map[string]maps.EventType{"wanted": maps.Added, "dropped": 0}}
+	c := changes{since: 300, version: 302, masks: map[string]store.EventType{"wanted": store.Added, "dropped": 0}}
 	decoded, ok := decodeChanges(c.encode())
 	require.True(t, ok)
 	require.Equal(t, c, decoded)
@@ -20,7 +21,7 @@ func TestChangesReadAsWholeWantsThatReplaceNothing(t *testing.T) {
 	require.Zero(t, version)
 	for r.More() {
 		name := string(r.Bytes())
-		require.Equal(t, c.masks[name], maps.EventType(r.Uint()))
+		require.Equal(t, c.masks[name], store.EventType(r.Uint()))
 	}
 	require.NoError(t, r.Err())
 }
@@ -29,6 +30,6 @@ func TestWholeWantsAreNotTakenForChanges(t *testing.T) {
 	whole, _ := new(Hub).encodeWants()
 	_, ok := decodeChanges(whole)
 	require.False(t, ok)
-	_, ok = decodeChanges(wire.AppendUint(wire.AppendBytes(whole, "\x00topic"), uint64(maps.Published)))
+	_, ok = decodeChanges(wire.AppendUint(wire.AppendBytes(whole, "\x00topic"), uint64(topic.Published)))
 	require.False(t, ok)
 }

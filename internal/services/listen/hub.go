@@ -20,13 +20,13 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/engine/invoke"
 	"github.com/cobnut-grid/cobnut/internal/services/event"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
 // Subscription says which events of a map or a topic go where.
 type Subscription struct {
-	Mask maps.EventType
+	Mask store.EventType
 	// Key, unless it is null, leaves out the events of other keys.
 	Key serial.Data
 	// Local leaves out the partitions that other members own.
@@ -34,7 +34,7 @@ type Subscription struct {
 	// Everywhere marks a client's Local subscription, which it makes with each member.
 	Everywhere bool
 	// Deliver runs on a thread of the member. It must not block, or keep anything of e.
-	Deliver func(t *call.Thread, from *Origin, e *maps.Event)
+	Deliver func(t *call.Thread, from *Origin, e *store.Event)
 	// Interrupted, if it is set, tells a client's subscription that it may have missed
 	// events: when a connection is lost, and again once it is registered on a new one.
 	// It must not block.
@@ -53,13 +53,13 @@ type Origin struct {
 type Hub struct {
 	// Uncached tells of each map whose last near cache in the cluster has gone. The hub
 	// is locked then, so subscribers must not use it.
-	Uncached event.Feed[*maps.Map]
+	Uncached event.Feed[*store.Object]
 
 	engine  *invoke.Engine
 	cluster *cluster.Cluster
 	drop    func()
 
-	audiences sync.Map // of *maps.Map to *audience; written under mu
+	audiences sync.Map // of *store.Object to *audience; written under mu
 
 	mu sync.Mutex
 	// version counts the changes to what this member wants of the others.
@@ -79,7 +79,7 @@ func NewHub(engine *invoke.Engine, c *cluster.Cluster, drop func()) *Hub {
 	return h
 }
 
-func (h *Hub) audienceOf(m *maps.Map) *audience {
+func (h *Hub) audienceOf(m *store.Object) *audience {
 	found, _ := h.audiences.Load(m)
 	a, _ := found.(*audience)
 	return a
@@ -87,14 +87,14 @@ func (h *Hub) audienceOf(m *maps.Map) *audience {
 
 // Subscribe delivers events of this member's partitions from now until cancel.
 // Those of the others follow once Spread has returned.
-func (h *Hub) Subscribe(m *maps.Map, s Subscription) (cancel func()) {
+func (h *Hub) Subscribe(m *store.Object, s Subscription) (cancel func()) {
 	s.Key = bytes.Clone(s.Key)
 	var remove func()
 	h.count(m, &s, +1, func(a *audience) { remove = a.add(&s) })
 	return sync.OnceFunc(func() { h.count(m, &s, -1, func(*audience) { remove() }) })
 }
 
-func (h *Hub) count(m *maps.Map, s *Subscription, n int32, change func(*audience)) {
+func (h *Hub) count(m *store.Object, s *Subscription, n int32, change func(*audience)) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	a := h.open(m)
@@ -114,7 +114,7 @@ func (h *Hub) count(m *maps.Map, s *Subscription, n int32, change func(*audience
 }
 
 // open needs mu.
-func (h *Hub) open(m *maps.Map) *audience {
+func (h *Hub) open(m *store.Object) *audience {
 	a := h.audienceOf(m)
 	if a == nil {
 		a = new(audience)
@@ -124,7 +124,7 @@ func (h *Hub) open(m *maps.Map) *audience {
 }
 
 // refresh works out who wants what of m. It needs mu.
-func (h *Hub) refresh(m *maps.Map) {
+func (h *Hub) refresh(m *store.Object) {
 	a := h.open(m)
 	interest := a.all.mask()
 	var members []partition.Member
@@ -139,7 +139,7 @@ func (h *Hub) refresh(m *maps.Map) {
 	if len(members) == 0 && a.isEmpty() {
 		h.audiences.Delete(m)
 	}
-	if lost.Has(maps.Invalidated) {
+	if lost.Has(store.Invalidated) {
 		h.Uncached.Publish(m)
 	}
 }

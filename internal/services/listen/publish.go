@@ -10,7 +10,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/wire"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/engine/replica"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -23,7 +23,7 @@ func HistoryOf(view *replica.View, p partition.ID) uuid.UUID {
 }
 
 // Publish takes the events of one operation, on the thread that holds p.
-func (h *Hub) Publish(t *call.Thread, p partition.ID, m *maps.Map, events maps.Events) {
+func (h *Hub) Publish(t *call.Thread, p partition.ID, m *store.Object, events store.Events) {
 	a, view := h.audienceOf(m), h.engine.View()
 	if a == nil || view == nil {
 		return
@@ -53,7 +53,7 @@ func (h *Hub) onNotice(t *call.Thread, notice []byte) error {
 	if r.Err() != nil || p >= uint64(h.engine.PartitionCount()) {
 		return wire.ErrMalformed
 	}
-	m, err := h.engine.Maps.Named(name)
+	m, err := h.engine.Objects.Named(name)
 	if a := h.audienceOf(m); a != nil {
 		a.deliver(t, from, r.Rest(), false)
 	}

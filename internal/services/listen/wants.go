@@ -7,14 +7,14 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/cluster"
 	"github.com/cobnut-grid/cobnut/internal/codec/wire"
 	"github.com/cobnut-grid/cobnut/internal/engine/replica"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
 // wants is what another member has asked for. It is sent whole, or as [changes].
 type wants struct {
 	version uint64
-	masks   map[*maps.Map]maps.EventType
+	masks   map[*store.Object]store.EventType
 }
 
 func (h *Hub) encodeWants() (encoded []byte, version uint64) {
@@ -23,7 +23,7 @@ func (h *Hub) encodeWants() (encoded []byte, version uint64) {
 	encoded = wire.AppendUint(wire.AppendUint(nil, h.version), uint64(h.everywhere))
 	for m, a := range h.audiences.Range {
 		if mask := a.(*audience).clusterWide.mask(); mask != 0 {
-			encoded = wire.AppendUint(wire.AppendBytes(encoded, m.(*maps.Map).Name()), uint64(mask))
+			encoded = wire.AppendUint(wire.AppendBytes(encoded, m.(*store.Object).Name()), uint64(mask))
 		}
 	}
 	return encoded, h.version
@@ -32,11 +32,11 @@ func (h *Hub) encodeWants() (encoded []byte, version uint64) {
 // takeWants returns the member's count of subscriptions that are made everywhere.
 func (h *Hub) takeWants(from partition.Member, encoded []byte) (everywhere int, _ error) {
 	r := wire.NewReader(encoded)
-	w := &wants{version: r.Uint(), masks: map[*maps.Map]maps.EventType{}}
+	w := &wants{version: r.Uint(), masks: map[*store.Object]store.EventType{}}
 	everywhere = int(r.Uint())
 	for r.More() {
-		m, err := h.engine.Maps.Named(r.Bytes())
-		if mask := maps.EventType(r.Uint()); err == nil { // else this member cannot serve the map either
+		m, err := h.engine.Objects.Named(r.Bytes())
+		if mask := store.EventType(r.Uint()); err == nil { // else this member cannot serve the map either
 			w.masks[m] = mask
 		}
 	}

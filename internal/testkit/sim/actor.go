@@ -8,7 +8,8 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -180,4 +181,4 @@ func (w *world) checkFeatures() {
 	}
 }
 
-func millis(d time.Duration) maps.Millis { return maps.MillisOf(d) }
+func millis(d time.Duration) store.Millis { return store.MillisOf(d) }

@@ -6,7 +6,7 @@ import (
 	"github.com/cobnut-grid/cobnut/config"
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -19,19 +19,19 @@ func (w *world) losesNoEvent() bool {
 }
 
 // publish takes the events of an operation that m has just run.
-func (m *member) publish(_ *call.Thread, p partition.ID, of *maps.Map, events maps.Events) {
+func (m *member) publish(_ *call.Thread, p partition.ID, of *store.Object, events store.Events) {
 	policy := m.plainMaps
-	for m.maps[policy] != of {
+	for m.objects[policy] != of {
 		policy++
 	}
 	for e := range events.All() {
 		k, now := key{policy, p, int(e.Key[serial.HeaderBytes])}, decode(e.Value)
 		m.tracef("%v publishes %d for %v: %d, was %d", m.node, e.Type, k, now, decode(e.Old))
-		if m.losesNoEvent() && (decode(e.Old) != m.mirror[k] || e.Type == maps.Added != (m.mirror[k] == 0)) {
+		if m.losesNoEvent() && (decode(e.Old) != m.mirror[k] || e.Type == store.Added != (m.mirror[k] == 0)) {
 			m.complainf(k, "an event of type %d follows %d, and the last event left %d", e.Type, decode(e.Old), m.mirror[k])
 		}
 		m.mirror[k] = now
-		if now != 0 && e.Type != maps.Merged {
+		if now != 0 && e.Type != store.Merged {
 			m.checkRun(m.history.operations[now-1])
 		}
 	}

@@ -5,7 +5,8 @@ import (
 	"slices"
 
 	"github.com/cobnut-grid/cobnut/internal/cluster/coordinator"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -201,11 +202,11 @@ func (w *world) starve() {
 func (w *world) corrupt() {
 	w.anyMember((*member).running, func(m *member) {
 		w.eachKey(busyKeys, busyKeys+1, func(k key) {
-			rank, store := m.view.Rows[k.partition].Replicas.Rank(m.view.Self), m.slots[k.partition].Store()
-			if store != nil && rank > 0 && rank <= w.policies[k.policy].Copies() && w.chance(0.3) {
+			rank, backup := m.view.Rows[k.partition].Replicas.Rank(m.view.Self), m.slots[k.partition].Store()
+			if backup != nil && rank > 0 && rank <= w.policies[k.policy].Copies() && w.chance(0.3) {
 				w.tracef("%v has %v corrupted", m.node, k)
-				op := maps.Op{Kind: pick(w.rand, maps.Set, maps.Delete), Map: m.maps[k.policy], Key: k.data(), Value: w.encode(1)}
-				store.Execute(&op, new(maps.Result), new(maps.Journal))
+				op := store.Op{Kind: pick(w.rand, maps.Set, maps.Delete), Object: m.objects[k.policy], Key: k.data(), Value: w.encode(1)}
+				backup.Execute(&op, new(store.Result), new(store.Journal))
 			}
 		})
 	})

@@ -6,7 +6,8 @@ import (
 	"strings"
 
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 )
 
 // history is every call of a run.
@@ -31,7 +32,7 @@ func (w *world) requireNoOpenCalls(m *member) {
 }
 
 func (op *operation) uncertain() bool {
-	return op.kind.Writes() && errors.Is(op.err, fault.Indeterminate)
+	return errors.Is(op.err, fault.Indeterminate) && op.is(store.Writes)
 }
 
 // checkHistory judges the calls, once the cluster has settled.
@@ -86,7 +87,7 @@ func (w *world) checkSource(op *operation) {
 		w.failf("a value came from a write that had no effect:\n%v\n%v", source, op)
 	case source == op:
 		w.failf("applied twice: %v", op)
-	case source.connection == op.connection && source.id > op.id && op.kind.Writes():
+	case source.connection == op.connection && source.id > op.id && op.is(store.Writes):
 		w.failf("pipelined writes changed places:\n%v\n%v", op, source)
 	}
 }

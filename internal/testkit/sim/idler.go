@@ -4,7 +4,8 @@ import (
 	"math"
 	"time"
 
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 )
 
 // idler is the only user of a key that expires, so it knows when that must happen.
@@ -17,8 +18,8 @@ type idler struct {
 func (i *idler) round(done func()) {
 	switch {
 	case i.write == nil || i.chance(0.1):
-		ttl := pick(i.rand, maps.Forever, maps.Forever, 300, 1000, 2500)
-		i.call(operation{kind: maps.Set, terms: maps.Terms{TTL: ttl}}, false, func(write attempts) {
+		ttl := pick(i.rand, store.Forever, store.Forever, 300, 1000, 2500)
+		i.call(operation{kind: maps.Set, terms: store.Terms{TTL: ttl}}, false, func(write attempts) {
 			i.write, i.use = write.last, write.last
 			i.forgetAfterError(write)
 			done()
@@ -37,7 +38,7 @@ func (i *idler) forgetAfterError(a attempts) {
 }
 
 func (i *idler) readUnderLock(done func()) {
-	i.call(operation{kind: maps.TryLock, terms: maps.Terms{TTL: maps.Forever}}, true, func(lock attempts) {
+	i.call(operation{kind: maps.TryLock, terms: store.Terms{TTL: store.Forever}}, true, func(lock attempts) {
 		i.forgetAfterError(lock)
 		i.read(lock.first, func() {
 			i.call(operation{kind: maps.Unlock}, true, func(unlock attempts) {
@@ -77,7 +78,7 @@ func (i *idler) read(lock *operation, done func()) {
 // deadline bounds the time at which the entry expires.
 func (i *idler) deadline() (earliest, latest time.Duration) {
 	earliest, latest = math.MaxInt64, math.MaxInt64
-	if ttl := i.write.terms.TTL; ttl != maps.Forever {
+	if ttl := i.write.terms.TTL; ttl != store.Forever {
 		earliest, latest = i.write.began+ttl.Duration()-ms, i.write.ended+ttl.Duration()+ms
 	}
 	if idle := i.policies[i.key.policy].MaxIdle; idle > 0 {

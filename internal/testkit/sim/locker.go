@@ -6,7 +6,8 @@ import (
 	"time"
 
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 )
 
 // contest is the history of one key's lock.
@@ -34,14 +35,14 @@ type locker struct {
 func (l *locker) round(done func()) {
 	timeout := millis(pick(l.rand, 0, 300*ms, 3*second, 8*second, 8*second))
 	if l.chance(0.3) {
-		l.call(operation{kind: maps.TryPut, terms: maps.Terms{Timeout: timeout}}, false, func(write attempts) {
+		l.call(operation{kind: maps.TryPut, terms: store.Terms{Timeout: timeout}}, false, func(write attempts) {
 			l.noteWait(write)
 			done()
 		})
 		return
 	}
-	lease := pick(l.rand, maps.Forever, maps.Forever, maps.Forever, 1500)
-	l.call(operation{kind: maps.TryLock, terms: maps.Terms{Timeout: timeout, TTL: lease}}, true, func(lock attempts) {
+	lease := pick(l.rand, store.Forever, store.Forever, store.Forever, 1500)
+	l.call(operation{kind: maps.TryLock, terms: store.Terms{Timeout: timeout, TTL: lease}}, true, func(lock attempts) {
 		l.noteWait(lock)
 		l.contest.unresolved = l.contest.unresolved || lock.last.err != nil
 		if lock.last.ok {
@@ -68,7 +69,7 @@ func (l *locker) noteWait(a attempts) {
 func (l *locker) hold(lock attempts, done func()) {
 	t := &tenure{grant: lock.last, from: lock.last.ended, to: math.MaxInt64}
 	lease := lock.last.terms.TTL
-	if lease != maps.Forever {
+	if lease != store.Forever {
 		t.to = lock.first.began + lease.Duration() - ms
 	}
 	l.contest.tenures = append(l.contest.tenures, t)
@@ -78,7 +79,7 @@ func (l *locker) hold(lock attempts, done func()) {
 			switch err := unlock.last.err; {
 			case !errors.Is(err, fault.NotLockOwner):
 				l.contest.unresolved = l.contest.unresolved || err != nil
-			case lease == maps.Forever && !unlock.doubted:
+			case lease == store.Forever && !unlock.doubted:
 				l.complainf(l.key, "the holder lost its lock:\n%v\n%v", lock.last, unlock.last)
 			}
 			done()
@@ -140,6 +141,6 @@ func (w *world) checkWaits(c *contest) {
 }
 
 func (m *member) isLocked(k key) bool {
-	_, locked := m.slots[k.partition].Store().LockHolder(m.maps[k.policy], k.data().Body())
+	_, locked := m.slots[k.partition].Store().LockHolder(m.objects[k.policy], k.data().Body())
 	return locked
 }

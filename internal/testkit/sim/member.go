@@ -10,7 +10,8 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/cluster/coordinator"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/engine/replica"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 	"github.com/cobnut-grid/cobnut/nativemem"
 	"github.com/cobnut-grid/cobnut/partition"
 )
@@ -33,14 +34,14 @@ type member struct {
 
 	memory   *nativemem.Pool
 	hog      *nativemem.Heap // takes the memory while the member is starved
-	registry *maps.Registry
-	maps     []*maps.Map // by policy
+	registry *store.Registry
+	objects  []*store.Object // by policy
 	slots    []slot
 
 	paused, refusing, ended bool
 	backlog                 []func() // what came due during a pause
 	merging                 int
-	stutteredAt             time.Duration
+	stutteredAt, wokeAt     time.Duration
 }
 
 type slot struct {
@@ -58,25 +59,25 @@ func (w *world) start(h *host, lite bool) {
 	if err != nil {
 		panic(err)
 	}
-	m := &member{world: w, host: h, lite: lite, memory: memory, hog: memory.NewHeap()}
-	policyOf := func(name string) (maps.Policy, error) {
+	m := &member{world: w, host: h, lite: lite, memory: memory, hog: memory.NewHeap(), wokeAt: -second}
+	policyOf := func(name string) (store.Policy, error) {
 		i, err := strconv.Atoi(name)
 		return w.policies[i], err
 	}
-	m.registry = maps.NewRegistry(maps.Config{Partitions: w.partitions, KeyBytes: 1 << 10, ValueBytes: 1 << 20, ResultBytes: 1 << 20, PolicyOf: policyOf})
+	m.registry = store.NewRegistry(store.Config{Partitions: w.partitions, KeyBytes: 1 << 10, ValueBytes: 1 << 20, ResultBytes: 1 << 20, Types: []store.Type{maps.Type(maps.Config{PolicyOf: policyOf})}})
 	for i := range w.policies {
-		named, err := m.registry.Map([]byte(strconv.Itoa(i)))
+		named, err := m.registry.Open(maps.ID, []byte(strconv.Itoa(i)))
 		if err != nil {
 			panic(err)
 		}
 		if i >= w.plainMaps {
-			named.SetInterest(maps.EntryEvents | maps.WithValues)
+			named.SetInterest(store.EntryEvents | store.WithValues)
 		}
-		m.maps = append(m.maps, named)
+		m.objects = append(m.objects, named)
 	}
 	cfg := &replica.Config{
-		Host: m, Memory: memory, CallTimeout: 20 * second, BackupTimeout: 5 * second,
-		LockWaits: &replica.Allowance{LimitBytes: 1 << 20}, Publish: m.publish,
+		Host: m, Memory: memory, Labels: len(m.registry.Labels()), CallTimeout: 20 * second, BackupTimeout: 5 * second,
+		Waits: &replica.Allowance{LimitBytes: 1 << 20}, Publish: m.publish,
 		DigestInterval: w.digestInterval, ChunkBytes: w.chunkBytes, Logger: slog.New(slog.NewTextHandler(warnings{m}, nil)),
 	}
 	for p := range w.partitions {
@@ -109,9 +110,9 @@ func (w warnings) Write(line []byte) (int, error) {
 	return len(line), nil
 }
 
-func (m *member) Now() time.Duration     { return m.now + 1 }
-func (m *member) TimeOfDay() maps.Millis { return maps.Millis((epoch + m.now).Milliseconds()) }
-func (m *member) View() *replica.View    { return m.view }
+func (m *member) Now() time.Duration      { return m.now + 1 }
+func (m *member) TimeOfDay() store.Millis { return store.Millis((epoch + m.now).Milliseconds()) }
+func (m *member) View() *replica.View     { return m.view }
 
 func (m *member) PreciseTimeOfDay() time.Duration { return epoch + m.now }
 
@@ -217,7 +218,7 @@ func (m *member) resume() {
 	for _, do := range m.backlog {
 		m.after(m.jitter(m.lag), m, do)
 	}
-	m.paused, m.backlog = false, nil
+	m.paused, m.backlog, m.wokeAt = false, nil, m.now
 }
 
 func (m *member) rejoin(lost coordinator.Rejoin) {
@@ -258,7 +259,7 @@ func (g *merger) run() {
 		g.after(200*ms, g.member, g.run)
 		return
 	}
-	g.tracef("%v merges map %s of p%d", g.node, op.Map.Name(), p)
+	g.tracef("%v merges map %s of p%d", g.node, op.Object.Name(), p)
 	g.slots[p].Run(&g.thread, &call.Call{Op: op, Partition: p, Origin: g, Incarnation: g.incarnation})
 }
 

@@ -161,7 +161,7 @@ func (s *socket) receive() {
 		return
 	}
 	var msg replica.Message
-	if err := msg.Decode(frame, &s.link, w.partitions, m.registry.Map); err != nil {
+	if err := msg.Decode(frame, &s.link, w.partitions, m.registry.Named); err != nil {
 		w.failf("%v cannot decode a frame: %v", s.node, err)
 	}
 	if w.Trace != nil {

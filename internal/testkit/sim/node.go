@@ -7,7 +7,7 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/cluster/coordinator"
 	"github.com/cobnut-grid/cobnut/internal/engine/replica"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -253,7 +253,11 @@ func (n *node) Link(to partition.Member) *replica.Link {
 }
 
 // ClockOf is exact, since all members have one clock.
-func (n *node) ClockOf(partition.Member) (maps.Millis, bool) { return n.member.TimeOfDay(), true }
+func (n *node) ClockOf(partition.Member) (store.Millis, bool) { return n.member.TimeOfDay(), true }
+
+func (n *node) Ask(need coordinator.Need) { n.post(need) }
+
+func (n *node) JustWoke() bool { return n.now < n.member.wokeAt+100*ms }
 
 func (n *node) Report(r coordinator.Report) {
 	n.tracef("%v reports %+v", n, r)

@@ -8,7 +8,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/cluster/coordinator"
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // connection is a client's, to one incarnation of a member.
@@ -26,9 +26,9 @@ type connection struct {
 type operation struct {
 	*connection
 	id    value
-	kind  maps.Kind
+	kind  store.Kind
 	key   key
-	terms maps.Terms
+	terms store.Terms
 	// then, if it is set, follows the return.
 	then func(*operation)
 
@@ -44,9 +44,15 @@ type operation struct {
 	abandoned, inFlight bool
 }
 
+func (op *operation) row() *store.Operation {
+	return (&store.Op{Kind: op.kind, Object: op.member.objects[op.key.policy]}).Operation()
+}
+
+func (op *operation) is(traits store.Traits) bool { return op.row().Traits&traits != 0 }
+
 func (op *operation) String() string {
 	return fmt.Sprintf("op %d [%d, %d] at %s: %s %v: %v, saw %d, error %v",
-		op.id, op.calledAt, op.returnedAt, op.member.host.addr, op.kind.Label(), op.key, op.ok, op.saw, op.err)
+		op.id, op.calledAt, op.returnedAt, op.member.host.addr, op.row().Label, op.key, op.ok, op.saw, op.err)
 }
 
 func (m *member) connect() *connection {
@@ -55,7 +61,7 @@ func (m *member) connect() *connection {
 	return c
 }
 
-func (m *member) call(kind maps.Kind, k key) *operation {
+func (m *member) call(kind store.Kind, k key) *operation {
 	if m.connection == nil || m.connection.closed {
 		m.connection = m.connect()
 	}
@@ -92,10 +98,10 @@ func (c *connection) read() {
 func (op *operation) start() {
 	m := op.member
 	c := &call.Call{
-		Op:        maps.Op{Kind: op.kind, Map: m.maps[op.key.policy], Key: op.key.data(), Terms: op.terms},
+		Op:        store.Op{Kind: op.kind, Object: m.objects[op.key.policy], Key: op.key.data(), Terms: op.terms},
 		Partition: op.key.partition, Origin: op, Incarnation: op.incarnation, Cancellation: &op.cancellation,
 	}
-	if op.kind.Stores() {
+	if op.is(store.Stores) {
 		c.Value = m.encode(op.id)
 	}
 	borrowedKey, borrowedValue := c.Key, c.Value
@@ -118,7 +124,7 @@ func (op *operation) Complete(_ *call.Thread, c *call.Call) {
 	}
 	if c.Result.Err == nil {
 		op.ok = c.Result.OK
-		if op.kind.Reply() == maps.ReplyValue {
+		if op.row().Reply == store.ReplyValue {
 			op.saw = decode(c.Result.Value())
 		}
 	}

@@ -7,7 +7,8 @@ import (
 
 	"github.com/anishathalye/porcupine"
 
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 )
 
 // register is the model of one key.
@@ -69,7 +70,7 @@ func (w *world) steps(ops []*operation) (steps []*step) {
 				before.bit, s.needs, nextBit = nextBit, nextBit, nextBit<<1
 			}
 			previous[op.connection] = s
-		case !op.kind.Stores():
+		case !op.is(store.Stores):
 			removals = append(removals, op)
 			continue
 		default:
@@ -102,7 +103,7 @@ func (w *world) steps(ops []*operation) (steps []*step) {
 // mayHaveBeenRepeated reports whether op is a read whose answer may have been lost, on the
 // network or with its owner. It is then made again, after the next call has been answered.
 func (w *world) mayHaveBeenRepeated(op, next *operation) bool {
-	return !op.kind.Writes() && (w.noise > 0 || w.story != graceful && op.returnedAt > next.returnedAt)
+	return !op.is(store.Writes) && (w.noise > 0 || w.story != graceful && op.returnedAt > next.returnedAt)
 }
 
 // checkKey requires that ops be linearizable, keep each origin's order, and end in last.

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cobnut-grid/cobnut/config"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -25,7 +25,7 @@ import (
 func Play(script string) (transcript string, err error) {
 	var out strings.Builder
 	w := newWorld(shape{
-		story: crashes, size: 9, partitions: 4, policies: []maps.Policy{{Map: config.Map{BackupCount: 1}}},
+		story: crashes, size: 9, partitions: 4, policies: []store.Policy{{BackupCount: 1}},
 		plainMaps: 1, movesPerMember: 1, chunkBytes: 64, latency: 200 * ms, lag: ms, window: 1000, json: true,
 	}, rand.New(rand.NewPCG(1, 0)), Options{})
 	w.transcript = &out

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -104,9 +104,9 @@ func (w *world) unequalCopy() string {
 	if why := unsettled(members); why != "" {
 		return why
 	}
-	digest := func(m *member, p, policy int) maps.Digest {
+	digest := func(m *member, p, policy int) store.Digest {
 
-		sum, _ := m.slots[p].Store().Digest(m.maps[policy], maps.Range{To: maps.EndCursor}, math.MaxInt)
+		sum, _ := m.slots[p].Store().Digest(m.objects[policy], store.Range{To: store.EndCursor}, math.MaxInt)
 		if w.policies[policy].AsyncBackupCount > 0 {
 			sum.Uses = 0
 		}
@@ -116,7 +116,7 @@ func (w *world) unequalCopy() string {
 		owner := w.ownerOf(row)
 		for i, policy := range w.policies {
 			for _, m := range members {
-				var wanted maps.Digest
+				var wanted store.Digest
 				if row.Replicas.Rank(m.view.Self) <= policy.Copies() {
 					wanted = digest(owner, p, i)
 				}

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/cobnut-grid/cobnut/config"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // story is the kind of trouble that a run has, which decides what it is promised.
@@ -28,7 +28,7 @@ type shape struct {
 	liteShare                float64
 	// policies has one for each map. The first plainMaps take the random calls. In a
 	// run that has features, the maps of the lockers, the idlers and the fillers follow.
-	policies  []maps.Policy
+	policies  []store.Policy
 	plainMaps int
 	quorum    int
 	// budget is the most members that may fail before the cluster is safe again.
@@ -74,10 +74,10 @@ func newShape(r *rand.Rand) shape {
 	}
 	mostSync := pick(r, 1, 1, 2, 2, 3)
 	for i := range 2 + r.IntN(3) {
-		p := maps.Policy{Map: config.Map{
+		p := store.Policy{
 			BackupCount: r.IntN(mostSync + 1), AsyncBackupCount: pick(r, 0, 0, 0, 1), ReadBackupData: r.IntN(6) == 0,
 			Merge: pick(r, config.MergePutIfAbsent, config.MergeLatestUpdate, config.MergePassThrough, config.MergeDiscard),
-		}}
+		}
 		if i == 0 {
 			p.BackupCount = mostSync
 		}

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/cobnut-grid/cobnut/config"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 )
 
 // Run plays the story that seed chooses, and returns the first promise that was broken.
@@ -130,7 +130,7 @@ func merged(policy config.MergePolicy, winner, loser value) value {
 
 func (w *world) requireValue(k key, wanted value, after string) {
 	if got := w.ownerOf(w.members()[0].view.Rows[k.partition]).stored(k); got != wanted {
-		w.failf("after %s, %v (%+v) is %d and not %d", after, k, w.policies[k.policy].Map, got, wanted)
+		w.failf("after %s, %v (%+v) is %d and not %d", after, k, w.policies[k.policy], got, wanted)
 	}
 }
 

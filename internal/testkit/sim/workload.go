@@ -6,7 +6,8 @@ import (
 	"slices"
 
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -85,7 +86,7 @@ func (w *world) eachKey(from, to int, visit func(key)) {
 }
 
 // callEach makes a call for one key of every map and partition, and waits for them all.
-func (w *world) callEach(m *member, kind maps.Kind, index int) (ops []*operation) {
+func (w *world) callEach(m *member, kind store.Kind, index int) (ops []*operation) {
 	w.eachKey(index, index+1, func(k key) { ops = append(ops, m.call(kind, k)) })
 	w.await("some calls to finish", func() string {
 		if slices.ContainsFunc(ops, func(op *operation) bool { return op.returnedAt == 0 }) {
@@ -107,7 +108,7 @@ func (w *world) awaitCalls() {
 
 // stored reads a member's own copy.
 func (m *member) stored(k key) value {
-	var r maps.Result
-	m.slots[k.partition].Store().Peek(&maps.Op{Kind: maps.Get, Map: m.maps[k.policy], Key: k.data()}, &r)
+	var r store.Result
+	m.slots[k.partition].Store().Peek(&store.Op{Kind: maps.Get, Object: m.objects[k.policy], Key: k.data()}, &r)
 	return decode(r.Value())
 }

@@ -13,9 +13,9 @@ type key struct {
 	hash      uint64
 }
 
-// store holds a cache's entries. A null value records that the map has none.
+// storage holds a cache's entries. A null value records that the map has none.
 // Any goroutine may call read; the rest need the cache's lock.
-type store interface {
+type storage interface {
 	// read appends k's value to dst, and counts as a use of it.
 	read(k key, dst []byte) (_ []byte, cached bool)
 	// cost is about what an entry would add to bytes.

@@ -15,18 +15,20 @@ import (
 
 	"github.com/cobnut-grid/cobnut/config"
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
+	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/testkit/storetest"
 )
 
 type modelEntry struct {
 	value                 string
-	diesAt, idle, lastUse Millis
+	diesAt, idle, lastUse store.Millis
 }
 
-func (e *modelEntry) deadline() Millis { return min(e.diesAt, after(e.lastUse, e.idle)) }
+func (e *modelEntry) deadline() store.Millis { return min(e.diesAt, after(e.lastUse, e.idle)) }
 
-func after(now, span Millis) Millis {
-	if span == Forever || span == 0 {
-		return Forever
+func after(now, span store.Millis) store.Millis {
+	if span == store.Forever || span == 0 {
+		return store.Forever
 	}
 	return now + span
 }
@@ -34,7 +36,7 @@ func after(now, span Millis) Millis {
 type modelLock struct {
 	caller uuid.UUID
 	count  int
-	endsAt Millis
+	endsAt store.Millis
 }
 
 // outcome is what a caller and a listener see of an operation.
@@ -48,45 +50,45 @@ type outcome struct {
 
 // model is a map as the manual describes it.
 type model struct {
-	*clock
+	*storetest.Clock
 	config.Map
 	entries map[string]*modelEntry
 	locks   map[string]*modelLock
 	out     outcome
 }
 
-func describe(t EventType, key, value, old string) string {
+func describe(t store.EventType, key, value, old string) string {
 	return fmt.Sprintf("%d %s=%s was %s", t, key, value, old)
 }
 
 func (m *model) endLeases() {
-	stdmaps.DeleteFunc(m.locks, func(_ string, l *modelLock) bool { return l.endsAt <= m.now })
+	stdmaps.DeleteFunc(m.locks, func(_ string, l *modelLock) bool { return l.endsAt <= m.Now })
 }
 
 func (m *model) expired(key string) bool {
-	return m.entries[key].deadline() <= m.now && m.locks[key] == nil
+	return m.entries[key].deadline() <= m.Now && m.locks[key] == nil
 }
 
-func (m *model) remove(key string, t EventType, old string) {
+func (m *model) remove(key string, t store.EventType, old string) {
 	m.out.Events = append(m.out.Events, describe(t, key, "", old))
 	delete(m.entries, key)
 }
 
 func (m *model) live(key string) *modelEntry {
 	if e := m.entries[key]; e != nil && m.expired(key) {
-		m.remove(key, Expired, e.value)
+		m.remove(key, store.Expired, e.value)
 	}
 	return m.entries[key]
 }
 
-func (m *model) store(key, value string, ttl, idle Millis) {
-	m.entries[key] = &modelEntry{value, after(m.now, cmp.Or(ttl, MillisOf(m.TimeToLive))), cmp.Or(idle, MillisOf(m.MaxIdle)), m.now}
+func (m *model) store(key, value string, ttl, idle store.Millis) {
+	m.entries[key] = &modelEntry{value, after(m.Now, cmp.Or(ttl, store.MillisOf(m.TimeToLive))), cmp.Or(idle, store.MillisOf(m.MaxIdle)), m.Now}
 }
 
-func (m *model) put(key, value string, ttl, idle Millis) {
-	event := describe(Added, key, value, "")
+func (m *model) put(key, value string, ttl, idle store.Millis) {
+	event := describe(store.Added, key, value, "")
 	if e := m.live(key); e != nil {
-		event = describe(Updated, key, value, e.value)
+		event = describe(store.Updated, key, value, e.value)
 	}
 	m.out.Events = append(m.out.Events, event)
 	m.store(key, value, ttl, idle)
@@ -105,14 +107,14 @@ func (m *model) process(key, verb string) (old string) {
 		m.put(key, verb, 0, 0)
 	case e == nil:
 	case verb == "delete":
-		m.remove(key, Removed, old)
+		m.remove(key, store.Removed, old)
 	default:
-		e.lastUse = m.now
+		e.lastUse = m.Now
 	}
 	return old
 }
 
-func (m *model) onLock(op *Op, key string) {
+func (m *model) onLock(op *store.Op, key string) {
 	l := m.locks[key]
 	switch op.Kind {
 	case IsLocked:
@@ -130,13 +132,13 @@ func (m *model) onLock(op *Op, key string) {
 		if l == nil {
 			l = &modelLock{caller: op.Caller}
 		}
-		l.count, l.endsAt, m.locks[key], m.out.OK = l.count+1, after(m.now, op.TTL), l, true
+		l.count, l.endsAt, m.locks[key], m.out.OK = l.count+1, after(m.Now, op.TTL), l, true
 	}
 }
 
-func (m *model) onKey(op *Op, key, value string) {
+func (m *model) onKey(op *store.Op, key, value string) {
 	e, out := m.live(key), &m.out
-	if e != nil && op.Kind.has(returnsValues) {
+	if e != nil && op.Is(store.ReturnsValues) {
 		out.Value = e.value
 	}
 	out.OK = e != nil || op.Kind == Set || op.Kind == TryPut
@@ -148,19 +150,19 @@ func (m *model) onKey(op *Op, key, value string) {
 		m.put(key, value, op.TTL, op.MaxIdle)
 	case e == nil, kind == GetView, kind == RemoveIfSame && !out.OK:
 	case kind == Remove, kind == RemoveIfSame, kind == TryRemove:
-		m.remove(key, Removed, e.value)
+		m.remove(key, store.Removed, e.value)
 	case kind == Delete:
-		m.remove(key, Removed, "")
+		m.remove(key, store.Removed, "")
 	case kind == Evict:
-		m.remove(key, Evicted, e.value)
+		m.remove(key, store.Evicted, e.value)
 	case kind == SetTTL:
 		m.store(key, e.value, op.TTL, 0)
 	default:
-		e.lastUse = m.now
+		e.lastUse = m.Now
 	}
 }
 
-func (m *model) onListed(op *Op, key, value string) {
+func (m *model) onListed(op *store.Op, key, value string) {
 	found := ""
 	switch op.Kind {
 	case PutAll:
@@ -175,9 +177,9 @@ func (m *model) onListed(op *Op, key, value string) {
 	}
 }
 
-func (m *model) onEach(op *Op, key, value string) {
+func (m *model) onEach(op *store.Op, key, value string) {
 	switch kind, out := op.Kind, &m.out; {
-	case kind == Destroy, kind.Announced() && m.locks[key] == nil:
+	case kind == Destroy, op.Operation().Then != 0 && m.locks[key] == nil:
 		if !m.expired(key) {
 			out.Count++
 		}
@@ -198,7 +200,7 @@ func (m *model) onEach(op *Op, key, value string) {
 	}
 }
 
-func (m *model) run(op *Op) outcome {
+func (m *model) run(op *store.Op) outcome {
 	m.out = outcome{}
 	switch key := text(op.Key); {
 	case op.Kind >= Lock && op.Kind <= IsLocked:
@@ -206,7 +208,7 @@ func (m *model) run(op *Op) outcome {
 	case op.Kind == Process:
 		m.out.Value = m.process(key, text(op.Value))
 		m.out.OK = m.out.Value != ""
-	case op.Kind.has(keyed):
+	case op.Kind <= IsLocked || op.Kind == Process:
 		m.onKey(op, key, text(op.Value))
 	case op.Pairs != nil:
 		for key, value := range op.Pairs.All() {
@@ -217,13 +219,13 @@ func (m *model) run(op *Op) outcome {
 			m.onEach(op, key, e.value)
 		}
 		stdmaps.DeleteFunc(m.locks, func(_ string, l *modelLock) bool {
-			return op.Kind == Destroy || op.Kind == ReleaseLocks && l.caller == op.Caller
+			return op.Kind == Destroy || op.Kind == store.ReleaseLocks && l.caller == op.Caller
 		})
 	}
 	return m.out.sorted(op)
 }
 
-func (o outcome) sorted(op *Op) outcome {
+func (o outcome) sorted(op *store.Op) outcome {
 	if slices.Sort(o.Pairs); op.Kind == ProcessAll {
 		slices.Sort(o.Events)
 	}
@@ -235,25 +237,25 @@ type trial struct {
 	*testing.T
 	*rand.Rand
 	model                 model
-	owner, backup, joiner *member
+	owner, backup, joiner *storetest.Partition
 	keys                  int
-	copied                Cursor
+	copied                store.Cursor
 	sequence              int64
 }
 
 func pick[T any](r *trial, from ...T) T { return from[r.IntN(len(from))] }
 
-func (r *trial) randomOp() Op {
+func (r *trial) randomOp() store.Op {
 	key := func() []byte {
 		k := data(strconv.Itoa(r.IntN(r.keys)))
 		k[3] = k[len(k)-1] & 1 // half have a partition hash of their own
 		return k
 	}
 	value := func() []byte { return data("v" + strconv.Itoa(r.IntN(4))) }
-	span := func() Millis { return pick(r, 0, 0, Forever, 1+Millis(r.IntN(5000))) }
-	op := Op{Kind: pick(r, Kind(r.IntN(int(IsLocked)+1)), Kind(r.IntN(int(IsLocked)+1)), Set, Process), Value: value()}
+	span := func() store.Millis { return pick(r, 0, 0, store.Forever, 1+store.Millis(r.IntN(5000))) }
+	op := store.Op{Kind: pick(r, store.Kind(r.IntN(int(IsLocked)+1)), store.Kind(r.IntN(int(IsLocked)+1)), Set, Process), Value: value()}
 	if r.IntN(10) == 0 {
-		op.Kind = pick(r, GetAll, PutAll, ProcessKeys, pick(r, Size, ContainsValue, Keys, Values, Entries, ProcessAll, ReleaseLocks))
+		op.Kind = pick(r, GetAll, PutAll, ProcessKeys, pick(r, Size, ContainsValue, Keys, Values, Entries, ProcessAll, store.ReleaseLocks))
 	} else if r.IntN(700) == 0 {
 		op.Kind = pick(r, Clear, EvictAll, Destroy)
 	}
@@ -266,7 +268,7 @@ func (r *trial) randomOp() Op {
 	default:
 		op.TTL, op.MaxIdle, op.Expected = span(), span(), value()
 	}
-	if op.Kind.has(keyed) {
+	if op.Kind <= IsLocked || op.Kind == Process {
 		op.Key = key()
 	}
 	if op.Kind == GetAll || op.Kind == PutAll || op.Kind == ProcessKeys {
@@ -278,12 +280,12 @@ func (r *trial) randomOp() Op {
 }
 
 // follow passes a journal on, and returns its entry events.
-func (r *trial) follow(j *Journal) (events []string) {
-	for _, m := range []*member{r.backup, r.joiner} {
-		require.NoError(r, m.stores[0].Apply(m.m, 1, j.Records))
+func (r *trial) follow(j *store.Journal) (events []string) {
+	for _, m := range []*storetest.Partition{r.backup, r.joiner} {
+		require.NoError(r, m.Apply(m.Object, 1, j.Records))
 	}
 	for e := range j.Events.All() {
-		if e.Type == Invalidated {
+		if e.Type == store.Invalidated {
 			r.sequence++
 			require.Equal(r, r.sequence, e.Number)
 			continue
@@ -297,33 +299,31 @@ func (r *trial) follow(j *Journal) (events []string) {
 func (r *trial) operate() {
 	r.model.endLeases()
 	sent := r.randomOp()
-	op := Op{Map: r.owner.m}
+	sent.Object = r.owner.Object
+	op := store.Op{Object: r.owner.Object}
 	require.NoError(r, op.Decode(sent.Append(nil)))
-	if op.Kind.RespectsLocks() {
+	if op.Is(store.RespectsLocks) {
 		l := r.model.locks[text(op.Key)]
-		holder, locked := r.owner.stores[0].LockHolder(op.Map, op.Key.Body())
+		holder, locked := r.owner.LockHolder(op.Object, op.Key.Body())
 		own := locked && holder == op.LockOwner()
 		require.Equal(r, []bool{l != nil, l != nil && l.caller == op.Caller}, []bool{locked, own})
 		if locked && !own {
 			return
 		}
 	}
-	result, journal := r.owner.try(0, op)
+	result, journal := r.owner.Try(op)
 	got := outcome{OK: result.OK, Count: result.Count, Failed: result.Err != nil, Events: r.follow(&journal)}
-	if op.Kind.Announced() && result.Count > 0 && r.sequence != 0 {
-		r.sequence++ // the gap that stands in for an announcement which is lost
-	}
 	switch {
 	case got.Failed:
 		require.Equal(r, text(op.Value) == "panic", fault.KindOf(result.Err) == fault.Handler)
 	case op.Kind == GetView && got.OK:
-		view := ParseView(result.Data)
+		view := store.ParseView(result.Data)
 		got.Value = text(view.Value)
 		require.Equal(r, r.model.entries[text(op.Key)].deadline(), view.ExpiresAt)
-	case op.Kind.has(keyed):
+	case op.Kind <= IsLocked || op.Kind == Process:
 		got.Value = text(result.Data)
 	default:
-		for key, value := range Pairs(result.Data).All() {
+		for key, value := range store.Pairs(result.Data).All() {
 			got.Pairs = append(got.Pairs, text(key)+"="+text(value))
 		}
 	}
@@ -333,42 +333,45 @@ func (r *trial) operate() {
 func (r *trial) sweep() {
 	m := &r.model
 	m.endLeases()
-	r.owner.sweep(func(j *Journal) {
+	r.owner.Sweep(func(j *store.Journal) {
 		r.follow(j)
 		for e := range j.Events.All() {
-			if key := text(e.Key); e.Type != Invalidated {
-				require.Equal(r, describe(Expired, key, "", m.entries[key].value), describe(e.Type, key, text(e.Value), text(e.Old)))
+			if key := text(e.Key); e.Type != store.Invalidated {
+				require.Equal(r, describe(store.Expired, key, "", m.entries[key].value), describe(e.Type, key, text(e.Value), text(e.Old)))
 				require.True(r, m.expired(key), "%s was swept early", key)
 				delete(m.entries, key)
 			}
 		}
 	})
 	for key, e := range m.entries {
-		require.False(r, m.expired(key) && e.deadline() <= m.now-sweepStep, "%s was not swept", key)
+		require.False(r, m.expired(key) && e.deadline() <= m.Now-250, "%s was not swept", key)
 	}
-	require.Equal(r, len(m.locks) > 0, r.owner.stores[0].HasLocks())
+	require.Equal(r, len(m.locks) > 0, r.owner.HasLocks())
 }
 
-func (r *trial) requireCopy(m *member) {
-	require.Equal(r, r.owner.digest(), m.digest())
+func (r *trial) requireCopy(m *storetest.Partition) {
+	require.Equal(r, r.owner.Sum(), m.Sum())
+	// A copy's clock stands at the start, so nothing has expired there, and a view changes nothing.
+	deadlines := map[string]store.Millis{}
+	for key := range r.model.entries {
+		deadlines[key] = store.ParseView(m.Do(store.Op{Kind: GetView, Key: data(key)}).Data).ExpiresAt
+	}
 	for key, want := range r.model.entries {
-		e, _ := m.stores[0].find(m.m).get(data(key).Body())
-		meta := e.meta()
-		behind := want.deadline() - meta.deadline()
+		behind := want.deadline() - deadlines[key]
 		require.True(r, behind >= 0 && behind < max(min(want.idle/8, 1000), 1), "%s is %d ms behind", key, behind)
 	}
 }
 
 // copyStep sends one range. A finished copy is checked, and spoilt for the next.
 func (r *trial) copyStep() {
-	records, covered := r.owner.stores[0].AppendRange(nil, r.owner.m, r.copied, 200)
-	require.NoError(r, r.joiner.stores[0].ReplaceRange(r.joiner.m, 1, covered, records))
-	if r.copied = covered.To; r.copied == EndCursor {
+	records, covered := r.owner.AppendRange(nil, r.owner.Object, r.copied, 200)
+	require.NoError(r, r.joiner.ReplaceRange(r.joiner.Object, 1, covered, records))
+	if r.copied = covered.To; r.copied == store.EndCursor {
 		r.requireCopy(r.joiner)
 		r.copied = 0
 		for range 5 {
 			op := r.randomOp()
-			r.joiner.try(0, op)
+			r.joiner.Try(op)
 		}
 	}
 }
@@ -382,14 +385,14 @@ func TestStoreFollowsTheModel(t *testing.T) {
 	}
 	for seed := range 12 {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
-			s := setup{Map: policies[seed%len(policies)]}
+			cfg, limits := policies[seed%len(policies)], storetest.Limits{}
 			r := &trial{T: t, Rand: rand.New(rand.NewPCG(uint64(seed), 0)), keys: []int{4, 40, 400}[seed%3]}
-			r.owner, r.backup, r.joiner = newMember(t, s), newMember(t, s), newMember(t, s)
-			r.model = model{clock: r.owner.clock, Map: s.Map, entries: map[string]*modelEntry{}, locks: map[string]*modelLock{}}
-			r.owner.m.SetInterest(EntryEvents | WithValues | Invalidated*EventType(seed/4%2))
+			r.owner, r.backup, r.joiner = newPartition(t, cfg, limits), newPartition(t, cfg, limits), newPartition(t, cfg, limits)
+			r.model = model{Clock: r.owner.Clock, Map: cfg, entries: map[string]*modelEntry{}, locks: map[string]*modelLock{}}
+			r.owner.Object.SetInterest(store.EntryEvents | store.WithValues | store.Invalidated*store.EventType(seed/4%2))
 			for step := range 4000 {
 				r.operate()
-				r.owner.now += Millis(r.IntN(4000 / r.keys))
+				r.owner.Now += store.Millis(r.IntN(4000 / r.keys))
 				if r.IntN(20) == 0 {
 					r.sweep()
 				}
@@ -401,10 +404,10 @@ func TestStoreFollowsTheModel(t *testing.T) {
 				}
 			}
 			// The backup takes over, and finds the deadlines and leases by itself.
-			r.backup.now = r.owner.now + 3000
-			r.owner, r.backup, r.model.clock = r.backup, r.owner, r.backup.clock
-			r.owner.m.SetInterest(r.backup.m.Interest())
-			r.owner.now += 7000
+			r.backup.Now = r.owner.Now + 3000
+			r.owner, r.backup, r.model.Clock = r.backup, r.owner, r.backup.Clock
+			r.owner.Object.SetInterest(r.backup.Object.Interest())
+			r.owner.Now += 7000
 			r.sweep()
 			r.requireCopy(r.backup)
 		})

@@ -7,16 +7,37 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/base/fifo"
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 )
 
 // waitingRoom holds the calls that were set aside before they ran. The budgets
 // of their origins bound it. Each map has a line of its own: its calls keep
 // their order, and do not hold up another map's.
-type waitingRoom struct{ lines []*backlog }
+type waitingRoom struct {
+	lines []*backlog
+	// withdrawn has the forwarded calls that must fail when their turn comes, if they are here.
+	// Their members' budgets bound it, and it is emptied with the room.
+	withdrawn map[forwardID]bool
+}
+
+type forwardID struct {
+	link *Link
+	id   int64
+}
+
+func (w *waitingRoom) withdraw(link *Link, id int64) {
+	if w.any() {
+		put(&w.withdrawn, forwardID{link, id}, true)
+	}
+}
+
+func (w *waitingRoom) isWithdrawn(c *call.Call) bool {
+	link, forwarded := c.Origin.(*Link)
+	return forwarded && w.withdrawn[forwardID{link, c.ID}]
+}
 
 type backlog struct {
-	m     *maps.Map
+	m     *store.Object
 	calls fifo.Queue[waiter]
 }
 
@@ -27,13 +48,13 @@ type waiter struct {
 
 func (w *waitingRoom) any() bool { return len(w.lines) > 0 }
 
-func (w *waitingRoom) find(m *maps.Map) int {
+func (w *waitingRoom) find(m *store.Object) int {
 	return slices.IndexFunc(w.lines, func(l *backlog) bool { return l.m == m })
 }
 
-func (w *waitingRoom) holds(m *maps.Map) bool { return w.any() && w.find(m) >= 0 }
+func (w *waitingRoom) holds(m *store.Object) bool { return w.any() && w.find(m) >= 0 }
 
-func (w *waitingRoom) lineOf(m *maps.Map) *fifo.Queue[waiter] {
+func (w *waitingRoom) lineOf(m *store.Object) *fifo.Queue[waiter] {
 	i := w.find(m)
 	if i < 0 {
 		i, w.lines = len(w.lines), append(w.lines, &backlog{m: m})
@@ -43,6 +64,17 @@ func (w *waitingRoom) lineOf(m *maps.Map) *fifo.Queue[waiter] {
 
 func (w *waitingRoom) dropEmptyLines() {
 	w.lines = slices.DeleteFunc(w.lines, func(l *backlog) bool { return l.calls.Len() == 0 })
+	if len(w.lines) == 0 {
+		w.withdrawn = nil
+	}
+}
+
+func (w *waitingRoom) each(visit func(*call.Call)) {
+	for _, l := range w.lines {
+		for i := range l.calls.Len() {
+			visit(l.calls.At(i).call)
+		}
+	}
 }
 
 func (w *waitingRoom) remove(take func(*call.Call) bool) {
@@ -56,7 +88,7 @@ func (w *waitingRoom) remove(take func(*call.Call) bool) {
 func (p *Partition) setAside(c *call.Call) {
 	now := p.cfg.Host.Now()
 	p.alone = false
-	p.waiting.lineOf(c.Map).Push(waiter{c, now})
+	p.waiting.lineOf(c.Object).Push(waiter{c, now})
 	p.cfg.Host.WakeAt(p.id, now+pollInterval)
 }
 
@@ -67,7 +99,7 @@ func (p *Partition) putBack(calls []waiter) {
 			w.since = p.cfg.Host.Now()
 		}
 		w.call.Result.Reset()
-		p.waiting.lineOf(w.call.Map).PushFront(w)
+		p.waiting.lineOf(w.call.Object).PushFront(w)
 	}
 	if len(calls) > 0 {
 		p.wakeSoon()
@@ -94,17 +126,17 @@ func (p *Partition) resume(t *call.Thread, now time.Duration) {
 
 func (p *Partition) timeout(c *call.Call) error {
 	return fault.Timeout.Errorf("a call on map %q waited %v for partition %d, and had no effect (hazelcast.operation.call.timeout.millis)",
-		c.Map.Name(), p.cfg.CallTimeout, p.id)
+		c.Object.Name(), p.cfg.CallTimeout, p.id)
 }
 
 // overdue is the error of a call that may have run.
 func (p *Partition) overdue(c *call.Call, silent string) error {
-	if c.Kind.Writes() {
+	if c.Writes() {
 		return p.indeterminate(c, silent+" did not answer in time (hazelcast.operation.call.timeout.millis)")
 	}
 	return p.timeout(c)
 }
 
 func (p *Partition) indeterminate(c *call.Call, reason string) error {
-	return fault.Indeterminate.Errorf("a write to map %q in partition %d may or may not have taken effect: %s", c.Map.Name(), p.id, reason)
+	return fault.Indeterminate.Errorf("a write to %v in partition %d may or may not have taken effect: %s", c.Object, p.id, reason)
 }

@@ -9,33 +9,36 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	maps "github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/store"
 )
 
 func (p *Partition) mustQueue(c *call.Call) bool {
 	ls := &p.owner.lines
-	if !p.store.HasLocks() && !ls.any() || ls.serving || !c.Kind.RespectsLocks() {
+	if !p.store.HasLocks() && ls.lockWaiters == 0 || ls.serving || !c.Is(store.RespectsLocks) {
 		return false
 	}
-	if holder, locked := p.store.LockHolder(c.Map, c.Key.Body()); locked {
+	if holder, locked := p.store.LockHolder(c.Object, c.Key.Body()); locked {
 		return holder != c.LockOwner()
 	}
-	return ls.byKey[lineKey{c.Map, string(c.Key.Body())}] != nil
+	return ls.byKey[lineKey{c.Object, string(c.Key.Body())}] != nil
 }
 
-// queueForLock puts c at the end of its key's line, or in the place that is reserved for it.
-func (p *Partition) queueForLock(t *call.Thread, c *call.Call) {
-	ls, key := &p.owner.lines, lineKey{c.Map, string(c.Key.Body())}
+// wait puts c at the end of a key's line, or in the place that is reserved for it.
+func (p *Partition) wait(t *call.Thread, c *call.Call, on string) {
+	ls, key := &p.owner.lines, lineKey{c.Object, on}
 	pl := ls.reservedFor(key, c)
-	if pl == nil && c.Patience() == 0 {
-		c.Finish(t)
+	if pl == nil && c.MaxWait() == 0 {
+		p.store.NoteGivenUp(&c.Op)
+		p.awaitBackups(t, c, false)
 		return
 	}
 	c.Keep(false)
-	// The result counts too: all the waiters of a key may get theirs at once.
-	bytes := c.TrimmedBytes() + c.ResultBytesBound(false)
-	if !p.cfg.LockWaits.take(bytes) {
-		c.Fail(t, fault.Overload.Errorf("too many calls wait for locks (cobnut.lock.waiters.max.bytes); this one, on map %q, did not run", c.Map.Name()))
+	bytes := c.TrimmedBytes()
+	if !c.Is(store.Consumes) { // all the waiters of a key may get the same value at once
+		bytes += c.ResultBytesBound(false)
+	}
+	if !p.cfg.Waits.take(bytes) {
+		c.Fail(t, fault.Overload.Errorf("too many calls wait for locks or queues (cobnut.lock.waiters.max.bytes); this one, on %v, did not run", c.Object))
 		return
 	}
 	c.Uncharge()
@@ -45,7 +48,7 @@ func (p *Partition) queueForLock(t *call.Thread, c *call.Call) {
 	}
 	now := p.cfg.Host.Now()
 	if pl == nil {
-		pl = ls.join(key, c.LockOwner(), timeoutAfter(now, c.Patience()))
+		pl = ls.join(key, c.LockOwner(), timeoutAfter(now, c.MaxWait()))
 	} else {
 		ls.vacate(pl)
 		p.markReady(pl.line)
@@ -59,18 +62,18 @@ func (p *Partition) queueForLock(t *call.Thread, c *call.Call) {
 	if pl.due != 0 {
 		p.cfg.Host.WakeAt(p.id, pl.due)
 	}
-	p.alone = false
+	p.alone = p.alone && !pl.forLock
 }
 
-func timeoutAfter(now time.Duration, wait maps.Millis) time.Duration {
-	if wait == maps.Forever {
+func timeoutAfter(now time.Duration, wait store.Millis) time.Duration {
+	if wait == store.Forever {
 		return 0
 	}
 	return now + wait.Duration()
 }
 
 func (p *Partition) leaveLine(pl *place) {
-	p.cfg.LockWaits.give(pl.bytes)
+	p.cfg.Waits.give(pl.bytes)
 	if pl.call == nil { // those behind a reservation may have waited only for it
 		p.markReady(pl.line)
 	}
@@ -82,14 +85,6 @@ func (p *Partition) failWaiter(t *call.Thread, pl *place, err error) {
 	p.leaveLine(pl)
 	if c != nil {
 		c.Fail(t, err)
-	}
-}
-
-func (p *Partition) noteUnlocked(m *maps.Map, keys []string) {
-	for _, key := range keys {
-		if l := p.owner.lines.byKey[lineKey{m, key}]; l != nil {
-			p.markReady(l)
-		}
 	}
 }
 
@@ -121,6 +116,7 @@ func (p *Partition) tendLines(t *call.Thread, now time.Duration) {
 		c := pl.call
 		p.leaveLine(pl)
 		if c != nil {
+			p.store.NoteGivenUp(&c.Op)
 			c.Resume(t)
 		}
 	}
@@ -142,9 +138,8 @@ func (p *Partition) dropWaitersOfClosedLinks(t *call.Thread) {
 	}
 }
 
-// serve runs, in order, each waiter that the lock allows: those up to the first that
-// takes it, and then any more of that owner's. It returns false if one had to wait
-// for something else.
+// serve runs waiters in order, until one asks to wait again. Once one has taken the key's
+// lock, it runs only that owner's. It returns false if one had to wait for something else.
 func (p *Partition) serve(t *call.Thread, l *line) (done bool) {
 	for {
 		next := frontOf(&l.places)
@@ -155,7 +150,7 @@ func (p *Partition) serve(t *call.Thread, l *line) (done bool) {
 			return true
 		}
 		if !p.tryWaiter(t, next) {
-			return false
+			return p.owner.lines.firstWaitsOn
 		}
 	}
 }
@@ -163,7 +158,7 @@ func (p *Partition) serve(t *call.Thread, l *line) (done bool) {
 // tryWaiter takes the call out of its line even if a processor ends the thread.
 func (p *Partition) tryWaiter(t *call.Thread, pl *place) (taken bool) {
 	ls := &p.owner.lines
-	ls.serving, taken = true, true
+	ls.serving, ls.firstWaitsOn, taken = true, false, true
 	defer func() {
 		ls.serving = false
 		if taken {
@@ -185,18 +180,12 @@ func (p *Partition) failWaiters(t *call.Thread, match func(*place) bool, err err
 func (p *Partition) recallWaiters() (waiters []waiter) {
 	for _, pl := range p.owner.lines.all() {
 		if pl.call != nil {
-			spendPatience(pl.call, p.cfg.Host.Now()-pl.since)
+			pl.call.SpendWait(p.cfg.Host.Now() - pl.since)
 			waiters = append(waiters, waiter{call: pl.call})
 		}
 		p.leaveLine(pl)
 	}
 	return waiters
-}
-
-func spendPatience(c *call.Call, waited time.Duration) {
-	if c.Patience() != maps.Forever {
-		c.Timeout = max(c.Timeout-maps.Millis(waited.Milliseconds()), 0)
-	}
 }
 
 // LockCallers calls visit for everyone who holds or awaits a lock, if the member owns the partition.
@@ -208,8 +197,10 @@ func (p *Partition) LockCallers(visit func(uuid.UUID)) {
 		visit(caller)
 	}
 	for _, l := range p.owner.lines.byKey {
-		for owner := range l.byOwner {
-			visit(owner.Caller)
+		if frontOf(&l.places).forLock {
+			for owner := range l.byOwner {
+				visit(owner.Caller)
+			}
 		}
 	}
 }
@@ -228,11 +219,11 @@ func (p *Partition) ReleaseLocksOf(t *call.Thread, gone func(uuid.UUID) bool) {
 		}
 	}
 	for holder := range releases {
-		p.runOwn(t, &maps.Op{Kind: maps.ReleaseLocks, Map: holder.m, Terms: maps.Terms{Caller: holder.caller}})
+		p.runOwn(t, &store.Op{Kind: store.ReleaseLocks, Object: holder.m, Terms: store.Terms{Caller: holder.caller}})
 	}
 }
 
 type lockHolder struct {
-	m      *maps.Map
+	m      *store.Object
 	caller uuid.UUID
 }

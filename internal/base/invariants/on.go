@@ -1,0 +1,6 @@
+//go:build invariants || race
+
+package invariants
+
+// On is true under -tags invariants or -race.
+const On = true
