@@ -23,6 +23,8 @@ type Config struct {
 
 	// Maps configures maps by name or pattern; see [Config.MapConfig].
 	Maps map[string]Map
+	// Queues does the same for queues.
+	Queues map[string]Queue
 	// Executors does the same for executors.
 	Executors map[string]Executor
 	// SplitBrainProtections are what maps refer to by name.
@@ -214,6 +216,7 @@ func Default() Config {
 func (c *Config) Clone() Config {
 	clone := *c
 	clone.Maps, clone.SplitBrainProtections = maps.Clone(c.Maps), maps.Clone(c.SplitBrainProtections)
+	clone.Queues = maps.Clone(c.Queues)
 	clone.Executors, clone.Security.Users = maps.Clone(c.Executors), maps.Clone(c.Security.Users)
 	clone.Network.Join = slices.Clone(c.Network.Join)
 	clone.Cluster.MemberGroups = nil

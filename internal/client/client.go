@@ -31,6 +31,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/services/event"
 	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/internal/types/maps"
+	"github.com/cobnut-grid/cobnut/internal/types/queue"
 	"github.com/cobnut-grid/cobnut/internal/types/topic"
 	"github.com/cobnut-grid/cobnut/netio"
 )
@@ -161,7 +162,7 @@ func (c *Client) partition(count int) {
 	c.registry = store.NewRegistry(store.Config{
 		Partitions: count, KeyBytes: int(limits.KeyBytes), ValueBytes: int(limits.ValueBytes), ResultBytes: int(limits.MessageBytes),
 		Now:   func() time.Duration { return time.Since(began) },
-		Types: []store.Type{maps.Type(maps.Config{}), topic.Type()},
+		Types: []store.Type{maps.Type(maps.Config{}), topic.Type(), queue.Type(nil)},
 	})
 	self := &local.Identity{UUID: c.id}
 	c.Local.Config = local.Config{

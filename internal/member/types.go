@@ -4,6 +4,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/internal/types/maps"
+	"github.com/cobnut-grid/cobnut/internal/types/queue"
 	"github.com/cobnut-grid/cobnut/internal/types/topic"
 )
 
@@ -16,12 +17,20 @@ func (m *Member) types() []store.Type {
 			ProcessorOf: func(object serial.Data) (maps.Processor, error) { return m.Grid.Handlers.Processor(object) },
 		}),
 		topic.Type(),
+		queue.Type(m.queuePolicy),
 	}
 }
 
 func (m *Member) mapPolicy(name string) (store.Policy, error) {
 	cfg, err := m.cfg.MapConfig(name)
 	policy := maps.PolicyOf(cfg)
+	policy.Protect(m.cfg.SplitBrainProtections[cfg.SplitBrainProtection])
+	return policy, err
+}
+
+func (m *Member) queuePolicy(name string) (store.Policy, error) {
+	cfg, err := m.cfg.QueueConfig(name)
+	policy := queue.PolicyOf(cfg)
 	policy.Protect(m.cfg.SplitBrainProtections[cfg.SplitBrainProtection])
 	return policy, err
 }

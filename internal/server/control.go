@@ -54,6 +54,8 @@ func (s *session) answerListener(reply []byte, m protocol.Message) ([]byte, erro
 		return decoded(reply, m, s.addInvalidationListener)
 	case protocol.TopicAddMessageListener:
 		return decoded(reply, m, s.addMessageListener)
+	case protocol.QueueAddListener:
+		return decoded(reply, m, s.addItemListener)
 	case protocol.ClientAddDistributedObjectListener:
 		return decoded(reply, m, s.addObjectListener)
 	case protocol.ClientAddPartitionLostListener:
@@ -67,6 +69,9 @@ func (s *session) answerListener(reply []byte, m protocol.Message) ([]byte, erro
 		return s.removeListener(reply, m, r.Decode, &r.RegistrationID)
 	case protocol.TopicRemoveMessageListener:
 		var r protocol.TopicRemoveMessageListenerRequest
+		return s.removeListener(reply, m, r.Decode, &r.RegistrationID)
+	case protocol.QueueRemoveListener:
+		var r protocol.QueueRemoveListenerRequest
 		return s.removeListener(reply, m, r.Decode, &r.RegistrationID)
 	case protocol.ClientRemoveDistributedObjectListener:
 		var r protocol.ClientRemoveDistributedObjectListenerRequest

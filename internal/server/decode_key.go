@@ -25,6 +25,9 @@ func (l *loop) decodeOp(c *call.Call, m protocol.Message) (_ scope, name []byte,
 		c.Kind, c.Key, c.Value, c.Thread, c.TTL = maps.Put, r.Key, r.Value, r.ThreadID, span(r.TTL)
 		return inHeaderPartition, r.Name, err
 	default:
+		if m.Type()>>16 == protocol.QueueOffer>>16 {
+			return l.decodeQueue(c, m)
+		}
 		return l.decodeStore(c, m)
 	}
 }

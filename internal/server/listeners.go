@@ -9,6 +9,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/services/listen"
 	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/internal/types/maps"
+	"github.com/cobnut-grid/cobnut/internal/types/queue"
 	"github.com/cobnut-grid/cobnut/internal/types/topic"
 )
 
@@ -84,6 +85,27 @@ func (s *session) addMessageListener(reply []byte, m protocol.Message, r *protoc
 		Mask: topic.Published | store.WithValues, Local: r.LocalOnly,
 		Deliver: func(t *call.Thread, from *listen.Origin, e *store.Event) {
 			event := protocol.TopicEvent{Item: e.Value, PublishTime: e.Number, UUID: from.Member}
+			s.sendEvent(t, event.Append(t.Scratch[:0], id, int32(from.Partition)))
+		},
+	})
+}
+
+func (s *session) addItemListener(reply []byte, m protocol.Message, r *protocol.QueueAddListenerRequest) ([]byte, error) {
+	target, err := s.server.cfg.Engine.Objects.Open(queue.ID, r.Name)
+	if err != nil {
+		return nil, err
+	}
+	id, mask := m.CorrelationID(), queue.ItemAdded|queue.ItemRemoved
+	if r.IncludeValue {
+		mask |= store.WithValues
+	}
+	return s.subscribe(reply, m, target, listen.Subscription{
+		Mask: mask, Local: r.LocalOnly,
+		Deliver: func(t *call.Thread, from *listen.Origin, e *store.Event) {
+			event := protocol.ItemEvent{Item: e.Value, UUID: from.Member, EventType: protocol.ItemAdded}
+			if e.Type == queue.ItemRemoved {
+				event.EventType = protocol.ItemRemoved
+			}
 			s.sendEvent(t, event.Append(t.Scratch[:0], id, int32(from.Partition)))
 		},
 	})

@@ -18,7 +18,7 @@ func appendResponse(dst []byte, c *call.Call) []byte {
 	switch request { // these are answered unlike the operations that they run
 	case protocol.MapSetWithMaxIdle, protocol.MapPutTransientWithMaxIdle:
 		return protocol.AppendDataResponse(dst, request, c.ID, nil)
-	case protocol.MapIsEmpty:
+	case protocol.MapIsEmpty, protocol.QueueIsEmpty:
 		return protocol.AppendBoolResponse(dst, request, c.ID, r.Count == 0)
 	}
 	switch pairs := store.Pairs(r.Data); c.Operation().Reply {

@@ -404,6 +404,33 @@ func (e *BatchInvalidationEvent) Append(dst []byte, correlationID int64, partiti
 	return finish(dst, last)
 }
 
+// ItemEvent is an event of Queue.addListener, sent under that request's correlation id.
+type ItemEvent struct {
+	Item      serial.Data
+	UUID      uuid.UUID
+	EventType int32
+}
+
+// Decode fills e from m.
+func (e *ItemEvent) Decode(m Message) error {
+	var d decoder
+	d.open(m, ItemEventType)
+	e.Item = d.readNullableData("item")
+	e.UUID = d.readUUID("uuid")
+	e.EventType = d.readInt("eventType")
+	return d.err()
+}
+
+// Append appends e to dst as a whole message.
+func (e *ItemEvent) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendEventHeader(dst, ItemEventType, correlationID, partitionID, 21)
+	dst = appendUUID(dst, e.UUID)
+	dst = appendInt(dst, e.EventType)
+	last := len(dst)
+	dst = appendNullableData(dst, e.Item)
+	return finish(dst, last)
+}
+
 // TopicEvent is an event of Topic.addMessageListener, sent under that request's correlation id.
 type TopicEvent struct {
 	Item        serial.Data

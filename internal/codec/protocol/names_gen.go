@@ -73,6 +73,26 @@ const (
 	MapPutTransientWithMaxIdle            Type = 0x014500
 	MapPutIfAbsentWithMaxIdle             Type = 0x014600
 	MapSetWithMaxIdle                     Type = 0x014700
+	QueueOffer                            Type = 0x030100
+	QueuePut                              Type = 0x030200
+	QueueSize                             Type = 0x030300
+	QueueRemove                           Type = 0x030400
+	QueuePoll                             Type = 0x030500
+	QueueTake                             Type = 0x030600
+	QueuePeek                             Type = 0x030700
+	QueueIterator                         Type = 0x030800
+	QueueDrainTo                          Type = 0x030900
+	QueueDrainToMaxSize                   Type = 0x030a00
+	QueueContains                         Type = 0x030b00
+	QueueContainsAll                      Type = 0x030c00
+	QueueCompareAndRemoveAll              Type = 0x030d00
+	QueueCompareAndRetainAll              Type = 0x030e00
+	QueueClear                            Type = 0x030f00
+	QueueAddAll                           Type = 0x031000
+	QueueAddListener                      Type = 0x031100
+	QueueRemoveListener                   Type = 0x031200
+	QueueRemainingCapacity                Type = 0x031300
+	QueueIsEmpty                          Type = 0x031400
 	TopicPublish                          Type = 0x040100
 	TopicAddMessageListener               Type = 0x040200
 	TopicRemoveMessageListener            Type = 0x040300
@@ -101,6 +121,7 @@ const (
 	MapPartitionLostEventType  Type = 0x011b02
 	InvalidationEventType      Type = 0x013f02
 	BatchInvalidationEventType Type = 0x013f03
+	ItemEventType              Type = 0x031102
 	TopicEventType             Type = 0x040202
 )
 

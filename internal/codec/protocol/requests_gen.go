@@ -1845,6 +1845,468 @@ func (r *MapSetWithMaxIdleRequest) Append(dst []byte, correlationID int64, parti
 	return finish(dst, last)
 }
 
+// QueueOfferRequest is Queue.offer. Answer it with [AppendBoolResponse].
+type QueueOfferRequest struct {
+	Name          []byte
+	Value         serial.Data
+	TimeoutMillis int64
+}
+
+// Decode fills r from m.
+func (r *QueueOfferRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, QueueOffer)
+	r.Name = d.readBytes("name")
+	r.Value = d.readData("value")
+	r.TimeoutMillis = d.readLong("timeoutMillis")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *QueueOfferRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, QueueOffer, correlationID, partitionID, 8)
+	dst = appendLong(dst, r.TimeoutMillis)
+	dst = appendBytes(dst, r.Name)
+	last := len(dst)
+	dst = appendData(dst, r.Value)
+	return finish(dst, last)
+}
+
+// QueuePutRequest is Queue.put. Answer it with [AppendEmptyResponse].
+type QueuePutRequest struct {
+	Name  []byte
+	Value serial.Data
+}
+
+// Decode fills r from m.
+func (r *QueuePutRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, QueuePut)
+	r.Name = d.readBytes("name")
+	r.Value = d.readData("value")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *QueuePutRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, QueuePut, correlationID, partitionID, 0)
+	dst = appendBytes(dst, r.Name)
+	last := len(dst)
+	dst = appendData(dst, r.Value)
+	return finish(dst, last)
+}
+
+// QueueSizeRequest is Queue.size. Answer it with [AppendIntResponse].
+type QueueSizeRequest struct {
+	Name []byte
+}
+
+// Decode fills r from m.
+func (r *QueueSizeRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, QueueSize)
+	r.Name = d.readBytes("name")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *QueueSizeRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, QueueSize, correlationID, partitionID, 0)
+	last := len(dst)
+	dst = appendBytes(dst, r.Name)
+	return finish(dst, last)
+}
+
+// QueueRemoveRequest is Queue.remove. Answer it with [AppendBoolResponse].
+type QueueRemoveRequest struct {
+	Name  []byte
+	Value serial.Data
+}
+
+// Decode fills r from m.
+func (r *QueueRemoveRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, QueueRemove)
+	r.Name = d.readBytes("name")
+	r.Value = d.readData("value")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *QueueRemoveRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, QueueRemove, correlationID, partitionID, 0)
+	dst = appendBytes(dst, r.Name)
+	last := len(dst)
+	dst = appendData(dst, r.Value)
+	return finish(dst, last)
+}
+
+// QueuePollRequest is Queue.poll. Answer it with [AppendDataResponse].
+type QueuePollRequest struct {
+	Name          []byte
+	TimeoutMillis int64
+}
+
+// Decode fills r from m.
+func (r *QueuePollRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, QueuePoll)
+	r.Name = d.readBytes("name")
+	r.TimeoutMillis = d.readLong("timeoutMillis")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *QueuePollRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, QueuePoll, correlationID, partitionID, 8)
+	dst = appendLong(dst, r.TimeoutMillis)
+	last := len(dst)
+	dst = appendBytes(dst, r.Name)
+	return finish(dst, last)
+}
+
+// QueueTakeRequest is Queue.take. Answer it with [AppendDataResponse].
+type QueueTakeRequest struct {
+	Name []byte
+}
+
+// Decode fills r from m.
+func (r *QueueTakeRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, QueueTake)
+	r.Name = d.readBytes("name")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *QueueTakeRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, QueueTake, correlationID, partitionID, 0)
+	last := len(dst)
+	dst = appendBytes(dst, r.Name)
+	return finish(dst, last)
+}
+
+// QueuePeekRequest is Queue.peek. Answer it with [AppendDataResponse].
+type QueuePeekRequest struct {
+	Name []byte
+}
+
+// Decode fills r from m.
+func (r *QueuePeekRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, QueuePeek)
+	r.Name = d.readBytes("name")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *QueuePeekRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, QueuePeek, correlationID, partitionID, 0)
+	last := len(dst)
+	dst = appendBytes(dst, r.Name)
+	return finish(dst, last)
+}
+
+// QueueIteratorRequest is Queue.iterator. Answer it with [AppendDataListResponse].
+type QueueIteratorRequest struct {
+	Name []byte
+}
+
+// Decode fills r from m.
+func (r *QueueIteratorRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, QueueIterator)
+	r.Name = d.readBytes("name")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *QueueIteratorRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, QueueIterator, correlationID, partitionID, 0)
+	last := len(dst)
+	dst = appendBytes(dst, r.Name)
+	return finish(dst, last)
+}
+
+// QueueDrainToRequest is Queue.drainTo. Answer it with [AppendDataListResponse].
+type QueueDrainToRequest struct {
+	Name []byte
+}
+
+// Decode fills r from m.
+func (r *QueueDrainToRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, QueueDrainTo)
+	r.Name = d.readBytes("name")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *QueueDrainToRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, QueueDrainTo, correlationID, partitionID, 0)
+	last := len(dst)
+	dst = appendBytes(dst, r.Name)
+	return finish(dst, last)
+}
+
+// QueueDrainToMaxSizeRequest is Queue.drainToMaxSize. Answer it with [AppendDataListResponse].
+type QueueDrainToMaxSizeRequest struct {
+	Name    []byte
+	MaxSize int32
+}
+
+// Decode fills r from m.
+func (r *QueueDrainToMaxSizeRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, QueueDrainToMaxSize)
+	r.Name = d.readBytes("name")
+	r.MaxSize = d.readInt("maxSize")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *QueueDrainToMaxSizeRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, QueueDrainToMaxSize, correlationID, partitionID, 4)
+	dst = appendInt(dst, r.MaxSize)
+	last := len(dst)
+	dst = appendBytes(dst, r.Name)
+	return finish(dst, last)
+}
+
+// QueueContainsRequest is Queue.contains. Answer it with [AppendBoolResponse].
+type QueueContainsRequest struct {
+	Name  []byte
+	Value serial.Data
+}
+
+// Decode fills r from m.
+func (r *QueueContainsRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, QueueContains)
+	r.Name = d.readBytes("name")
+	r.Value = d.readData("value")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *QueueContainsRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, QueueContains, correlationID, partitionID, 0)
+	dst = appendBytes(dst, r.Name)
+	last := len(dst)
+	dst = appendData(dst, r.Value)
+	return finish(dst, last)
+}
+
+// QueueContainsAllRequest is Queue.containsAll. Answer it with [AppendBoolResponse].
+type QueueContainsAllRequest struct {
+	Name     []byte
+	DataList []serial.Data
+}
+
+// Decode fills r from m.
+func (r *QueueContainsAllRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, QueueContainsAll)
+	r.Name = d.readBytes("name")
+	r.DataList = d.readDataList("dataList", r.DataList)
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *QueueContainsAllRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, QueueContainsAll, correlationID, partitionID, 0)
+	dst = appendBytes(dst, r.Name)
+	last := len(dst)
+	dst = appendDataList(dst, r.DataList)
+	return finish(dst, last)
+}
+
+// QueueCompareAndRemoveAllRequest is Queue.compareAndRemoveAll. Answer it with [AppendBoolResponse].
+type QueueCompareAndRemoveAllRequest struct {
+	Name     []byte
+	DataList []serial.Data
+}
+
+// Decode fills r from m.
+func (r *QueueCompareAndRemoveAllRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, QueueCompareAndRemoveAll)
+	r.Name = d.readBytes("name")
+	r.DataList = d.readDataList("dataList", r.DataList)
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *QueueCompareAndRemoveAllRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, QueueCompareAndRemoveAll, correlationID, partitionID, 0)
+	dst = appendBytes(dst, r.Name)
+	last := len(dst)
+	dst = appendDataList(dst, r.DataList)
+	return finish(dst, last)
+}
+
+// QueueCompareAndRetainAllRequest is Queue.compareAndRetainAll. Answer it with [AppendBoolResponse].
+type QueueCompareAndRetainAllRequest struct {
+	Name     []byte
+	DataList []serial.Data
+}
+
+// Decode fills r from m.
+func (r *QueueCompareAndRetainAllRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, QueueCompareAndRetainAll)
+	r.Name = d.readBytes("name")
+	r.DataList = d.readDataList("dataList", r.DataList)
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *QueueCompareAndRetainAllRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, QueueCompareAndRetainAll, correlationID, partitionID, 0)
+	dst = appendBytes(dst, r.Name)
+	last := len(dst)
+	dst = appendDataList(dst, r.DataList)
+	return finish(dst, last)
+}
+
+// QueueClearRequest is Queue.clear. Answer it with [AppendEmptyResponse].
+type QueueClearRequest struct {
+	Name []byte
+}
+
+// Decode fills r from m.
+func (r *QueueClearRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, QueueClear)
+	r.Name = d.readBytes("name")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *QueueClearRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, QueueClear, correlationID, partitionID, 0)
+	last := len(dst)
+	dst = appendBytes(dst, r.Name)
+	return finish(dst, last)
+}
+
+// QueueAddAllRequest is Queue.addAll. Answer it with [AppendBoolResponse].
+type QueueAddAllRequest struct {
+	Name     []byte
+	DataList []serial.Data
+}
+
+// Decode fills r from m.
+func (r *QueueAddAllRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, QueueAddAll)
+	r.Name = d.readBytes("name")
+	r.DataList = d.readDataList("dataList", r.DataList)
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *QueueAddAllRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, QueueAddAll, correlationID, partitionID, 0)
+	dst = appendBytes(dst, r.Name)
+	last := len(dst)
+	dst = appendDataList(dst, r.DataList)
+	return finish(dst, last)
+}
+
+// QueueAddListenerRequest is Queue.addListener. Answer it with [AppendUUIDResponse].
+type QueueAddListenerRequest struct {
+	Name         []byte
+	IncludeValue bool
+	LocalOnly    bool
+}
+
+// Decode fills r from m.
+func (r *QueueAddListenerRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, QueueAddListener)
+	r.Name = d.readBytes("name")
+	r.IncludeValue = d.readBool("includeValue")
+	r.LocalOnly = d.readBool("localOnly")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *QueueAddListenerRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, QueueAddListener, correlationID, partitionID, 2)
+	dst = appendBool(dst, r.IncludeValue)
+	dst = appendBool(dst, r.LocalOnly)
+	last := len(dst)
+	dst = appendBytes(dst, r.Name)
+	return finish(dst, last)
+}
+
+// QueueRemoveListenerRequest is Queue.removeListener. Answer it with [AppendBoolResponse].
+type QueueRemoveListenerRequest struct {
+	Name           []byte
+	RegistrationID uuid.UUID
+}
+
+// Decode fills r from m.
+func (r *QueueRemoveListenerRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, QueueRemoveListener)
+	r.Name = d.readBytes("name")
+	r.RegistrationID = d.readUUID("registrationID")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *QueueRemoveListenerRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, QueueRemoveListener, correlationID, partitionID, 17)
+	dst = appendUUID(dst, r.RegistrationID)
+	last := len(dst)
+	dst = appendBytes(dst, r.Name)
+	return finish(dst, last)
+}
+
+// QueueRemainingCapacityRequest is Queue.remainingCapacity. Answer it with [AppendIntResponse].
+type QueueRemainingCapacityRequest struct {
+	Name []byte
+}
+
+// Decode fills r from m.
+func (r *QueueRemainingCapacityRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, QueueRemainingCapacity)
+	r.Name = d.readBytes("name")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *QueueRemainingCapacityRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, QueueRemainingCapacity, correlationID, partitionID, 0)
+	last := len(dst)
+	dst = appendBytes(dst, r.Name)
+	return finish(dst, last)
+}
+
+// QueueIsEmptyRequest is Queue.isEmpty. Answer it with [AppendBoolResponse].
+type QueueIsEmptyRequest struct {
+	Name []byte
+}
+
+// Decode fills r from m.
+func (r *QueueIsEmptyRequest) Decode(m Message) error {
+	var d decoder
+	d.open(m, QueueIsEmpty)
+	r.Name = d.readBytes("name")
+	return d.err()
+}
+
+// Append appends r to dst as a whole message.
+func (r *QueueIsEmptyRequest) Append(dst []byte, correlationID int64, partitionID int32) []byte {
+	dst = appendRequestHeader(dst, QueueIsEmpty, correlationID, partitionID, 0)
+	last := len(dst)
+	dst = appendBytes(dst, r.Name)
+	return finish(dst, last)
+}
+
 // TopicPublishRequest is Topic.publish. Answer it with [AppendEmptyResponse].
 type TopicPublishRequest struct {
 	Name    []byte

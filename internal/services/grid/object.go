@@ -12,12 +12,14 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/services/directory"
 	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/internal/types/maps"
+	"github.com/cobnut-grid/cobnut/internal/types/queue"
 	"github.com/cobnut-grid/cobnut/internal/types/topic"
 )
 
 // The services, by their names in the client protocol.
 const (
 	MapService      = maps.Service
+	QueueService    = queue.Service
 	TopicService    = topic.Service
 	ExecutorService = "hz:impl:executorService"
 )
