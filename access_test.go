@@ -47,19 +47,19 @@ func TestClientsNeedAUsersCredentials(t *testing.T) {
 
 func TestMembersNeedTheSecret(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 3, fewPartitions, withSecret("corylus avellana"))
+	c := wiretest.StartCluster(t, 3, wiretest.FewPartitions, withSecret("corylus avellana"))
 	first := c.Members[0]
 	require.NoError(t, numbers(first, "m").Set(t.Context(), 1, 2))
 
-	_, err := wiretest.TryStart(t, fewPartitions, withSecret("corylus maxima"), wiretest.Join(first.Addr()))
+	_, err := wiretest.TryStart(t, wiretest.FewPartitions, withSecret("corylus maxima"), wiretest.Join(first.Addr()))
 	require.ErrorContains(t, err, "its member secret is not this member's")
-	_, err = wiretest.TryStart(t, fewPartitions, wiretest.Join(first.Addr()))
+	_, err = wiretest.TryStart(t, wiretest.FewPartitions, wiretest.Join(first.Addr()))
 	require.ErrorContains(t, err, "it has a member secret and this member has none")
 	first.Log.Await(t, "refused a member", "it has no member secret")
 	require.Len(t, first.Members(), 3)
 	require.NotContains(t, first.Log.String(), "corylus")
 
-	open := wiretest.Start(t, fewPartitions)
-	_, err = wiretest.TryStart(t, fewPartitions, withSecret("corylus avellana"), wiretest.Join(open.Addr()))
+	open := wiretest.Start(t, wiretest.FewPartitions)
+	_, err = wiretest.TryStart(t, wiretest.FewPartitions, withSecret("corylus avellana"), wiretest.Join(open.Addr()))
 	require.ErrorContains(t, err, "it has no member secret and this member has one")
 }

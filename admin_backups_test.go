@@ -13,7 +13,7 @@ import (
 
 func TestAdminAndTheLogSayWhenBackupsAreMissing(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 1, fewPartitions, inZone("east"), withMap("orders*", config.Map{BackupCount: 1, AsyncBackupCount: 1}))
+	c := wiretest.StartCluster(t, 1, wiretest.FewPartitions, inZone("east"), wiretest.WithMap("orders*", config.Map{BackupCount: 1, AsyncBackupCount: 1}))
 	first := c.Members[0]
 	requireShort := func(level, backups, maps, cause string) {
 		t.Helper()
@@ -40,8 +40,8 @@ func TestAdminAndTheLogSayWhenBackupsAreMissing(t *testing.T) {
 
 func TestAdminAndTheLogSayWhenAFullBackupLacksWrites(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 1, fewPartitions, backups(0), withMap("m", config.Map{BackupCount: 1}))
-	large, small := c.Members[0], c.Add(memoryOf(smallMemory))
+	c := wiretest.StartCluster(t, 1, wiretest.FewPartitions, backups(0), wiretest.WithMap("m", config.Map{BackupCount: 1}))
+	large, small := c.Members[0], c.Add(wiretest.MemoryOf(smallMemory))
 	c.AwaitSafe()
 	ballast := cobnut.MapOf[int, string](large, "ballast")
 	fillUp(t, ballast, small)

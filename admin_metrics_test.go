@@ -78,7 +78,7 @@ func TestAdminMetricsCountEveryOperationAndTimeASample(t *testing.T) {
 }
 
 func TestAdminMetricsBoundTheirLabelsAndTakeAnyName(t *testing.T) {
-	m := wiretest.Start(t, fewPartitions)
+	m := wiretest.Start(t, wiretest.FewPartitions)
 	for i := range 2 * status.MaxMaps {
 		fillNumbers(t, numbers(m, strconv.Itoa(i)), 1)
 	}
@@ -93,7 +93,7 @@ func TestAdminMetricsBoundTheirLabelsAndTakeAnyName(t *testing.T) {
 }
 
 func TestAdminMetricsCountMigrationsAndLostPartitions(t *testing.T) {
-	c := wiretest.StartCluster(t, 2, fewPartitions, backups(0))
+	c := wiretest.StartCluster(t, 2, wiretest.FewPartitions, backups(0))
 	first := c.Members[0]
 	lost := awaitStatus(t, first, counted).Members[1].OwnedPartitions
 	require.EqualValues(t, lost, scrapeMetrics(t, first)["migrations_total"])
@@ -104,7 +104,7 @@ func TestAdminMetricsCountMigrationsAndLostPartitions(t *testing.T) {
 func TestAdminMetricsHaveTheNearCaches(t *testing.T) {
 	cached := config.DefaultMap()
 	cached.NearCache.Enabled, cached.NearCache.CacheLocalEntries = true, true
-	m := wiretest.Start(t, withMap("prices", cached))
+	m := wiretest.Start(t, wiretest.WithMap("prices", cached))
 	prices := cobnut.MapOf[int, int](m, "prices")
 	fillNumbers(t, prices, 1)
 	require.Eventually(t, func() bool {

@@ -51,7 +51,7 @@ func findSlow(s *status.Status, member int) *status.SlowGroup {
 }
 
 func TestAdminShowsASlowOperationWhileItHoldsItsThread(t *testing.T) {
-	c, slow := startStallable(t, 2, fewPartitions, func(cfg *config.Config) {
+	c, slow := startStallable(t, 2, wiretest.FewPartitions, func(cfg *config.Config) {
 		cfg.SlowOperations.Threshold, cfg.SlowOperations.LogStacks = 100*time.Millisecond, true
 	})
 	prices := numbers(c.Members[0], "prices")
@@ -87,7 +87,7 @@ func TestAdminShowsASlowOperationWhileItHoldsItsThread(t *testing.T) {
 }
 
 func TestAdminSeesAGenericThreadThatWaitsForRoom(t *testing.T) {
-	c, slow := startStallable(t, 1, fewPartitions, func(cfg *config.Config) {
+	c, slow := startStallable(t, 1, wiretest.FewPartitions, func(cfg *config.Config) {
 		cfg.SlowOperations.Threshold, cfg.Threads.Partition = 100*time.Millisecond, 1
 		cfg.HealthMonitor = config.HealthMonitor{Level: config.HealthSilent, Interval: 20 * time.Millisecond, MemoryPercent: 100, CPUPercent: 100}
 	})
@@ -111,7 +111,7 @@ func TestAdminSeesAGenericThreadThatWaitsForRoom(t *testing.T) {
 
 func TestAdminHealthMonitorSpeaksByItsLevel(t *testing.T) {
 	start := func(level config.HealthLevel) wiretest.Member {
-		return wiretest.Start(t, fewPartitions, func(cfg *config.Config) {
+		return wiretest.Start(t, wiretest.FewPartitions, func(cfg *config.Config) {
 			cfg.HealthMonitor.Level, cfg.HealthMonitor.Interval, cfg.Limits.MemoryBytes = level, 10*time.Millisecond, 64<<20
 		})
 	}

@@ -67,7 +67,7 @@ func counted(s *status.Status) bool {
 }
 
 func TestAdminStatusShowsTheWholeClusterFromAnyMember(t *testing.T) {
-	c := wiretest.StartCluster(t, 2, fewPartitions)
+	c := wiretest.StartCluster(t, 2, wiretest.FewPartitions)
 	lite := c.Add(wiretest.Lite)
 	c.AwaitSafe()
 	fillNumbers(t, numbers(lite, "<script>"), 2000)

@@ -39,7 +39,7 @@ func TestEmbeddedGetAndSetAllocateNothing(t *testing.T) {
 	skipUnderRaceDetector(t)
 	wiretest.EachMode(t, func(t *testing.T, mode wiretest.Option) {
 		ctx, m := t.Context(), cobnut.MapOf[string, []byte](wiretest.Start(t, mode), "m")
-		keys, buf := makeKeys(1000), make([]byte, 100)
+		keys, buf := wiretest.Keys(1000), make([]byte, 100)
 		requireNoAllocation(t, "Set", func(n int) (err error) {
 			for i := 0; i < n && err == nil; i++ {
 				err = m.Set(ctx, keys[i%len(keys)], buf)
@@ -75,16 +75,8 @@ func TestGoHeapDoesNotGrowWithEntries(t *testing.T) {
 	const entries = 100_000
 	load := wiretest.NewLoad(t, wiretest.Start(t).Addr(), wiretest.Workload{Conns: 2, Depth: 64, Keys: 5000, ValueBytes: 100})
 	require.NoError(t, load.Fill())
-	before := liveHeapBytes()
+	before := wiretest.LiveHeapBytes()
 	load.Keys += entries
 	require.NoError(t, load.Fill())
-	require.Less(t, liveHeapBytes()-before, int64(2*entries))
-}
-
-func makeKeys(n int) []string {
-	keys := make([]string, n)
-	for i := range keys {
-		keys[i] = wiretest.Key(i)
-	}
-	return keys
+	require.Less(t, wiretest.LiveHeapBytes()-before, int64(2*entries))
 }

@@ -47,10 +47,10 @@ func TestClientThatDoesNotReadIsPaused(t *testing.T) {
 		require.NoError(t, embedded(t, m, "m").Set(t.Context(), "k", value))
 		greedy, marks := wiretest.Connect(t, m.Addr()), served(t, m, "marks")
 
-		before := liveHeapBytes()
+		before := wiretest.LiveHeapBytes()
 		gets, mark := askWithoutReading(greedy)
 		requireMarkStaysUnread(t, marks)
-		require.Less(t, liveHeapBytes()-before, int64(keptBytesBound))
+		require.Less(t, wiretest.LiveHeapBytes()-before, int64(keptBytesBound))
 
 		for _, id := range gets {
 			got, _, err := decodeString(greedy.Await(id))
@@ -68,12 +68,12 @@ func TestAllConnectionsShareOneBudget(t *testing.T) {
 			cfg.Limits.ConnectionBytes, cfg.Limits.AllConnectionsBytes = 1<<30, 2<<20
 		})
 		require.NoError(t, embedded(t, m, "m").Set(t.Context(), "k", stringOfSize(greedyValueBytes)))
-		marks, before := served(t, m, "marks"), liveHeapBytes()
+		marks, before := served(t, m, "marks"), wiretest.LiveHeapBytes()
 		for range 4 {
 			askWithoutReading(wiretest.Connect(t, m.Addr()))
 		}
 		requireMarkStaysUnread(t, marks)
-		require.Less(t, liveHeapBytes()-before, int64(keptBytesBound))
+		require.Less(t, wiretest.LiveHeapBytes()-before, int64(keptBytesBound))
 	})
 }
 
@@ -91,7 +91,7 @@ func TestUnfinishedFragmentsCountTowardTheTotalBudget(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			m := wiretest.Start(t, oneLoop, func(cfg *config.Config) { cfg.Limits.AllConnectionsBytes = totalBytes })
-			bystander, before := wiretest.Connect(t, m.Addr()), liveHeapBytes()
+			bystander, before := wiretest.Connect(t, m.Addr()), wiretest.LiveHeapBytes()
 			var writing sync.WaitGroup
 			for range clients {
 				conn := wiretest.Connect(t, m.Addr()).Conn
@@ -103,19 +103,19 @@ func TestUnfinishedFragmentsCountTowardTheTotalBudget(t *testing.T) {
 				bystander.Ping()
 			}
 			// The budget, and one message that may be read to its end.
-			require.Less(t, liveHeapBytes()-before, int64(4*(totalBytes+messageBytes)))
+			require.Less(t, wiretest.LiveHeapBytes()-before, int64(4*(totalBytes+messageBytes)))
 		})
 	}
 }
 
 func TestAnnouncedBytesTakeNoMemory(t *testing.T) {
 	m := wiretest.Start(t, oneLoop)
-	bystander, before := wiretest.Connect(t, m.Addr()), liveHeapBytes()
+	bystander, before := wiretest.Connect(t, m.Addr()), wiretest.LiveHeapBytes()
 	header := wiretest.FrameHeader(100<<20, wiretest.FlagsUnfragmented|wiretest.FlagFinal)
 	wiretest.Connect(t, m.Addr()).Write(append(header, make([]byte, 1000)...))
 	for range 10 {
 		bystander.Ping()
 	}
-	require.Less(t, liveHeapBytes()-before, int64(1<<20))
+	require.Less(t, wiretest.LiveHeapBytes()-before, int64(1<<20))
 	require.Empty(t, m.Log.Find("closing"))
 }

@@ -34,7 +34,7 @@ func (c *processCluster) grow(b *testing.B) {
 	p := wiretest.StartProcess(b, exec.Command(c.binary, args...), c.cpus...)
 	c.members, c.addrs = append(c.members, p), append(c.addrs, p.AwaitAddr())
 	require.Eventually(b, func() bool {
-		status, err := probe(http.MethodGet, c.addrs[len(c.addrs)-1], "/hazelcast/health/cluster-safe")
+		status, err := wiretest.Probe(http.MethodGet, c.addrs[len(c.addrs)-1], "/hazelcast/health/cluster-safe")
 		return err == nil && status == http.StatusOK
 	}, 4*wiretest.Patience, 5*wiretest.Tick)
 }

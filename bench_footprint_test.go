@@ -79,7 +79,7 @@ func TestMain(m *testing.M) {
 	member, err := cobnut.Start(context.Background(), cfg)
 	check(err)
 	for lines := bufio.NewScanner(os.Stdin); lines.Scan(); {
-		fmt.Printf("%s%d\n", lines.Text(), liveHeapBytes())
+		fmt.Printf("%s%d\n", lines.Text(), wiretest.LiveHeapBytes())
 	}
 	check(member.Shutdown(context.Background()))
 }

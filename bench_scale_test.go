@@ -7,6 +7,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/cobnut-grid/cobnut"
 	"github.com/cobnut-grid/cobnut/internal/testkit/wiretest"
 )
 
@@ -35,11 +36,11 @@ func BenchmarkRegistration(b *testing.B) {
 func BenchmarkSetBesideKeyListeners(b *testing.B) {
 	for _, listeners := range []int{1, 30_000} {
 		b.Run(strconv.Itoa(listeners), func(b *testing.B) {
-			member := wiretest.Start(b, fewPartitions)
+			member := wiretest.Start(b, wiretest.FewPartitions)
 			for key := range listeners {
 				addKeyListener(b, member, key)
 			}
-			m := numbers(member, "m")
+			m := cobnut.MapOf[int, int](member, "m")
 			b.ReportAllocs()
 			for b.Loop() {
 				require.NoError(b, m.Set(b.Context(), -1, 0))

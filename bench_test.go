@@ -2,6 +2,7 @@ package cobnut_test
 
 import (
 	"math/rand/v2"
+	"os"
 	"runtime"
 	"strings"
 	"sync"
@@ -11,8 +12,11 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/cobnut-grid/cobnut"
+	"github.com/cobnut-grid/cobnut/affinity"
+	"github.com/cobnut-grid/cobnut/config"
 	"github.com/cobnut-grid/cobnut/internal/testkit/wiretest"
 	"github.com/cobnut-grid/cobnut/nativemem"
+	"github.com/cobnut-grid/cobnut/opthread"
 	"github.com/cobnut-grid/cobnut/ring"
 )
 
@@ -72,7 +76,7 @@ func BenchmarkStore(b *testing.B) {
 	require.NoError(b, err)
 	defer pool.Close()
 	table, value := pool.NewHeap().NewTable(1), make([]byte, benchValueBytes)
-	keys := []byte(strings.Join(makeKeys(benchKeys), ""))
+	keys := []byte(strings.Join(wiretest.Keys(benchKeys), ""))
 	keyBytes := len(keys) / benchKeys
 	keyAt := func(i int) []byte { return keys[i*keyBytes:][:keyBytes] }
 	put := func(b *testing.B, key []byte) {
@@ -109,7 +113,7 @@ func BenchmarkStore(b *testing.B) {
 func BenchmarkEmbedded(b *testing.B) {
 	const round = 100_000
 	ctx, m := b.Context(), cobnut.MapOf[string, []byte](wiretest.Start(b), "m")
-	keys, buf := makeKeys(benchKeys), make([]byte, benchValueBytes)
+	keys, buf := wiretest.Keys(benchKeys), make([]byte, benchValueBytes)
 	var peer sync.Map
 	for _, key := range keys {
 		require.NoError(b, m.Set(ctx, key, buf))
@@ -146,4 +150,83 @@ func BenchmarkEmbedded(b *testing.B) {
 		peer.Store(key, append([]byte(nil), buf...))
 		return true
 	})
+}
+
+// BenchmarkEvictingSet writes new keys to a full map, so that each write evicts.
+func BenchmarkEvictingSet(b *testing.B) {
+	const filling = 400_000
+	for _, c := range []struct {
+		name   string
+		policy config.EvictionPolicy
+		size   int
+	}{
+		{"LRU-1000", config.EvictLRU, 1000},
+		{"LRU-100000", config.EvictLRU, 100_000},
+		{"LFU-100000", config.EvictLFU, 100_000},
+		{"LRU-memory-limit", config.EvictLRU, 0},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			member := wiretest.Start(b, wiretest.MemoryOf(32<<20), wiretest.EvictingMap("m", c.policy, config.EntriesPerMember, c.size))
+			ctx, m, value := b.Context(), cobnut.MapOf[int, []byte](member, "m"), make([]byte, benchValueBytes)
+			key := 0
+			set := func() {
+				key++
+				if err := m.Set(ctx, key, value); err != nil {
+					b.Fatal(err)
+				}
+			}
+			for key < filling {
+				set()
+			}
+			for b.Loop() {
+				set()
+			}
+			held, err := m.Size(ctx)
+			require.NoError(b, err)
+			b.ReportMetric(float64(held), "entries")
+		})
+	}
+}
+
+// BenchmarkHandOff is an embedded get of one hot key, so nearly all of it is the
+// way to the partition and back.
+func BenchmarkHandOff(b *testing.B) {
+	b.Run("caller-runs", func(b *testing.B) { handOff(b) })
+	b.Run("unpinned", func(b *testing.B) { handOff(b, wiretest.Spine) })
+	for _, idle := range []opthread.IdleStrategy{opthread.Park, opthread.Backoff, opthread.Spin} {
+		b.Run("pinned-"+idle.String(), func(b *testing.B) {
+			cpu, _ := splitCPUs(b)
+			// The pinned thread keeps a processor, and the member asks for one more.
+			defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(affinity.Cores() + 1))
+			handOff(b, func(cfg *config.Config) {
+				cfg.Threads.PartitionAffinity, cfg.Threads.Idle = affinity.List{affinity.NewSet(cpu)}, idle
+			})
+		})
+	}
+	b.Run("goroutine-by-channel", func(b *testing.B) {
+		requests, replies := make(chan int), make(chan int)
+		defer close(requests)
+		go func() {
+			for request := range requests {
+				replies <- request
+			}
+		}()
+		for b.Loop() {
+			requests <- 1
+			<-replies
+		}
+	})
+}
+
+func handOff(b *testing.B, options ...wiretest.Option) {
+	ctx, m := b.Context(), cobnut.MapOf[int, int](wiretest.Start(b, options...), "m")
+	require.NoError(b, m.Set(ctx, 1, 1))
+	b.ReportAllocs()
+	before := wiretest.CPUTime(b, os.Getpid())
+	for b.Loop() {
+		if _, ok, err := m.Get(ctx, 1); !ok {
+			b.Fatal("the get failed:", err)
+		}
+	}
+	b.ReportMetric(float64(wiretest.CPUTime(b, os.Getpid())-before)/float64(b.N), "cpu-ns/op")
 }

@@ -69,8 +69,8 @@ func countUp(m *cobnut.Map[int, int], quit <-chan struct{}) error {
 
 func TestClientKeepsOrderWhileMembersComeAndGo(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 1, fewPartitions)
-	client := connectClient(t, c.Members[0].Addr())
+	c := wiretest.StartCluster(t, 1, wiretest.FewPartitions)
+	client := wiretest.ConnectClient(t, c.Members[0].Addr())
 	onMembership, memberships := collect[cobnut.MembershipEvent]()
 	client.OnMembership(onMembership)
 	heard := cobnut.MapOf[int, int](client, "heard")
@@ -99,13 +99,13 @@ func TestClientKeepsOrderWhileMembersComeAndGo(t *testing.T) {
 
 func TestClientOutlivesACrash(t *testing.T) {
 	inParallel(t)
-	eachRouting(t, func(t *testing.T, routing clientOption) {
+	eachRouting(t, func(t *testing.T, routing wiretest.ClientOption) {
 		const entries = 500
-		c := wiretest.StartCluster(t, 2, fewPartitions)
+		c := wiretest.StartCluster(t, 2, wiretest.FewPartitions)
 		victim, survivor := c.Members[0], c.Members[1]
 		detour := startFaultyLine(t, survivor.Addr())
 		detour.cut() // so that the client begins with the victim
-		client := connectClient(t, victim.Addr(), routing, func(cfg *config.Client) { cfg.Network.Addresses = append(cfg.Network.Addresses, detour.addr) })
+		client := wiretest.ConnectClient(t, victim.Addr(), routing, func(cfg *config.Client) { cfg.Network.Addresses = append(cfg.Network.Addresses, detour.addr) })
 		detour.mend()
 		m := cobnut.MapOf[int, int](client, "m")
 		fillNumbers(t, m, entries)
@@ -126,7 +126,7 @@ func TestClientRepeatsOnlyWhatIsSafe(t *testing.T) {
 		t.Run(fmt.Sprint("redo=", redo), func(t *testing.T) {
 			member := wiretest.Start(t)
 			line, direct := startFaultyLine(t, member.Addr()), numbers(member, "m")
-			ctx, m := t.Context(), cobnut.MapOf[int, int](connectClient(t, line.addr, oneConnection, func(cfg *config.Client) { cfg.Calls.Redo = redo }), "m")
+			ctx, m := t.Context(), cobnut.MapOf[int, int](wiretest.ConnectClient(t, line.addr, wiretest.OneConnection, func(cfg *config.Client) { cfg.Calls.Redo = redo }), "m")
 			require.NoError(t, m.Set(ctx, 1, 1))
 
 			line.deaf.Store(true)
@@ -152,9 +152,9 @@ func TestClientRepeatsOnlyWhatIsSafe(t *testing.T) {
 }
 
 // cutOff returns a client that knows that it has lost its connection.
-func cutOff(t *testing.T, options ...clientOption) (*cobnut.Client, *faultyLine) {
+func cutOff(t *testing.T, options ...wiretest.ClientOption) (*cobnut.Client, *faultyLine) {
 	line, log := startFaultyLine(t, wiretest.Start(t).Addr()), wiretest.NewLog(t)
-	client := connectClient(t, line.addr, append(options, oneConnection, func(cfg *config.Client) { cfg.Logger = log.Logger() })...)
+	client := wiretest.ConnectClient(t, line.addr, append(options, wiretest.OneConnection, func(cfg *config.Client) { cfg.Logger = log.Logger() })...)
 	line.cut()
 	log.Await(t, "lost a member's connection")
 	return client, line
@@ -218,7 +218,7 @@ func TestClientShutdownFailsWhatWaits(t *testing.T) {
 
 func TestClientDropsASilentMember(t *testing.T) {
 	line := startFaultyLine(t, wiretest.Start(t).Addr())
-	m := cobnut.MapOf[int, int](connectClient(t, line.addr, oneConnection, func(cfg *config.Client) {
+	m := cobnut.MapOf[int, int](wiretest.ConnectClient(t, line.addr, wiretest.OneConnection, func(cfg *config.Client) {
 		cfg.Network.HeartbeatInterval, cfg.Network.HeartbeatTimeout = 20*time.Millisecond, 500*time.Millisecond
 	}), "m")
 	line.deaf.Store(true)
@@ -228,10 +228,10 @@ func TestClientDropsASilentMember(t *testing.T) {
 }
 
 func TestClientNoticesAReplacedCluster(t *testing.T) {
-	eachRouting(t, func(t *testing.T, routing clientOption) {
+	eachRouting(t, func(t *testing.T, routing wiretest.ClientOption) {
 		at, log := wiretest.At(wiretest.FreeAddrs(t, wiretest.Host(), 1)[0]), wiretest.NewLog(t)
 		old := wiretest.Start(t, at)
-		oldInfo, client := old.Self(), connectClient(t, old.Addr(), routing, func(cfg *config.Client) { cfg.Logger = log.Logger() })
+		oldInfo, client := old.Self(), wiretest.ConnectClient(t, old.Addr(), routing, func(cfg *config.Client) { cfg.Logger = log.Logger() })
 		onMembership, memberships := collect[cobnut.MembershipEvent]()
 		client.OnMembership(onMembership)
 		m := cobnut.MapOf[int, int](client, "m")
@@ -241,7 +241,7 @@ func TestClientNoticesAReplacedCluster(t *testing.T) {
 		require.NoError(t, err)
 
 		old.Crash()
-		misfit := wiretest.Start(t, at, fewPartitions)
+		misfit := wiretest.Start(t, at, wiretest.FewPartitions)
 		log.Await(t, "cannot reach the cluster")
 		require.Equal(t, []cobnut.MemberInfo{oldInfo}, client.Members())
 		misfit.Crash()

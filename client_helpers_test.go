@@ -1,12 +1,10 @@
 package cobnut_test
 
 import (
-	"context"
 	"net"
 	"sync"
 	"sync/atomic"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -15,36 +13,13 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/testkit/wiretest"
 )
 
-type clientOption func(*config.Client)
-
-func clientConfig(tb testing.TB, addr string, options ...clientOption) config.Client {
-	cfg := config.DefaultClient()
-	cfg.Network.Addresses, cfg.Logger = []string{addr}, wiretest.NewLog(tb).Logger()
-	cfg.Network.ClusterConnectTimeout, cfg.Network.MaxBackoff = wiretest.Patience, 100*time.Millisecond
-	for _, option := range options {
-		option(&cfg)
-	}
-	return cfg
-}
-
-// connectClient returns a client that is cut off when the test ends.
-func connectClient(tb testing.TB, addr string, options ...clientOption) *cobnut.Client {
-	tb.Helper()
-	c, err := cobnut.Connect(tb.Context(), clientConfig(tb, addr, options...))
-	require.NoError(tb, err)
-	tb.Cleanup(func() { require.ErrorIs(tb, c.Shutdown(tb.Context()), context.Canceled) })
-	return c
-}
-
-func oneConnection(cfg *config.Client) { cfg.Network.SmartRouting = false }
-
 func throughClient(t *testing.T, m wiretest.Member, name string) stringMap {
-	return cobnut.MapOf[string, string](connectClient(t, m.Addr()), name)
+	return cobnut.MapOf[string, string](wiretest.ConnectClient(t, m.Addr()), name)
 }
 
-func eachRouting(t *testing.T, f func(t *testing.T, routing clientOption)) {
+func eachRouting(t *testing.T, f func(t *testing.T, routing wiretest.ClientOption)) {
 	t.Run("smart", func(t *testing.T) { f(t, func(*config.Client) {}) })
-	t.Run("one connection", func(t *testing.T) { f(t, oneConnection) })
+	t.Run("one connection", func(t *testing.T) { f(t, wiretest.OneConnection) })
 }
 
 // faultyLine stands between a client with one connection and its member.

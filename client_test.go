@@ -17,7 +17,7 @@ import (
 func TestClientIteratesAndScans(t *testing.T) {
 	const entries = 5000 // several batches of each partition
 	member := wiretest.Start(t, func(cfg *config.Config) { cfg.PartitionCount = 2 })
-	ctx, m := t.Context(), cobnut.MapOf[int, int](connectClient(t, member.Addr()), "m")
+	ctx, m := t.Context(), cobnut.MapOf[int, int](wiretest.ConnectClient(t, member.Addr()), "m")
 	fillNumbers(t, m, entries)
 	requireNumbers(t, numbers(member, "m"), entries)
 	requireNumbers(t, m, entries)
@@ -55,8 +55,8 @@ func TestClientIteratesAndScans(t *testing.T) {
 }
 
 func TestClientSetsDeadlines(t *testing.T) {
-	member := wiretest.Start(t, withMap("m", config.Map{TimeToLive: 3 * time.Hour}))
-	ctx, m := t.Context(), cobnut.MapOf[int, int](connectClient(t, member.Addr()), "m")
+	member := wiretest.Start(t, wiretest.WithMap("m", config.Map{TimeToLive: 3 * time.Hour}))
+	ctx, m := t.Context(), cobnut.MapOf[int, int](wiretest.ConnectClient(t, member.Addr()), "m")
 	expect := func(key int, ttl, maxIdle time.Duration) {
 		t.Helper()
 		view, ok, err := m.GetEntryView(ctx, key)
@@ -83,7 +83,7 @@ func TestClientSetsDeadlines(t *testing.T) {
 func TestClientLocks(t *testing.T) {
 	member := wiretest.Start(t)
 	// The writes that wait for the lock use up all that asynchronous calls may.
-	ctx, m := t.Context(), cobnut.MapOf[int, int](connectClient(t, member.Addr(), func(cfg *config.Client) { cfg.Limits.CallBytes = 4 << 10 }), "m")
+	ctx, m := t.Context(), cobnut.MapOf[int, int](wiretest.ConnectClient(t, member.Addr(), func(cfg *config.Client) { cfg.Limits.CallBytes = 4 << 10 }), "m")
 	held, err := m.Lock(ctx, 1)
 	require.NoError(t, err)
 	require.NoError(t, m.Set(held, 1, -1))
@@ -132,9 +132,9 @@ func TestClientRunsProcessorsAndTasks(t *testing.T) {
 		}
 		return on.Self().UUID, nil
 	})
-	c := wiretest.StartClusterWith(t, 2, []cobnut.Handler{add, where}, fewPartitions)
-	eachRouting(t, func(t *testing.T, routing clientOption) {
-		client := connectClient(t, c.Members[0].Addr(), routing)
+	c := wiretest.StartClusterWith(t, 2, []cobnut.Handler{add, where}, wiretest.FewPartitions)
+	eachRouting(t, func(t *testing.T, routing wiretest.ClientOption) {
+		client := wiretest.ConnectClient(t, c.Members[0].Addr(), routing)
 		ctx, m, e := t.Context(), cobnut.MapOf[int, int](client, t.Name()), cobnut.ExecutorOf(client, t.Name())
 		require.Equal(t, 5, await(t, add.OnKeyAsync(ctx, m, 1, 5)))
 		results, err := add.OnKeys(ctx, m, []int{1, 2}, 1)
@@ -168,9 +168,9 @@ func TestClientRunsProcessorsAndTasks(t *testing.T) {
 }
 
 func TestClientListens(t *testing.T) {
-	c := wiretest.StartCluster(t, 2, fewPartitions)
-	eachRouting(t, func(t *testing.T, routing clientOption) {
-		ctx, client := t.Context(), connectClient(t, c.Members[0].Addr(), routing)
+	c := wiretest.StartCluster(t, 2, wiretest.FewPartitions)
+	eachRouting(t, func(t *testing.T, routing wiretest.ClientOption) {
+		ctx, client := t.Context(), wiretest.ConnectClient(t, c.Members[0].Addr(), routing)
 		onObject, objects := collect[cobnut.ObjectEvent]()
 		stopObjects, err := cobnut.ListenObjects(ctx, client, onObject)
 		require.NoError(t, err)
@@ -217,7 +217,7 @@ func TestClientOverload(t *testing.T) {
 	held, err := direct.Lock(ctx, 1)
 	require.NoError(t, err)
 	open := func(patience time.Duration) *cobnut.Map[int, int] {
-		return cobnut.MapOf[int, int](connectClient(t, member.Addr(), func(cfg *config.Client) {
+		return cobnut.MapOf[int, int](wiretest.ConnectClient(t, member.Addr(), func(cfg *config.Client) {
 			cfg.Calls.MaxConcurrent, cfg.Calls.BackoffTimeout = 1, patience
 		}), "m")
 	}
@@ -240,7 +240,7 @@ func TestClientOverload(t *testing.T) {
 
 func TestClientFailsAResponseOverItsLimit(t *testing.T) {
 	member := wiretest.Start(t)
-	m := cobnut.MapOf[string, string](connectClient(t, member.Addr(), func(cfg *config.Client) { cfg.Limits.MessageBytes = 64 << 10 }), "m")
+	m := cobnut.MapOf[string, string](wiretest.ConnectClient(t, member.Addr(), func(cfg *config.Client) { cfg.Limits.MessageBytes = 64 << 10 }), "m")
 	require.NoError(t, m.Set(t.Context(), "k", stringOfSize(100<<10)))
 	_, _, err := m.Get(t.Context(), "k")
 	require.ErrorIs(t, err, cobnut.ErrResultTooLarge)
@@ -249,12 +249,12 @@ func TestClientFailsAResponseOverItsLimit(t *testing.T) {
 
 func TestConnectSaysWhyItFailed(t *testing.T) {
 	requireNoLeaks, member := watchForLeaks(t), wiretest.Start(t)
-	_, err := cobnut.Connect(t.Context(), clientConfig(t, member.Addr(), func(cfg *config.Client) { cfg.ClusterName = "other" }))
+	_, err := cobnut.Connect(t.Context(), wiretest.ClientConfig(t, member.Addr(), func(cfg *config.Client) { cfg.ClusterName = "other" }))
 	require.ErrorContains(t, err, `the cluster name "other" or the credentials are wrong`)
 	require.NotErrorIs(t, err, context.DeadlineExceeded)
 
 	nobody := wiretest.FreeAddrs(t, wiretest.Host(), 1)[0]
-	_, err = cobnut.Connect(t.Context(), clientConfig(t, nobody, func(cfg *config.Client) { cfg.Network.ClusterConnectTimeout = 100 * time.Millisecond }))
+	_, err = cobnut.Connect(t.Context(), wiretest.ClientConfig(t, nobody, func(cfg *config.Client) { cfg.Network.ClusterConnectTimeout = 100 * time.Millisecond }))
 	require.ErrorIs(t, err, context.DeadlineExceeded)
 	require.ErrorContains(t, err, nobody)
 
@@ -268,7 +268,7 @@ func TestClientShutdownLeavesNothingBehind(t *testing.T) {
 	allowed, err := affinity.Allowed()
 	require.NoError(t, err)
 	cpu := affinity.List{affinity.NewSet(allowed.CPUs()[0])}
-	for name, option := range map[string]clientOption{
+	for name, option := range map[string]wiretest.ClientOption{
 		"default": func(*config.Client) {},
 		"pinned": func(cfg *config.Client) {
 			cfg.IO.InputAffinity, cfg.IO.OutputAffinity, cfg.Threads.ResponseAffinity, cfg.IO.WriteThrough = cpu, cpu, cpu, false
@@ -276,7 +276,7 @@ func TestClientShutdownLeavesNothingBehind(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			requireNoLeaks, ctx, member := watchForLeaks(t), t.Context(), wiretest.Start(t)
-			client, err := cobnut.Connect(ctx, clientConfig(t, member.Addr(), option))
+			client, err := cobnut.Connect(ctx, wiretest.ClientConfig(t, member.Addr(), option))
 			require.NoError(t, err)
 			m := cobnut.MapOf[string, string](client, "m")
 			listener, events := collect[cobnut.EntryEvent[string, string]]()
@@ -298,8 +298,8 @@ func TestClientShutdownLeavesNothingBehind(t *testing.T) {
 
 func TestClientGetAndSetAllocateNothing(t *testing.T) {
 	skipUnderRaceDetector(t)
-	ctx, m := t.Context(), cobnut.MapOf[string, []byte](connectClient(t, wiretest.Start(t).Addr()), "a name that is too long for any buffer on the stack")
-	keys, buf := makeKeys(1000), make([]byte, 100)
+	ctx, m := t.Context(), cobnut.MapOf[string, []byte](wiretest.ConnectClient(t, wiretest.Start(t).Addr()), "a name that is too long for any buffer on the stack")
+	keys, buf := wiretest.Keys(1000), make([]byte, 100)
 	requireNoAllocation(t, "Set and AppendGet", func(n int) (err error) {
 		for i := 0; i < n/2 && err == nil; i++ {
 			if err = m.Set(ctx, keys[i%len(keys)], buf); err == nil {
@@ -313,7 +313,7 @@ func TestClientGetAndSetAllocateNothing(t *testing.T) {
 
 func TestWritesThatWaitForALockDoNotHoldUpItsOwner(t *testing.T) {
 	const callBytes = 4 << 10
-	client := connectClient(t, wiretest.Start(t).Addr(), func(cfg *config.Client) { cfg.Limits.CallBytes = callBytes })
+	client := wiretest.ConnectClient(t, wiretest.Start(t).Addr(), func(cfg *config.Client) { cfg.Limits.CallBytes = callBytes })
 	m := cobnut.MapOf[int, []byte](client, "m")
 	ctx, cancel := context.WithTimeout(t.Context(), wiretest.Patience)
 	defer cancel()
@@ -333,22 +333,22 @@ func TestWritesThatWaitForALockDoNotHoldUpItsOwner(t *testing.T) {
 
 func TestClientLogsIn(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 2, fewPartitions, withUser("ada", "cobnuts"), withSecret("corylus avellana"))
+	c := wiretest.StartCluster(t, 2, wiretest.FewPartitions, withUser("ada", "cobnuts"), withSecret("corylus avellana"))
 	first := c.Members[0]
-	as := func(name, password string) clientOption {
+	as := func(name, password string) wiretest.ClientOption {
 		return func(cfg *config.Client) { cfg.Username, cfg.Password = name, password }
 	}
-	for _, wrong := range []clientOption{as("", ""), as("ada", ""), as("ada", "filberts"), as("bo", "cobnuts")} {
-		_, err := cobnut.Connect(t.Context(), clientConfig(t, first.Addr(), wrong))
+	for _, wrong := range []wiretest.ClientOption{as("", ""), as("ada", ""), as("ada", "filberts"), as("bo", "cobnuts")} {
+		_, err := cobnut.Connect(t.Context(), wiretest.ClientConfig(t, first.Addr(), wrong))
 		require.ErrorContains(t, err, "the credentials are wrong")
 		require.NotErrorIs(t, err, context.DeadlineExceeded)
 		require.NotRegexp(t, "filberts|cobnuts", err.Error())
 	}
 	require.NotRegexp(t, "filberts|cobnuts", first.Log.String())
-	_, err := cobnut.Connect(t.Context(), clientConfig(t, wiretest.Start(t, fewPartitions).Addr(), as("ada", "cobnuts")))
+	_, err := cobnut.Connect(t.Context(), wiretest.ClientConfig(t, wiretest.Start(t, wiretest.FewPartitions).Addr(), as("ada", "cobnuts")))
 	require.ErrorContains(t, err, "the credentials are wrong", "a member without users")
 
-	m := cobnut.MapOf[string, string](connectClient(t, first.Addr(), as("ada", "cobnuts")), "m")
+	m := cobnut.MapOf[string, string](wiretest.ConnectClient(t, first.Addr(), as("ada", "cobnuts")), "m")
 	require.NoError(t, m.Set(t.Context(), "k", "v"))
 	c.Stop(first) // which leaves the member that the client found by itself
 	requireValue(t, m, "k", "v")

@@ -16,14 +16,14 @@ import (
 func TestReplicatedAndForwardedCallsAllocateNothing(t *testing.T) {
 	skipUnderRaceDetector(t)
 	wiretest.EachMode(t, func(t *testing.T, mode wiretest.Option) {
-		c := wiretest.StartCluster(t, 2, fewPartitions, mode)
+		c := wiretest.StartCluster(t, 2, wiretest.FewPartitions, mode)
 		load := wiretest.NewLoad(t, c.Members[0].Addr(), wiretest.Workload{Conns: 1, Depth: 32, Keys: 200, ValueBytes: 100})
 		require.NoError(t, load.Fill())
 		requireNoAllocationByCalls(t, "pipelined set", 2000, load.Set)
 		requireNoAllocationByCalls(t, "pipelined get", 2000, load.Get)
 
 		ctx, m := t.Context(), cobnut.MapOf[string, []byte](c.Members[0], wiretest.LoadMap)
-		keys, value := makeKeys(load.Keys), make([]byte, load.ValueBytes)
+		keys, value := wiretest.Keys(load.Keys), make([]byte, load.ValueBytes)
 		requireNoAllocationByCalls(t, "Set", 200, func(n int) (err error) {
 			for i := 0; i < n && err == nil; i++ {
 				err = m.Set(ctx, keys[i%len(keys)], value)

@@ -58,7 +58,7 @@ func TestCrashLosesNoAcknowledgedWrite(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			inParallel(t)
 			const entries = 3000
-			c := wiretest.StartCluster(t, 4, fewPartitions, backups(test.backups), func(cfg *config.Config) { cfg.Cluster.ParallelMoves = 1 })
+			c := wiretest.StartCluster(t, 4, wiretest.FewPartitions, backups(test.backups), func(cfg *config.Config) { cfg.Cluster.ParallelMoves = 1 })
 			stays := c.Members[3]
 			fillNumbers(t, numbers(stays, "m"), entries)
 			stop := writeUntilStopped(t, numbers(stays, "written"))
@@ -85,7 +85,7 @@ func TestCrashLosesNoAcknowledgedWrite(t *testing.T) {
 
 func TestLostBackupsAreRebuiltInTimeForTheNextCrash(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 4, fewPartitions)
+	c := wiretest.StartCluster(t, 4, wiretest.FewPartitions)
 	fillNumbers(t, numbers(c.Members[0], "m"), 1000)
 	for len(c.Members) > 1 {
 		c.Crash(c.Members[0])
@@ -97,8 +97,8 @@ func TestLostBackupsAreRebuiltInTimeForTheNextCrash(t *testing.T) {
 
 func TestEachMapHasItsOwnBackups(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 3, fewPartitions,
-		withMap("none", config.Map{}), withMap("mixed*", config.Map{BackupCount: 1, AsyncBackupCount: 1}), withMap("many", config.Map{BackupCount: 6}))
+	c := wiretest.StartCluster(t, 3, wiretest.FewPartitions,
+		wiretest.WithMap("none", config.Map{}), wiretest.WithMap("mixed*", config.Map{BackupCount: 1, AsyncBackupCount: 1}), wiretest.WithMap("many", config.Map{BackupCount: 6}))
 	entries, copies := 0, 0
 	for name, count := range map[string]int{"none": 0, "plain": 1, "mixed.a": 2, "many": 2} {
 		fillNumbers(t, numbers(c.Members[0], name), 200)
@@ -116,7 +116,7 @@ func TestEachMapHasItsOwnBackups(t *testing.T) {
 
 func TestOnlySynchronousBackupsAreWaitedFor(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 1, fewPartitions, withMap("async", config.Map{AsyncBackupCount: 1}),
+	c := wiretest.StartCluster(t, 1, wiretest.FewPartitions, wiretest.WithMap("async", config.Map{AsyncBackupCount: 1}),
 		func(cfg *config.Config) { cfg.Cluster.BackupTimeout = 100 * time.Millisecond })
 	owner := c.Members[0]
 	backup, relay := addBehindRelay(t, c)
@@ -136,7 +136,7 @@ func TestOnlySynchronousBackupsAreWaitedFor(t *testing.T) {
 
 func TestCallsToASlowOwnerTimeOutUnlessABackupMayAnswer(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 1, fewPartitions, withMap("near", config.Map{BackupCount: 1, ReadBackupData: true}),
+	c := wiretest.StartCluster(t, 1, wiretest.FewPartitions, wiretest.WithMap("near", config.Map{BackupCount: 1, ReadBackupData: true}),
 		func(cfg *config.Config) { cfg.Cluster.CallTimeout = 500 * time.Millisecond })
 	owner, relay := addBehindRelay(t, c)
 	key, near, far := keyOwnedBy(t, owner), numbers(c.Members[0], "near"), numbers(c.Members[0], "far")

@@ -65,8 +65,8 @@ func requireMemoryComesBack(t *testing.T, via wiretest.Member) {
 
 func TestFullOwnerRefusesWritesAndItsBackupAgrees(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 1, fewPartitions)
-	large, small := c.Members[0], c.Add(memoryOf(smallMemory))
+	c := wiretest.StartCluster(t, 1, wiretest.FewPartitions)
+	large, small := c.Members[0], c.Add(wiretest.MemoryOf(smallMemory))
 	c.AwaitSafe()
 	m := cobnut.MapOf[int, string](large, "m")
 	acknowledged, refused := fillUp(t, m, small)
@@ -89,14 +89,14 @@ func TestMovesToAFullMemberWaitForRoom(t *testing.T) {
 	for _, then := range []string{"entries are removed", "it is replaced"} {
 		t.Run(then, func(t *testing.T) {
 			inParallel(t)
-			c := wiretest.StartCluster(t, 1, fewPartitions)
+			c := wiretest.StartCluster(t, 1, wiretest.FewPartitions)
 			large := c.Members[0]
 			m, keys := cobnut.MapOf[int, string](large, "m"), make([]int, 3*smallMemory/pageBytes)
 			for key := range keys {
 				keys[key] = key
 				require.NoError(t, m.Set(t.Context(), key, pageOf(key)))
 			}
-			small := c.Add(memoryOf(smallMemory))
+			small := c.Add(wiretest.MemoryOf(smallMemory))
 			awaitUsage(t, large, heldBytes, smallMemory*3/4, 4*smallMemory)
 			require.False(t, large.Safe())
 			requirePages(t, small, keys)
@@ -126,8 +126,8 @@ func TestMovesToAFullMemberWaitForRoom(t *testing.T) {
 
 func TestStoppingMemberWaitsForAFullOneToMakeRoom(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 1, fewPartitions, backups(0), memoryOf(smallMemory))
-	small, large := c.Members[0], c.Add(memoryOf(16*smallMemory))
+	c := wiretest.StartCluster(t, 1, wiretest.FewPartitions, backups(0), wiretest.MemoryOf(smallMemory))
+	small, large := c.Members[0], c.Add(wiretest.MemoryOf(16*smallMemory))
 	c.AwaitSafe()
 	m, ballast := cobnut.MapOf[int, string](small, "m"), cobnut.MapOf[int, string](small, "ballast")
 	var keys []int
@@ -152,8 +152,8 @@ func TestStoppingMemberWaitsForAFullOneToMakeRoom(t *testing.T) {
 
 func TestBackupWithNothingToEvictFailsWritesUntilRoomIsMade(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 1, fewPartitions, backups(0), evictingMap("m", config.EvictLRU, config.EntriesPerMember, 0))
-	large, small := c.Members[0], c.Add(memoryOf(smallMemory))
+	c := wiretest.StartCluster(t, 1, wiretest.FewPartitions, backups(0), wiretest.EvictingMap("m", config.EvictLRU, config.EntriesPerMember, 0))
+	large, small := c.Members[0], c.Add(wiretest.MemoryOf(smallMemory))
 	c.AwaitSafe()
 	ballast := cobnut.MapOf[int, string](large, "ballast")
 	fillUp(t, ballast, small)
@@ -175,9 +175,9 @@ func TestBackupWithNothingToEvictFailsWritesUntilRoomIsMade(t *testing.T) {
 // The backup still holds all of the second map when it runs out of memory for the first.
 func TestFullBackupFailsTheWritesOfEachMapThatItCannotTake(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 1, fewPartitions, backups(0),
-		withMap("once", config.Map{BackupCount: 1}), withMap("twice", config.Map{BackupCount: 2}))
-	large, small := c.Members[0], c.Add(memoryOf(smallMemory))
+	c := wiretest.StartCluster(t, 1, wiretest.FewPartitions, backups(0),
+		wiretest.WithMap("once", config.Map{BackupCount: 1}), wiretest.WithMap("twice", config.Map{BackupCount: 2}))
+	large, small := c.Members[0], c.Add(wiretest.MemoryOf(smallMemory))
 	c.AwaitSafe()
 	fillUp(t, cobnut.MapOf[int, string](large, "ballast"), small)
 

@@ -16,7 +16,7 @@ func inZone(zone string) wiretest.Option {
 
 func TestMembersOfASoleGroupBackEachOtherUp(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 3, fewPartitions, backups(2), func(cfg *config.Config) { cfg.Cluster.Grouping = config.GroupByHost })
+	c := wiretest.StartCluster(t, 3, wiretest.FewPartitions, backups(2), func(cfg *config.Config) { cfg.Cluster.Grouping = config.GroupByHost })
 	c.Add(wiretest.Lite, inZone("holds nothing"))
 	c.AwaitSafe()
 	fillNumbers(t, numbers(c.Members[0], "m"), 1000)
@@ -27,7 +27,7 @@ func TestMembersOfASoleGroupBackEachOtherUp(t *testing.T) {
 
 func TestBackupsFollowASecondGroupAsItComesAndGoes(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 2, fewPartitions, inZone("east"))
+	c := wiretest.StartCluster(t, 2, wiretest.FewPartitions, inZone("east"))
 	first := c.Members[0]
 	fillNumbers(t, numbers(first, "m"), 500)
 	awaitCopies(t, first, 500, 500)

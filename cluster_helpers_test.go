@@ -41,19 +41,7 @@ func inParallel(t *testing.T) {
 	})
 }
 
-// fewPartitions keeps a rebalance short.
-func fewPartitions(cfg *config.Config) { cfg.PartitionCount = 23 }
-
-func withMap(name string, m config.Map) wiretest.Option {
-	return func(cfg *config.Config) {
-		if cfg.Maps == nil {
-			cfg.Maps = map[string]config.Map{}
-		}
-		cfg.Maps[name] = m
-	}
-}
-
-func backups(n int) wiretest.Option { return withMap("default", config.Map{BackupCount: n}) }
+func backups(n int) wiretest.Option { return wiretest.WithMap("default", config.Map{BackupCount: n}) }
 
 func numbers(m wiretest.Member, name string) *cobnut.Map[int, int] {
 	return cobnut.MapOf[int, int](m, name)

@@ -23,7 +23,7 @@ func TestMembersGivenOneListJoinInOrder(t *testing.T) {
 	var members []wiretest.Member
 	var want []cobnut.MemberInfo
 	for _, addr := range []string{list[2], list[0], list[1]} {
-		m := wiretest.Start(t, fewPartitions, wiretest.At(addr), wiretest.Join(list...))
+		m := wiretest.Start(t, wiretest.FewPartitions, wiretest.At(addr), wiretest.Join(list...))
 		members, want = append(members, m), append(want, m.Self())
 		require.Equal(t, addr, m.Self().Addr)
 		require.Equal(t, want, m.Members(), "when Start returns")
@@ -36,8 +36,8 @@ func TestJoinByHostName(t *testing.T) {
 	inParallel(t)
 	name := wiretest.Host() // localhost is shared with other tests
 	named := func(cfg *config.Config) { cfg.ClusterName = name }
-	first := wiretest.Start(t, fewPartitions, named)
-	second := wiretest.Start(t, fewPartitions, named, wiretest.Join(strings.Replace(first.Addr(), "127.0.0.1", "localhost", 1)))
+	first := wiretest.Start(t, wiretest.FewPartitions, named)
+	second := wiretest.Start(t, wiretest.FewPartitions, named, wiretest.Join(strings.Replace(first.Addr(), "127.0.0.1", "localhost", 1)))
 	require.Equal(t, []cobnut.MemberInfo{first.Self(), second.Self()}, second.Members())
 }
 
@@ -52,14 +52,14 @@ func TestMemberStartsAloneWhenItsSeedIsSilent(t *testing.T) {
 func TestAJoinListThatNobodyAnswersIsReported(t *testing.T) {
 	inParallel(t)
 	addrs := wiretest.FreeAddrs(t, wiretest.Host(), 2)
-	m := wiretest.Start(t, fewPartitions, backups(0), wiretest.At(addrs[0]), wiretest.Join(append(addrs, "mistyped..name")...))
+	m := wiretest.Start(t, wiretest.FewPartitions, backups(0), wiretest.At(addrs[0]), wiretest.Join(append(addrs, "mistyped..name")...))
 	list := addrs[1] + ", mistyped..name (does not resolve)"
 	require.NotEmpty(t, m.Log.Find("WARN", "NOBODY ON THE JOIN LIST ANSWERED", `join="`+list+`"`))
 	warnings := awaitStatus(t, m, counted).Warnings
 	require.Len(t, warnings, 1)
 	require.Contains(t, warnings[0], "nobody on its join list answers: "+list)
 
-	late := wiretest.Start(t, fewPartitions, backups(0), wiretest.At(addrs[1]), wiretest.Join(addrs...))
+	late := wiretest.Start(t, wiretest.FewPartitions, backups(0), wiretest.At(addrs[1]), wiretest.Join(addrs...))
 	wiretest.AwaitSafe(t, m, late)
 	require.Empty(t, awaitStatus(t, m, counted).Warnings)
 }
@@ -78,7 +78,7 @@ func TestMembersStartedTogetherEndInOneCluster(t *testing.T) {
 	var starting sync.WaitGroup
 	for i, addr := range list {
 		starting.Go(func() {
-			if members[i], errs[i] = wiretest.TryStart(t, fewPartitions, wiretest.At(addr), wiretest.Join(list...)); errs[i] == nil {
+			if members[i], errs[i] = wiretest.TryStart(t, wiretest.FewPartitions, wiretest.At(addr), wiretest.Join(list...)); errs[i] == nil {
 				errs[i] = numbers(members[i], "m").Set(t.Context(), i, i)
 			}
 		})
@@ -99,10 +99,10 @@ func afterTakenPort(addr string) wiretest.Option {
 func TestMemberJoinsWhoeverTookItsPort(t *testing.T) {
 	inParallel(t)
 	place := afterTakenPort(wiretest.FreeAddrs(t, wiretest.Host(), 1)[0])
-	first, second := wiretest.Start(t, fewPartitions, place), wiretest.Start(t, fewPartitions, place)
+	first, second := wiretest.Start(t, wiretest.FewPartitions, place), wiretest.Start(t, wiretest.FewPartitions, place)
 	require.Equal(t, []cobnut.MemberInfo{first.Self(), second.Self()}, second.Members())
 
-	apart := wiretest.Start(t, fewPartitions, place, func(cfg *config.Config) { cfg.Network.JoinTakenPorts = false })
+	apart := wiretest.Start(t, wiretest.FewPartitions, place, func(cfg *config.Config) { cfg.Network.JoinTakenPorts = false })
 	require.Len(t, apart.Members(), 1)
 }
 
@@ -110,12 +110,12 @@ func TestPortThatAnotherClusterTookIsTriedAgain(t *testing.T) {
 	inParallel(t)
 	place := afterTakenPort(wiretest.FreeAddrs(t, wiretest.Host(), 1)[0])
 	stranger := wiretest.Start(t, place, func(cfg *config.Config) { cfg.ClusterName = "other" })
-	m := wiretest.Start(t, fewPartitions, place)
+	m := wiretest.Start(t, wiretest.FewPartitions, place)
 	require.Len(t, m.Members(), 1)
 	m.Log.Await(t, "not joining", stranger.Addr())
 
 	stranger.Crash()
-	wiretest.AwaitSafe(t, m, wiretest.Start(t, fewPartitions, place))
+	wiretest.AwaitSafe(t, m, wiretest.Start(t, wiretest.FewPartitions, place))
 }
 
 func TestMismatchIsRefusedWithBothValues(t *testing.T) {
@@ -145,7 +145,7 @@ func TestMismatchFoundAfterTheStartIsOnlyLogged(t *testing.T) {
 	inParallel(t)
 	addrs := wiretest.FreeAddrs(t, wiretest.Host(), 2)
 	m := wiretest.Start(t, wiretest.At(addrs[0]), wiretest.Join(addrs...))
-	wiretest.Start(t, wiretest.At(addrs[1]), fewPartitions)
+	wiretest.Start(t, wiretest.At(addrs[1]), wiretest.FewPartitions)
 	m.Log.Await(t, "WARN", addrs[1], "23", "271")
 	fillNumbers(t, numbers(m, "m"), 10)
 }
@@ -155,7 +155,7 @@ func TestMemberRestartedOnItsPortIsANewMember(t *testing.T) {
 	for role, index := range map[string]int{"oldest": 0, "youngest": 2} {
 		t.Run(role, func(t *testing.T) {
 			inParallel(t)
-			c := wiretest.StartCluster(t, 3, fewPartitions)
+			c := wiretest.StartCluster(t, 3, wiretest.FewPartitions)
 			fillNumbers(t, numbers(c.Members[0], "m"), 500)
 			earlier := c.Members[index]
 			c.Crash(earlier)
@@ -170,7 +170,7 @@ func TestMemberRestartedOnItsPortIsANewMember(t *testing.T) {
 
 func TestPublicAddressIsWhatOthersAreTold(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 1, fewPartitions)
+	c := wiretest.StartCluster(t, 1, wiretest.FewPartitions)
 	addrs := wiretest.FreeAddrs(t, c.Host, 2)
 	public, private := addrs[0], addrs[1]
 	wiretest.StartRelay(t, public, private)
@@ -253,7 +253,7 @@ func TestPartitionGroupsKeepCopiesApart(t *testing.T) {
 			if grouping == config.GroupByHost {
 				hosts[2], hosts[3] = hosts[0], hosts[1]
 			}
-			c, group := wiretest.StartCluster(t, 0, fewPartitions), map[cobnut.MemberInfo]int{}
+			c, group := wiretest.StartCluster(t, 0, wiretest.FewPartitions), map[cobnut.MemberInfo]int{}
 			for i, host := range hosts {
 				m := c.Add(func(cfg *config.Config) {
 					cfg.Network.Bind, cfg.Cluster.Grouping, cfg.Cluster.Zone = host, grouping, strconv.Itoa(i%2)

@@ -13,7 +13,7 @@ import (
 
 func TestLiteMemberMovesNothingUntilItIsPromoted(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 2, fewPartitions)
+	c := wiretest.StartCluster(t, 2, wiretest.FewPartitions)
 	before := tableOf(t, c.Members[0], 23)
 	lite, passing := c.Add(wiretest.Lite), c.Add(wiretest.Lite)
 	fillNumbers(t, numbers(lite, "m"), 500)
@@ -34,7 +34,7 @@ func TestLiteMemberMovesNothingUntilItIsPromoted(t *testing.T) {
 
 func TestOnlyLiteMembersHaveNoDataMember(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 2, fewPartitions, wiretest.Lite)
+	c := wiretest.StartCluster(t, 2, wiretest.FewPartitions, wiretest.Lite)
 	lite := c.Members[1]
 	m, client := numbers(lite, "m"), wiretest.Connect(t, lite.Addr())
 	requireNoDataMember := func() {

@@ -20,7 +20,7 @@ import (
 func TestAnyMemberServesAnyRequest(t *testing.T) {
 	inParallel(t)
 	wiretest.EachMode(t, func(t *testing.T, mode wiretest.Option) {
-		c := wiretest.StartCluster(t, 2, fewPartitions, mode)
+		c := wiretest.StartCluster(t, 2, wiretest.FewPartitions, mode)
 		lite := c.Add(wiretest.Lite) // which forwards everything
 		eachWayIn(t, func(t *testing.T, open opener) {
 			for _, member := range []wiretest.Member{c.Members[0], lite} {
@@ -74,7 +74,7 @@ func exerciseMap(t *testing.T, m, witness stringMap) {
 
 func TestValuesLargerThanALinksBudgetAreForwardedReplicatedAndMoved(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 2, fewPartitions, func(cfg *config.Config) { cfg.Limits.ConnectionBytes = 16 << 10 })
+	c := wiretest.StartCluster(t, 2, wiretest.FewPartitions, func(cfg *config.Config) { cfg.Limits.ConnectionBytes = 16 << 10 })
 	const keys = 20
 	m, value := cobnut.MapOf[int, []byte](c.Members[0], "m"), make([]byte, 300<<10)
 	for key := range keys {
@@ -97,7 +97,7 @@ func TestJoinsAndStopsFailNoCallAndLoseNothing(t *testing.T) {
 		for _, count := range []int{0, 1} {
 			t.Run(strconv.Itoa(count)+" backups", func(t *testing.T) {
 				const entries = 3000
-				c := wiretest.StartCluster(t, 2, fewPartitions, mode, backups(count))
+				c := wiretest.StartCluster(t, 2, wiretest.FewPartitions, mode, backups(count))
 				oldest, stays := c.Members[0], c.Members[1]
 				fillNumbers(t, numbers(oldest, "m"), entries)
 				load := startCounters(t, stays)
@@ -136,7 +136,7 @@ func TestPipelinedRequestsKeepTheirOrderAcrossMoves(t *testing.T) {
 	inParallel(t)
 	wiretest.EachMode(t, func(t *testing.T, mode wiretest.Option) {
 		const keys, batch = 30, 300
-		c := wiretest.StartCluster(t, 1, fewPartitions, mode)
+		c := wiretest.StartCluster(t, 1, wiretest.FewPartitions, mode)
 		client, sent := wiretest.Connect(t, c.Members[0].Addr()), 0
 		putUntil := func(done func() bool) {
 			for last := false; !last; sent += batch {
@@ -169,7 +169,7 @@ func TestPipelinedRequestsKeepTheirOrderAcrossMoves(t *testing.T) {
 
 func TestStoppingMemberFinishesOrRefusesEachOfItsOwnCalls(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 2, fewPartitions)
+	c := wiretest.StartCluster(t, 2, wiretest.FewPartitions)
 	leaver, acknowledged := c.Members[1], make(chan int)
 	go func() {
 		m, n := numbers(leaver, "m"), 0
@@ -186,14 +186,14 @@ func TestStoppingMemberFinishesOrRefusesEachOfItsOwnCalls(t *testing.T) {
 
 func TestWholeClusterStopsAtOnce(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 4, fewPartitions)
+	c := wiretest.StartCluster(t, 4, wiretest.FewPartitions)
 	fillNumbers(t, numbers(c.Members[0], "m"), 500)
 	c.Stop(c.Members...)
 }
 
 // startStuckHandOver returns a member whose partitions cannot reach its one peer.
 func startStuckHandOver(t *testing.T, options ...wiretest.Option) wiretest.Member {
-	c := wiretest.StartCluster(t, 1, append(options, fewPartitions, backups(0))...)
+	c := wiretest.StartCluster(t, 1, append(options, wiretest.FewPartitions, backups(0))...)
 	_, relay := addBehindRelay(t, c)
 	relay.Stall()
 	return c.Members[0]

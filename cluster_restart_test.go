@@ -15,7 +15,7 @@ func TestOnlyListedMemberRestartsIntoItsCluster(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			inParallel(t)
-			c := wiretest.StartCluster(t, 0, fewPartitions)
+			c := wiretest.StartCluster(t, 0, wiretest.FewPartitions)
 			listed := wiretest.FreeAddrs(t, c.Host, 1)[0]
 			first := c.Add(wiretest.At(listed))
 			second := c.Add(wiretest.Join(listed))
@@ -24,7 +24,7 @@ func TestOnlyListedMemberRestartsIntoItsCluster(t *testing.T) {
 			// First it is the oldest, and then the youngest.
 			for value := 2; value <= 3; value++ {
 				end(c, first)
-				first = wiretest.Start(t, fewPartitions, wiretest.At(listed))
+				first = wiretest.Start(t, wiretest.FewPartitions, wiretest.At(listed))
 				require.Len(t, first.Members(), 2, "when Start returns")
 				require.NoError(t, numbers(first, "m").Set(t.Context(), 0, value))
 				wiretest.AwaitSafe(t, second, first)

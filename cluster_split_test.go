@@ -26,9 +26,9 @@ func TestSmallerClusterMergesByEachMapsPolicy(t *testing.T) {
 		"PassThrough":  {config.MergePassThrough, []string{lost, lost, lost}},
 		"Discard":      {config.MergeDiscard, []string{absent, won, won}},
 	}
-	options := []wiretest.Option{fewPartitions}
+	options := []wiretest.Option{wiretest.FewPartitions}
 	for name, test := range policies {
-		options = append(options, withMap(name, config.Map{BackupCount: 1, Merge: test.policy}))
+		options = append(options, wiretest.WithMap(name, config.Map{BackupCount: 1, Merge: test.policy}))
 	}
 	// The smaller is the older, and looks for others at a bridge that is yet to be built.
 	smaller := wiretest.StartCluster(t, 0, options...)
@@ -72,13 +72,13 @@ func TestSmallerClusterMergesByEachMapsPolicy(t *testing.T) {
 func TestSplitBrainProtectionRefusesCallsInTooSmallACluster(t *testing.T) {
 	inParallel(t)
 	protections := map[string]config.Protection{"both": config.ProtectReadWrite, "read": config.ProtectRead, "write": config.ProtectWrite}
-	c := wiretest.StartCluster(t, 1, fewPartitions, func(cfg *config.Config) {
+	c := wiretest.StartCluster(t, 1, wiretest.FewPartitions, func(cfg *config.Config) {
 		cfg.SplitBrainProtections = map[string]config.SplitBrainProtection{"off": {MinimumClusterSize: 2}}
 		for name, on := range protections {
 			cfg.SplitBrainProtections[name] = config.SplitBrainProtection{Enabled: true, MinimumClusterSize: 2, ProtectOn: on}
 		}
 		for name := range cfg.SplitBrainProtections {
-			withMap(name, config.Map{BackupCount: 1, SplitBrainProtection: name})(cfg)
+			wiretest.WithMap(name, config.Map{BackupCount: 1, SplitBrainProtection: name})(cfg)
 		}
 	})
 	first := c.Members[0]

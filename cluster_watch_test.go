@@ -22,7 +22,7 @@ func collect[E any]() (listener func(E), events <-chan E) {
 
 func TestMembershipListeners(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 2, fewPartitions)
+	c := wiretest.StartCluster(t, 2, wiretest.FewPartitions)
 	oldest, watcher := c.Members[0], c.Members[1]
 	listener, events := collect[cobnut.MembershipEvent]()
 	watcher.OnMembership(listener)
@@ -87,7 +87,7 @@ func register(t *testing.T, m wiretest.Member, request wiretest.Request) *wirete
 
 func TestMigrationListenersCanFollowTheTable(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 2, fewPartitions)
+	c := wiretest.StartCluster(t, 2, wiretest.FewPartitions)
 	watcher := c.Members[1]
 	listener, events := collect[cobnut.MigrationEvent]()
 	watcher.OnMigration(listener)
@@ -126,7 +126,7 @@ func TestLostPartitionsAreReported(t *testing.T) {
 	for name, count := range map[string]int{"every copy": 0, "the owner alone": 1} {
 		t.Run(name, func(t *testing.T) {
 			inParallel(t)
-			c := wiretest.StartCluster(t, 2, fewPartitions, backups(count), withMap("bare", config.Map{}))
+			c := wiretest.StartCluster(t, 2, wiretest.FewPartitions, backups(count), wiretest.WithMap("bare", config.Map{}))
 			victim, watcher := c.Members[0], c.Members[1]
 			listener, events := collect[cobnut.PartitionLostEvent]()
 			watcher.OnPartitionLost(listener)
@@ -158,11 +158,11 @@ func TestLostPartitionsAreReported(t *testing.T) {
 
 func TestPartitionOfAndUsageAgreeOnWhereEntriesAre(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 3, fewPartitions)
+	c := wiretest.StartCluster(t, 3, wiretest.FewPartitions)
 	first := c.Members[0]
 	m, client := cobnut.MapOf[string, []byte](first, "m"), wiretest.Connect(t, first.Addr())
 	owned, backed := map[cobnut.MemberInfo]int64{}, map[cobnut.MemberInfo]int64{}
-	for _, key := range makeKeys(200) {
+	for _, key := range wiretest.Keys(200) {
 		require.NoError(t, m.Set(t.Context(), key, make([]byte, 100)))
 		p, err := m.PartitionOf(key)
 		require.NoError(t, err)
@@ -210,7 +210,7 @@ func healthPage(t *testing.T, addr, path string) page {
 
 func TestHealthURLsFollowTheCluster(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 1, fewPartitions, backups(0))
+	c := wiretest.StartCluster(t, 1, wiretest.FewPartitions, backups(0))
 	m := c.Members[0]
 	other, relay := addBehindRelay(t, c)
 	for path, want := range map[string]string{
@@ -237,7 +237,7 @@ func TestHealthURLsFollowTheCluster(t *testing.T) {
 
 func TestClusterWorksWithAnyCountOfResponseThreads(t *testing.T) {
 	for _, count := range []int{0, 3} {
-		c := wiretest.StartCluster(t, 2, fewPartitions, wiretest.Spine, func(cfg *config.Config) { cfg.Threads.Response = count })
+		c := wiretest.StartCluster(t, 2, wiretest.FewPartitions, wiretest.Spine, func(cfg *config.Config) { cfg.Threads.Response = count })
 		startCounters(t, c.Members[0]).stop()
 		c.Crash(c.Members...)
 	}
@@ -247,7 +247,7 @@ func TestClusteredMembersLeaveNothingBehind(t *testing.T) {
 	requireNoLeaks := watchForLeaks(t)
 	t.Run("cluster", func(t *testing.T) {
 		nobody := wiretest.FreeAddrs(t, wiretest.Host(), 1)[0]
-		c := wiretest.StartCluster(t, 3, fewPartitions, vast, func(cfg *config.Config) { cfg.Network.Join = append(cfg.Network.Join, nobody) })
+		c := wiretest.StartCluster(t, 3, wiretest.FewPartitions, vast, func(cfg *config.Config) { cfg.Network.Join = append(cfg.Network.Join, nobody) })
 		c.Members[0].OnMigration(func(cobnut.MigrationEvent) {})
 		fillNumbers(t, numbers(c.Members[0], "m"), 1000)
 		awaitCopies(t, c.Members[1], 1000, 1000)

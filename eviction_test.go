@@ -12,14 +12,6 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/testkit/wiretest"
 )
 
-func evictingMap(name string, policy config.EvictionPolicy, by config.SizePolicy, size int) wiretest.Option {
-	return withMap(name, config.Map{BackupCount: 1, Eviction: config.Eviction{Policy: policy, SizePolicy: by, Size: size}})
-}
-
-func memoryOf(bytes int64) wiretest.Option {
-	return func(cfg *config.Config) { cfg.Limits.MemoryBytes, cfg.Limits.AllConnectionsBytes = bytes, 64<<20 }
-}
-
 func writeValues(t *testing.T, m *cobnut.Map[int, []byte], count, valueBytes int) {
 	t.Helper()
 	value := make([]byte, valueBytes)
@@ -47,9 +39,9 @@ func heldBytes(u cobnut.Usage) int64    { return u.Bytes + u.BackupBytes }
 func TestEvictionByCount(t *testing.T) {
 	const count = 1000
 	sizes := map[config.EvictionPolicy]int{config.EvictLRU: 10, config.EvictLFU: 100, config.EvictRandom: 20}
-	options := []wiretest.Option{evictingMap("each", config.EvictLRU, config.EntriesPerPartition, 2)}
+	options := []wiretest.Option{wiretest.EvictingMap("each", config.EvictLRU, config.EntriesPerPartition, 2)}
 	for policy, size := range sizes {
-		options = append(options, evictingMap(fmt.Sprint(policy), policy, config.EntriesPerMember, size))
+		options = append(options, wiretest.EvictingMap(fmt.Sprint(policy), policy, config.EntriesPerMember, size))
 	}
 	aloneAndInThree(t, func(t *testing.T, c *wiretest.Cluster, far wiretest.Member) {
 		for policy, size := range sizes {
@@ -73,9 +65,9 @@ func TestEvictionByCount(t *testing.T) {
 func TestEvictionByMemory(t *testing.T) {
 	const limit, allowed = 16 << 20, 4 << 20
 	sizes := map[config.SizePolicy]int{config.UsedMegabytes: 4, config.UsedPercent: 25, config.FreeMegabytes: 12, config.FreePercent: 75}
-	options := []wiretest.Option{memoryOf(limit)}
+	options := []wiretest.Option{wiretest.MemoryOf(limit)}
 	for by, size := range sizes {
-		options = append(options, evictingMap(fmt.Sprint(by), config.EvictLRU, by, size))
+		options = append(options, wiretest.EvictingMap(fmt.Sprint(by), config.EvictLRU, by, size))
 	}
 	aloneAndInThree(t, func(t *testing.T, _ *wiretest.Cluster, far wiretest.Member) {
 		for by := range sizes {
@@ -95,19 +87,19 @@ func TestFullMemberEvicts(t *testing.T) {
 			writeValues(t, m, 2*limit/valueBytes, valueBytes)
 			awaitUsage(t, far, heldBytes, limit/8, limit)
 		}
-	}, memoryOf(limit), evictingMap("m", config.EvictLRU, config.EntriesPerMember, 0))
+	}, wiretest.MemoryOf(limit), wiretest.EvictingMap("m", config.EvictLRU, config.EntriesPerMember, 0))
 }
 
 func TestOwnerEvictsForAFullBackup(t *testing.T) {
 	for name, eviction := range map[string]wiretest.Option{
-		"at the limit": evictingMap("m", config.EvictLRU, config.EntriesPerMember, 0),
-		"by percent":   evictingMap("m", config.EvictLRU, config.UsedPercent, 80),
+		"at the limit": wiretest.EvictingMap("m", config.EvictLRU, config.EntriesPerMember, 0),
+		"by percent":   wiretest.EvictingMap("m", config.EvictLRU, config.UsedPercent, 80),
 	} {
 		t.Run(name, func(t *testing.T) {
 			inParallel(t)
 			const valueBytes = 16 << 10
-			c := wiretest.StartCluster(t, 1, fewPartitions, eviction)
-			c.Add(memoryOf(4 << 20))
+			c := wiretest.StartCluster(t, 1, wiretest.FewPartitions, eviction)
+			c.Add(wiretest.MemoryOf(4 << 20))
 			c.AwaitSafe()
 			writeValues(t, cobnut.MapOf[int, []byte](c.Members[0], "m"), 2000, valueBytes)
 			c.AwaitSafe()
@@ -119,8 +111,8 @@ func TestOwnerEvictsForAFullBackup(t *testing.T) {
 func TestBurstWaitsForAFullBackupToEvict(t *testing.T) {
 	inParallel(t)
 	const limit, valueBytes = 8 << 20, 256 << 10
-	c := wiretest.StartCluster(t, 1, fewPartitions, evictingMap("m", config.EvictLRU, config.EntriesPerMember, 0))
-	c.Add(memoryOf(limit))
+	c := wiretest.StartCluster(t, 1, wiretest.FewPartitions, wiretest.EvictingMap("m", config.EvictLRU, config.EntriesPerMember, 0))
+	c.Add(wiretest.MemoryOf(limit))
 	c.AwaitSafe()
 	m, value := cobnut.MapOf[int, []byte](c.Members[0], "m"), make([]byte, valueBytes)
 	var writes []*cobnut.Future[struct{}]
@@ -144,7 +136,7 @@ func TestBurstWaitsForAFullBackupToEvict(t *testing.T) {
 func TestPutAllThatWaitsForRoomStoresEachEntryOnce(t *testing.T) {
 	inParallel(t)
 	const limit, valueBytes = 8 << 20, 16 << 10
-	member := wiretest.Start(t, fewPartitions, memoryOf(limit), evictingMap("m", config.EvictLRU, config.EntriesPerMember, 0))
+	member := wiretest.Start(t, wiretest.FewPartitions, wiretest.MemoryOf(limit), wiretest.EvictingMap("m", config.EvictLRU, config.EntriesPerMember, 0))
 	m, empty := cobnut.MapOf[int, []byte](member, "m"), locate(t, member, 0).ID
 	var keys []int // of the partition that has nothing to evict
 	for key := range 2 * limit / valueBytes {

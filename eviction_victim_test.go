@@ -29,7 +29,7 @@ func TestLargeValueDisplacesOldEntries(t *testing.T) {
 	for _, policy := range []config.EvictionPolicy{config.EvictLRU, config.EvictLFU, config.EvictRandom} {
 		t.Run(fmt.Sprint(policy), func(t *testing.T) {
 			inParallel(t)
-			member := wiretest.Start(t, evictingMap("m", policy, config.UsedMegabytes, allowed>>20))
+			member := wiretest.Start(t, wiretest.EvictingMap("m", policy, config.UsedMegabytes, allowed>>20))
 			m := cobnut.MapOf[int, []byte](member, "m")
 			writeValues(t, m, count, 4<<10)
 			awaitUsage(t, member, heldBytes, allowed*9/10, allowed)
@@ -52,8 +52,8 @@ func TestIdleMapGivesWayAtTheMemoryLimit(t *testing.T) {
 				m := cobnut.MapOf[int, []byte](far, name)
 				writeValues(t, m, count, valueBytes)
 				require.Greater(t, countPresent(t, m, 0, count), count*95/100)
-			}, memoryOf(limit), evictingMap("idle", config.EvictLRU, config.EntriesPerMember, 0),
-				evictingMap("evicting", config.EvictLRU, config.EntriesPerMember, 0))
+			}, wiretest.MemoryOf(limit), wiretest.EvictingMap("idle", config.EvictLRU, config.EntriesPerMember, 0),
+				wiretest.EvictingMap("evicting", config.EvictLRU, config.EntriesPerMember, 0))
 		})
 	}
 }
@@ -71,14 +71,14 @@ func fillWithIdleEntries(t *testing.T, owner wiretest.Member, limitBytes int) {
 }
 
 func idleMapWithoutBackups() wiretest.Option {
-	return withMap("idle", config.Map{Eviction: config.Eviction{Policy: config.EvictLRU}})
+	return wiretest.WithMap("idle", config.Map{Eviction: config.Eviction{Policy: config.EvictLRU}})
 }
 
 func TestFullBackupEvictsAnotherMapForAWrite(t *testing.T) {
 	inParallel(t)
 	const limit = 8 << 20
-	c := wiretest.StartCluster(t, 1, fewPartitions, idleMapWithoutBackups())
-	large, small := c.Members[0], c.Add(memoryOf(limit))
+	c := wiretest.StartCluster(t, 1, wiretest.FewPartitions, idleMapWithoutBackups())
+	large, small := c.Members[0], c.Add(wiretest.MemoryOf(limit))
 	c.AwaitSafe()
 	fillWithIdleEntries(t, small, limit)
 
@@ -91,7 +91,7 @@ func TestFullBackupEvictsAnotherMapForAWrite(t *testing.T) {
 func TestMoveToAFullMemberEvictsAnotherMap(t *testing.T) {
 	inParallel(t)
 	const limit = 8 << 20
-	c := wiretest.StartCluster(t, 1, fewPartitions, backups(0), idleMapWithoutBackups(), memoryOf(limit))
+	c := wiretest.StartCluster(t, 1, wiretest.FewPartitions, backups(0), idleMapWithoutBackups(), wiretest.MemoryOf(limit))
 	staying, leaving := c.Members[0], c.Add()
 	c.AwaitSafe()
 	var keys []int

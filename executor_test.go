@@ -112,7 +112,7 @@ func eachTaskPath(t *testing.T, f func(t *testing.T, task *gatedTask, e *cobnut.
 		t.Run(name, func(t *testing.T) {
 			inParallel(t)
 			task := newGatedTask()
-			c := wiretest.StartClusterWith(t, size, []cobnut.Handler{task, whereTask}, fewPartitions, withExecutor("e", 1, 2))
+			c := wiretest.StartClusterWith(t, size, []cobnut.Handler{task, whereTask}, wiretest.FewPartitions, withExecutor("e", 1, 2))
 			f(t, task, cobnut.ExecutorOf(c.Members[0], "e"), cobnut.ToMember(youngest(c).Self()), c)
 		})
 	}
@@ -136,7 +136,7 @@ func TestAFullExecutorRejectsAndHoldsUpNoOther(t *testing.T) {
 func TestAnExecutorBoundsItsQueueInBytes(t *testing.T) {
 	inParallel(t)
 	task, padded := newGatedTask(), cobnut.NewTask("padded", func(context.Context, *cobnut.Member, string) (int, error) { return 0, nil })
-	c := wiretest.StartClusterWith(t, 1, []cobnut.Handler{task, padded}, fewPartitions, func(cfg *config.Config) {
+	c := wiretest.StartClusterWith(t, 1, []cobnut.Handler{task, padded}, wiretest.FewPartitions, func(cfg *config.Config) {
 		cfg.Executors = map[string]config.Executor{"default": {PoolSize: 3, QueueBytes: 100 << 10}}
 	})
 	ctx, e, padding := t.Context(), cobnut.ExecutorOf(c.Members[0], "e"), strings.Repeat("x", 60<<10)
@@ -222,7 +222,7 @@ func TestAStoppingMemberFinishesItsTasks(t *testing.T) {
 func TestAMemberThatStaysDoesNotTellClientsThatItIsStopping(t *testing.T) {
 	inParallel(t)
 	task := newGatedTask()
-	c := wiretest.StartClusterWith(t, 2, []cobnut.Handler{task, whereTask}, fewPartitions)
+	c := wiretest.StartClusterWith(t, 2, []cobnut.Handler{task, whereTask}, wiretest.FewPartitions)
 	ctx, leaver, e := t.Context(), youngest(c), cobnut.ExecutorOf(c.Members[0], "e")
 	self, client := leaver.Self(), wiretest.Connect(t, c.Members[0].Addr())
 	task.Submit(ctx, e, cobnut.ToMember(self), 0) // holds the leaver up
@@ -379,7 +379,7 @@ func TestCancelAndShutdownOnTheWire(t *testing.T) {
 
 func TestTasksForASlowMemberHoldUpNoOtherRequest(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 1, fewPartitions)
+	c := wiretest.StartCluster(t, 1, wiretest.FewPartitions)
 	slow, relay := addBehindRelay(t, c)
 	ctx, sender, to, padded := t.Context(), c.Members[0], cobnut.ToMember(slow.Self()), cobnut.NewTask[[]byte, int]("padded", nil)
 	e := cobnut.ExecutorOf(sender, "e")
@@ -397,7 +397,7 @@ func TestTasksForASlowMemberHoldUpNoOtherRequest(t *testing.T) {
 func TestShutdownLeavesNoListenerOrTaskRunning(t *testing.T) {
 	defer goleak.VerifyNone(t, goleak.IgnoreCurrent())
 	task := newGatedTask()
-	c := wiretest.StartClusterWith(t, 2, []cobnut.Handler{task}, fewPartitions)
+	c := wiretest.StartClusterWith(t, 2, []cobnut.Handler{task}, wiretest.FewPartitions)
 	for _, m := range c.Members {
 		events := listenTo(t, numbers(m, "m"), cobnut.ListenOptions{})
 		require.NoError(t, numbers(m, "m").Set(t.Context(), 1, 1))

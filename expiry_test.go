@@ -46,7 +46,7 @@ func TestWritesChooseTheirDeadlines(t *testing.T) {
 		requireSpans(err, 3*time.Hour, 2*time.Hour)
 		_, _, err = m.Replace(ctx, key, 2)
 		requireSpans(err, time.Hour, 2*time.Hour)
-	}, withMap("m", config.Map{BackupCount: 1, TimeToLive: time.Hour, MaxIdle: 2 * time.Hour}))
+	}, wiretest.WithMap("m", config.Map{BackupCount: 1, TimeToLive: time.Hour, MaxIdle: 2 * time.Hour}))
 }
 
 func TestSweepFreesEveryCopyOfWhatExpires(t *testing.T) {
@@ -63,14 +63,14 @@ func TestSweepFreesEveryCopyOfWhatExpires(t *testing.T) {
 		require.NoError(t, brief.Unlock(held, 0))
 		awaitCopies(t, far, 1, copies)
 		require.Eventually(t, func() bool { return expired.Load() == count }, wiretest.Patience, wiretest.Tick)
-	}, withMap("brief", config.Map{BackupCount: 1, AsyncBackupCount: 1, TimeToLive: 50 * time.Millisecond}),
-		withMap("idle", config.Map{BackupCount: 1, MaxIdle: 50 * time.Millisecond}))
+	}, wiretest.WithMap("brief", config.Map{BackupCount: 1, AsyncBackupCount: 1, TimeToLive: 50 * time.Millisecond}),
+		wiretest.WithMap("idle", config.Map{BackupCount: 1, MaxIdle: 50 * time.Millisecond}))
 }
 
 func TestDeadlinesSurviveMovesAndPromotion(t *testing.T) {
 	inParallel(t)
 	const count, idleTime = 100, time.Hour
-	c := wiretest.StartCluster(t, 1, fewPartitions)
+	c := wiretest.StartCluster(t, 1, wiretest.FewPartitions)
 	ctx, m, brief := t.Context(), numbers(c.Members[0], "m"), numbers(c.Members[0], "brief")
 	deadlines := func() (all []time.Time) {
 		for key := range 2 * count {

@@ -3,7 +3,6 @@ package cobnut_test
 import (
 	"context"
 	"iter"
-	"runtime"
 	"runtime/debug"
 	"slices"
 	"testing"
@@ -185,15 +184,6 @@ func requireAbsent[K, V any](t *testing.T, m getter[K, V], key K) {
 	_, ok, err := m.Get(t.Context(), key)
 	require.NoError(t, err)
 	require.False(t, ok, "%v has a value", key)
-}
-
-// liveHeapBytes collects twice, which also empties every sync.Pool.
-func liveHeapBytes() int64 {
-	runtime.GC()
-	runtime.GC()
-	var stats runtime.MemStats
-	runtime.ReadMemStats(&stats)
-	return int64(stats.HeapAlloc)
 }
 
 func raceDetectorOn() bool {

@@ -180,7 +180,7 @@ func TestConnectionLimit(t *testing.T) {
 
 	second.Conn.Close()
 	require.Eventually(t, func() bool {
-		_, err := probe("GET", m.Addr(), readyPath)
+		_, err := wiretest.Probe("GET", m.Addr(), wiretest.ReadyPath)
 		return err == nil
 	}, wiretest.Patience, wiretest.Tick, "the closed connection's place was not given to another")
 }
@@ -220,7 +220,7 @@ func TestOutOfMemoryLeavesTheOldValue(t *testing.T) {
 func TestListenerLimitCountsNoRegistrationThatFailed(t *testing.T) {
 	inParallel(t)
 	const limit, batch = 1 << 16, 1 << 10
-	c := wiretest.StartCluster(t, 1, fewPartitions, func(cfg *config.Config) { cfg.Cluster.CallTimeout = time.Second })
+	c := wiretest.StartCluster(t, 1, wiretest.FewPartitions, func(cfg *config.Config) { cfg.Cluster.CallTimeout = time.Second })
 	_, relay := addBehindRelay(t, c)
 	client := wiretest.Connect(t, c.Members[0].Addr())
 	resume := relay.Stall()

@@ -31,7 +31,7 @@ func eachClusterSize(t *testing.T, handlers []cobnut.Handler, f func(*testing.T,
 	for name, size := range map[string]int{"one": 1, "three": 3} {
 		t.Run(name, func(t *testing.T) {
 			inParallel(t)
-			f(t, wiretest.StartClusterWith(t, size, handlers, append([]wiretest.Option{fewPartitions}, options...)...))
+			f(t, wiretest.StartClusterWith(t, size, handlers, append([]wiretest.Option{wiretest.FewPartitions}, options...)...))
 		})
 	}
 }
@@ -130,7 +130,7 @@ func TestEveryEntryEventReachesEveryKindOfListener(t *testing.T) {
 
 func TestLocalListenersHearTheirMembersPartitions(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 3, fewPartitions)
+	c := wiretest.StartCluster(t, 3, wiretest.FewPartitions)
 	const keys = 100
 	watcher := c.Members[1]
 	listenTo(t, numbers(watcher, "m"), cobnut.ListenOptions{}) // so that the others' events do arrive
@@ -174,7 +174,7 @@ func TestRemovedListenersHearNoMore(t *testing.T) {
 
 func TestAnEventOfAnotherTypeCarriesAnError(t *testing.T) {
 	inParallel(t)
-	member := wiretest.Start(t, fewPartitions)
+	member := wiretest.Start(t, wiretest.FewPartitions)
 	events := listenTo(t, numbers(member, "m"), cobnut.ListenOptions{})
 	require.NoError(t, cobnut.MapOf[int, string](member, "m").Set(t.Context(), 1, "one"))
 	require.ErrorIs(t, receive(t, events).Err, cobnut.ErrSerialization)
@@ -213,7 +213,7 @@ func (s *sequenceChecker) requireHeard(t *testing.T, count int) {
 
 func TestNoEventIsMissedOrOvertakenThroughJoinsAndStops(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 2, fewPartitions, func(cfg *config.Config) { cfg.Limits.EventBytes = 1 << 30 })
+	c := wiretest.StartCluster(t, 2, wiretest.FewPartitions, func(cfg *config.Config) { cfg.Limits.EventBytes = 1 << 30 })
 	watcher := c.Members[1]
 	var embedded, served sequenceChecker
 	_, err := numbers(watcher, "counters").Listen(t.Context(), cobnut.ListenOptions{}, embedded.take)
@@ -239,7 +239,7 @@ func TestNoEventIsMissedOrOvertakenThroughJoinsAndStops(t *testing.T) {
 
 func TestAPartitionMovesOnlyAfterItsEventsHaveArrived(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 2, fewPartitions, backups(0))
+	c := wiretest.StartCluster(t, 2, wiretest.FewPartitions, backups(0))
 	addrs := wiretest.FreeAddrs(t, c.Host, 2)
 	relay := wiretest.StartRelay(t, addrs[0], addrs[1])
 	watcher := c.Add(wiretest.Lite, wiretest.At(addrs[1]), func(cfg *config.Config) { cfg.Network.PublicAddress = addrs[0] })
@@ -262,7 +262,7 @@ func TestAPartitionMovesOnlyAfterItsEventsHaveArrived(t *testing.T) {
 
 func TestAListenerOnANewcomerHearsTheVeryNextWrite(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 1, fewPartitions)
+	c := wiretest.StartCluster(t, 1, wiretest.FewPartitions)
 	m := numbers(c.Members[0], "m")
 	// Until the relay resumes, the newcomer can reach the owner but not be reached for data.
 	addrs := wiretest.FreeAddrs(t, c.Host, 2)
@@ -278,7 +278,7 @@ func TestANewcomerOwnsNothingUntilClientsHaveRegisteredWithIt(t *testing.T) {
 	for name, replaces := range map[string]bool{"joins": false, "replaces": true} {
 		t.Run(name, func(t *testing.T) {
 			inParallel(t)
-			c := wiretest.StartCluster(t, 1, fewPartitions)
+			c := wiretest.StartCluster(t, 1, wiretest.FewPartitions)
 			first := c.Members[0]
 			register(t, first, entryListenerOf("m", true))
 			newcomer := c.Add()
@@ -319,7 +319,7 @@ func requireEventForEachKey(t *testing.T, events <-chan numberEvent, of cobnut.E
 
 func TestListenersGoOnAfterACrash(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 3, fewPartitions)
+	c := wiretest.StartCluster(t, 3, wiretest.FewPartitions)
 	listenTo(t, numbers(c.Members[0], "m"), cobnut.ListenOptions{})
 	watcher := youngest(c)
 	events := listenTo(t, numbers(watcher, "m"), cobnut.ListenOptions{})
@@ -334,8 +334,8 @@ func TestListenersGoOnAfterACrash(t *testing.T) {
 func TestListenersObjectsAndSchemasSurviveAMerge(t *testing.T) {
 	inParallel(t)
 	ctx, bridge := t.Context(), wiretest.FreeAddrs(t, wiretest.Host(), 1)[0]
-	loser := wiretest.StartCluster(t, 0, fewPartitions).Add(wiretest.Join(bridge))
-	larger := wiretest.StartCluster(t, 2, fewPartitions)
+	loser := wiretest.StartCluster(t, 0, wiretest.FewPartitions).Add(wiretest.Join(bridge))
+	larger := wiretest.StartCluster(t, 2, wiretest.FewPartitions)
 	winner := larger.Members[1]
 	fillNumbers(t, numbers(loser, "merged"), 50)
 	merged, heardByLoser := listenTo(t, numbers(winner, "merged"), cobnut.ListenOptions{}), listenTo(t, numbers(loser, "m"), cobnut.ListenOptions{})
@@ -368,7 +368,7 @@ func TestAStuckListenerLosesEventsAndHarmsNoOperation(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			inParallel(t)
-			member := wiretest.Start(t, fewPartitions, limit)
+			member := wiretest.Start(t, wiretest.FewPartitions, limit)
 			m, release := numbers(member, "m"), make(chan struct{})
 			var heard atomic.Int64
 			_, err := m.Listen(t.Context(), cobnut.ListenOptions{}, func(numberEvent) {
@@ -389,7 +389,7 @@ func TestAStuckListenerLosesEventsAndHarmsNoOperation(t *testing.T) {
 
 func TestAPanickingListenerHarmsNoOther(t *testing.T) {
 	inParallel(t)
-	member := wiretest.Start(t, fewPartitions)
+	member := wiretest.Start(t, wiretest.FewPartitions)
 	m := numbers(member, "m")
 	_, err := m.Listen(t.Context(), cobnut.ListenOptions{}, func(numberEvent) { panic("out of nuts") })
 	require.NoError(t, err)
@@ -401,7 +401,7 @@ func TestAPanickingListenerHarmsNoOther(t *testing.T) {
 
 func TestAListenerMayCallTheGrid(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 2, fewPartitions)
+	c := wiretest.StartCluster(t, 2, wiretest.FewPartitions)
 	from, to := numbers(c.Members[0], "from"), numbers(c.Members[0], "to")
 	_, err := from.Listen(t.Context(), cobnut.ListenOptions{}, func(e numberEvent) { assert.NoError(t, to.Set(context.Background(), e.Key, e.Value.Value)) })
 	require.NoError(t, err)
@@ -413,7 +413,7 @@ func TestAListenerMayCallTheGrid(t *testing.T) {
 
 func TestAClientThatDoesNotReadItsEventsIsClosed(t *testing.T) {
 	inParallel(t)
-	member := wiretest.Start(t, fewPartitions, func(cfg *config.Config) { cfg.Limits.EventBytes = 1 << 20 })
+	member := wiretest.Start(t, wiretest.FewPartitions, func(cfg *config.Config) { cfg.Limits.EventBytes = 1 << 20 })
 	deaf, other := register(t, member, entryListenerOf("m", true)), wiretest.Connect(t, member.Addr())
 	m, value := cobnut.MapOf[int, string](member, "m"), strings.Repeat("x", 256<<10)
 	for range 100 {
@@ -426,7 +426,7 @@ func TestAClientThatDoesNotReadItsEventsIsClosed(t *testing.T) {
 
 func TestALargeReplyDoesNotCountAsUnreadEvents(t *testing.T) {
 	inParallel(t)
-	member := wiretest.Start(t, fewPartitions, func(cfg *config.Config) { cfg.Limits.EventBytes = 1 << 20 })
+	member := wiretest.Start(t, wiretest.FewPartitions, func(cfg *config.Config) { cfg.Limits.EventBytes = 1 << 20 })
 	client, value := register(t, member, entryListenerOf("heard", true)), stringOfSize(24<<20)
 	require.NoError(t, cobnut.MapOf[string, string](member, "m").Set(t.Context(), "k", value))
 	id := client.Queue(&protocol.MapGetRequest{Name: []byte("m"), Key: data("k")}, client.PartitionOf(data("k")))
@@ -464,7 +464,7 @@ func errOf[T any](_ T, err error) error { return err }
 
 func TestEveryKindOfListenerCanBeRemoved(t *testing.T) {
 	inParallel(t)
-	client, name := wiretest.Connect(t, wiretest.Start(t, fewPartitions).Addr()), []byte("x")
+	client, name := wiretest.Connect(t, wiretest.Start(t, wiretest.FewPartitions).Addr()), []byte("x")
 	add := func(r wiretest.Request) uuid.UUID {
 		id, err := protocol.DecodeUUIDResponse(client.Call(r, wiretest.NoPartition))
 		require.NoError(t, err)

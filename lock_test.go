@@ -22,7 +22,7 @@ func aloneAndInThree(t *testing.T, f func(t *testing.T, c *wiretest.Cluster, far
 	for name, size := range map[string]int{"one": 1, "three": 3} {
 		t.Run(name, func(t *testing.T) {
 			inParallel(t)
-			c := wiretest.StartCluster(t, size, append([]wiretest.Option{fewPartitions}, options...)...)
+			c := wiretest.StartCluster(t, size, append([]wiretest.Option{wiretest.FewPartitions}, options...)...)
 			f(t, c, c.Members[size-1])
 		})
 	}
@@ -183,18 +183,18 @@ func errorOf[T any](ctx context.Context, f *cobnut.Future[T]) func() error {
 
 func TestLockWaitersKeepNoBuffersOfEarlierCalls(t *testing.T) {
 	const valueBytes, waiters = 1 << 20, 40
-	c := wiretest.StartCluster(t, 2, fewPartitions)
+	c := wiretest.StartCluster(t, 2, wiretest.FewPartitions)
 	key := keyOwnedBy(t, c.Members[0])
 	for _, member := range c.Members {
 		ctx, large, m := t.Context(), cobnut.MapOf[int, []byte](member, "large"), numbers(member, "m")
-		held, before := mustLock(t, m, key), liveHeapBytes()
+		held, before := mustLock(t, m, key), wiretest.LiveHeapBytes()
 		for range waiters {
 			_, _, err := large.Put(ctx, key, make([]byte, valueBytes))
 			require.NoError(t, err)
 			m.SetAsync(ctx, key, 1)
 		}
 		require.True(t, isLocked(t, m, key))
-		require.Less(t, liveHeapBytes()-before, int64(waiters*valueBytes/2))
+		require.Less(t, wiretest.LiveHeapBytes()-before, int64(waiters*valueBytes/2))
 		require.NoError(t, m.Unlock(held, key))
 	}
 }
@@ -221,7 +221,7 @@ func TestAbandonedLockCallLeavesTheKeyFree(t *testing.T) {
 
 func TestLockCallThatFailsForASlowBackupLeavesTheKeyFree(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 1, fewPartitions, func(cfg *config.Config) { cfg.Cluster.CallTimeout = 500 * time.Millisecond })
+	c := wiretest.StartCluster(t, 1, wiretest.FewPartitions, func(cfg *config.Config) { cfg.Cluster.CallTimeout = 500 * time.Millisecond })
 	_, relay := addBehindRelay(t, c)
 	m, key := numbers(c.Members[0], "m"), keyOwnedBy(t, c.Members[0])
 	resume := relay.Stall()
@@ -240,7 +240,7 @@ func TestLocksAndWaitersOutliveTheirPartitionsOwner(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			inParallel(t)
 			const timeout = 1500 * time.Millisecond
-			c := wiretest.StartCluster(t, 3, fewPartitions)
+			c := wiretest.StartCluster(t, 3, wiretest.FewPartitions)
 			owner, key := c.Members[2], keyOwnedBy(t, c.Members[2])
 			holder, waiter := newLocker(t, c.Members[0], key), newLocker(t, c.Members[1], key)
 			for range 2 {
@@ -267,7 +267,7 @@ func TestLocksAndWaitersOutliveTheirPartitionsOwner(t *testing.T) {
 func TestLocksOfADeadMemberAreReleased(t *testing.T) {
 	inParallel(t)
 	const keys = 60
-	c := wiretest.StartCluster(t, 3, fewPartitions, func(cfg *config.Config) { cfg.Limits.ClientCheckInterval = time.Hour })
+	c := wiretest.StartCluster(t, 3, wiretest.FewPartitions, func(cfg *config.Config) { cfg.Limits.ClientCheckInterval = time.Hour })
 	for len(c.Members) > 1 {
 		for key := range keys {
 			mustLock(t, numbers(c.Members[0], "m"), key)

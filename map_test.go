@@ -178,7 +178,7 @@ func TestMembersShareNothing(t *testing.T) {
 func TestEntriesOutliveEveryHandleOnTheirMap(t *testing.T) {
 	m := wiretest.Start(t)
 	require.NoError(t, embedded(t, m, "m").Set(t.Context(), "k", "v"))
-	liveHeapBytes()
+	wiretest.LiveHeapBytes()
 	requireValue(t, embedded(t, m, "m"), "k", "v")
 }
 

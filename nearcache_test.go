@@ -43,7 +43,7 @@ func nearVariants() map[string]config.NearCache {
 func nearOnMember(cfg *config.Config) {
 	for pattern, n := range nearVariants() {
 		n.CacheLocalEntries = true
-		withMap(pattern, config.Map{BackupCount: 1, NearCache: n})(cfg)
+		wiretest.WithMap(pattern, config.Map{BackupCount: 1, NearCache: n})(cfg)
 	}
 }
 
@@ -79,11 +79,11 @@ func always(value int) func(int) int { return func(int) int { return value } }
 
 // startNearGrids returns a cluster whose first member has no near caches, and one of each way in that has.
 func startNearGrids(t *testing.T) (*wiretest.Cluster, map[string]cobnut.Grid) {
-	c := wiretest.StartClusterWith(t, 1, []cobnut.Handler{nearSetter}, fewPartitions)
+	c := wiretest.StartClusterWith(t, 1, []cobnut.Handler{nearSetter}, wiretest.FewPartitions)
 	grids := map[string]cobnut.Grid{"member": c.Add(nearOnMember), "lite": c.Add(nearOnMember, wiretest.Lite)}
 	c.AwaitSafe()
-	grids["client"] = connectClient(t, c.Members[0].Addr(), nearOnClient)
-	grids["one connection"] = connectClient(t, c.Members[0].Addr(), nearOnClient, oneConnection)
+	grids["client"] = wiretest.ConnectClient(t, c.Members[0].Addr(), nearOnClient)
+	grids["one connection"] = wiretest.ConnectClient(t, c.Members[0].Addr(), nearOnClient, wiretest.OneConnection)
 	return c, grids
 }
 
@@ -263,9 +263,9 @@ func TestAWriteThatOutlivesItsCallerKeepsItsKeyOutOfTheNearCache(t *testing.T) {
 
 func TestAMemberCachesOnlyWhatOthersHoldByDefault(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 2, fewPartitions,
-		withMap("m", config.Map{BackupCount: 1, NearCache: config.DefaultNearCache()}),
-		withMap("backups", config.Map{BackupCount: 1, ReadBackupData: true, NearCache: config.DefaultNearCache()}))
+	c := wiretest.StartCluster(t, 2, wiretest.FewPartitions,
+		wiretest.WithMap("m", config.Map{BackupCount: 1, NearCache: config.DefaultNearCache()}),
+		wiretest.WithMap("backups", config.Map{BackupCount: 1, ReadBackupData: true, NearCache: config.DefaultNearCache()}))
 	for name, entries := range map[string]int{"m": 1, "backups": 0} {
 		m := openNear[int, int](t, c.Members[0], name)
 		requireAbsent(t, m, keyOwnedBy(t, c.Members[0]))
@@ -321,13 +321,13 @@ func TestNearCachesForgetWhatACrashHasLost(t *testing.T) {
 	inParallel(t)
 	const keys = 100
 	near := config.DefaultNearCache()
-	c := wiretest.StartCluster(t, 2, fewPartitions, withMap("binary", config.Map{NearCache: near}))
+	c := wiretest.StartCluster(t, 2, wiretest.FewPartitions, wiretest.WithMap("binary", config.Map{NearCache: near}))
 	lite := c.Add(wiretest.Lite)
 	c.AwaitSafe()
 	cached := []*cobnut.Map[int, int]{
 		openNear[int, int](t, lite, "binary"),
-		openNear[int, int](t, connectClient(t, lite.Addr(), nearOnClient), "binary"),
-		openNear[int, int](t, connectClient(t, lite.Addr(), nearOnClient, oneConnection), "binary"),
+		openNear[int, int](t, wiretest.ConnectClient(t, lite.Addr(), nearOnClient), "binary"),
+		openNear[int, int](t, wiretest.ConnectClient(t, lite.Addr(), nearOnClient, wiretest.OneConnection), "binary"),
 	}
 	fillNumbers(t, cached[0], keys)
 	left := map[int]int{}
@@ -350,7 +350,7 @@ func TestNearCachesOnBothSidesFollowAMerge(t *testing.T) {
 	const keys = 50
 	near := config.DefaultNearCache()
 	near.CacheLocalEntries = true
-	options := []wiretest.Option{fewPartitions, withMap("binary", config.Map{BackupCount: 1, NearCache: near})}
+	options := []wiretest.Option{wiretest.FewPartitions, wiretest.WithMap("binary", config.Map{BackupCount: 1, NearCache: near})}
 	smaller, bridge := wiretest.StartCluster(t, 0, options...), wiretest.FreeAddrs(t, wiretest.Host(), 1)[0]
 	loser, larger := smaller.Add(wiretest.Join(bridge)), wiretest.StartCluster(t, 2, options...)
 	var cached []*cobnut.Map[int, int]
@@ -358,7 +358,7 @@ func TestNearCachesOnBothSidesFollowAMerge(t *testing.T) {
 		for key := side; key < keys; key += 2 {
 			require.NoError(t, numbers(member, "binary").Set(t.Context(), key, 1))
 		}
-		for _, g := range []cobnut.Grid{member, connectClient(t, member.Addr(), nearOnClient)} {
+		for _, g := range []cobnut.Grid{member, wiretest.ConnectClient(t, member.Addr(), nearOnClient)} {
 			m := openNear[int, int](t, g, "binary")
 			awaitNear(t, m, keys, func(key int) int { return (key + side + 1) % 2 })
 			cached = append(cached, m)
@@ -380,7 +380,7 @@ func TestAClientsNearCacheSurvivesALostConnection(t *testing.T) {
 	inParallel(t)
 	member := wiretest.Start(t)
 	line := startFaultyLine(t, member.Addr())
-	m := openNear[int, int](t, connectClient(t, line.addr, nearOnClient, oneConnection), "object")
+	m := openNear[int, int](t, wiretest.ConnectClient(t, line.addr, nearOnClient, wiretest.OneConnection), "object")
 	awaitNear(t, m, 1, always(0))
 	line.deaf.Store(true)
 	lost := m.SetAsync(t.Context(), 0, 1)
@@ -406,7 +406,7 @@ func TestAClientPreloadsTheKeysOfTheOneBeforeIt(t *testing.T) {
 	preloading := func(cfg *config.Client) { cfg.NearCaches = map[string]config.NearCache{"default": near} }
 	path := filepath.Join(near.Preloader.Directory, "nearcache-..%2Fm.keys")
 	fillNumbers(t, numbers(member, "../m"), keys)
-	first, second := connectClient(t, member.Addr(), preloading), connectClient(t, member.Addr(), preloading)
+	first, second := wiretest.ConnectClient(t, member.Addr(), preloading), wiretest.ConnectClient(t, member.Addr(), preloading)
 	m := openNear[int, int](t, first, "../m")
 	requireNumbers(t, m, keys)
 	_, _, err := cobnut.MapOf[int, int](second, "../m").Get(t.Context(), 0)
@@ -429,7 +429,7 @@ func TestAClientPreloadsTheKeysOfTheOneBeforeIt(t *testing.T) {
 
 func TestDestroyReleasesTheNearCacheUntilTheMapIsUsedAgain(t *testing.T) {
 	member := wiretest.Start(t, nearOnMember)
-	for _, g := range []cobnut.Grid{member, connectClient(t, member.Addr(), nearOnClient)} {
+	for _, g := range []cobnut.Grid{member, wiretest.ConnectClient(t, member.Addr(), nearOnClient)} {
 		m := openNear[int, int](t, g, "binary")
 		require.NoError(t, m.Destroy(t.Context()))
 		require.False(t, nearStats(m).Active)

@@ -115,9 +115,9 @@ func numberKeys(n int) (keys []serial.Data) {
 func TestEveryChangeReachesTheWireAsOneInvalidation(t *testing.T) {
 	inParallel(t)
 	for _, batch := range []bool{false, true} {
-		c := wiretest.StartClusterWith(t, 2, []cobnut.Handler{nearSetter}, fewPartitions,
+		c := wiretest.StartClusterWith(t, 2, []cobnut.Handler{nearSetter}, wiretest.FewPartitions,
 			func(cfg *config.Config) { cfg.Invalidation.Batch = batch },
-			withMap("small", config.Map{Eviction: config.Eviction{Policy: config.EvictLRU, SizePolicy: config.EntriesPerPartition, Size: 1}}))
+			wiretest.WithMap("small", config.Map{Eviction: config.Eviction{Policy: config.EvictLRU, SizePolicy: config.EntriesPerPartition, Size: 1}}))
 		ctx, zero := t.Context(), wiretest.Data(0)
 		for _, member := range c.Members {
 			w, m := watchInvalidations(t, member, "m"), numbers(c.Members[0], "m")
@@ -178,7 +178,7 @@ func TestAFullBatchGoesAtOnceAndAClearTakesAPartialOneAlong(t *testing.T) {
 func TestSequencesSurviveAMoveAndTheirHistoryEndsWithACrash(t *testing.T) {
 	inParallel(t)
 	const keys = 200
-	c := wiretest.StartCluster(t, 2, fewPartitions)
+	c := wiretest.StartCluster(t, 2, wiretest.FewPartitions)
 	first := c.Members[0]
 	w := watchInvalidations(t, first, "m")
 	for _, change := range []func(){func() {}, func() { c.Add() }, func() { c.Stop(c.Members[1]) }} {
@@ -201,8 +201,8 @@ func TestSequencesSurviveAMoveAndTheirHistoryEndsWithACrash(t *testing.T) {
 
 func TestMergedEntriesAreInvalidatedOnTheWire(t *testing.T) {
 	inParallel(t)
-	smaller, bridge := wiretest.StartCluster(t, 0, fewPartitions), wiretest.FreeAddrs(t, wiretest.Host(), 1)[0]
-	loser, larger := smaller.Add(wiretest.Join(bridge)), wiretest.StartCluster(t, 2, fewPartitions)
+	smaller, bridge := wiretest.StartCluster(t, 0, wiretest.FewPartitions), wiretest.FreeAddrs(t, wiretest.Host(), 1)[0]
+	loser, larger := smaller.Add(wiretest.Join(bridge)), wiretest.StartCluster(t, 2, wiretest.FewPartitions)
 	fillNumbers(t, numbers(loser, "m"), 50)
 	w := watchInvalidations(t, larger.Members[0], "m")
 	wiretest.StartRelay(t, bridge, larger.Members[1].Addr())

@@ -84,7 +84,7 @@ func TestObjectsAreListedAndAnnouncedOnce(t *testing.T) {
 
 func TestObjectsReachJoinersAndOutliveTheirMaker(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 1, fewPartitions)
+	c := wiretest.StartCluster(t, 1, wiretest.FewPartitions)
 	first := c.Members[0]
 	numbers(first, "kept")
 	require.NoError(t, numbers(first, "destroyed").Destroy(t.Context()))
@@ -98,7 +98,7 @@ func TestObjectsReachJoinersAndOutliveTheirMaker(t *testing.T) {
 
 func TestDestroyedObjectsLeaveRoomForNewOnes(t *testing.T) {
 	inParallel(t)
-	member := wiretest.Start(t, fewPartitions)
+	member := wiretest.Start(t, wiretest.FewPartitions)
 	client, long := wiretest.Connect(t, member.Addr()), strings.Repeat("n", 1000)
 	batch := func(round int) (names [][]byte) {
 		for i := range 1000 {
@@ -125,8 +125,8 @@ func TestDestroyedObjectsLeaveRoomForNewOnes(t *testing.T) {
 }
 
 func TestListenObjectsFailsAfterShutdown(t *testing.T) {
-	ctx, member := t.Context(), wiretest.Start(t, fewPartitions)
-	client, ignore := connectClient(t, member.Addr()), func(cobnut.ObjectEvent) {}
+	ctx, member := t.Context(), wiretest.Start(t, wiretest.FewPartitions)
+	client, ignore := wiretest.ConnectClient(t, member.Addr()), func(cobnut.ObjectEvent) {}
 	grids := []cobnut.Grid{client, member}
 	for _, g := range grids {
 		_, err := cobnut.ListenObjects(cancelled(), g, ignore)

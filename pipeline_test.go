@@ -14,14 +14,17 @@ import (
 
 func onMemberAndClient(t *testing.T, f func(*testing.T, cobnut.Grid)) {
 	t.Run("member", func(t *testing.T) { f(t, wiretest.Start(t)) })
-	t.Run("client", func(t *testing.T) { f(t, connectClient(t, wiretest.Start(t).Addr())) })
+	t.Run("client", func(t *testing.T) { f(t, wiretest.ConnectClient(t, wiretest.Start(t).Addr())) })
 }
 
 func TestPipelineStreamsResultsInOrder(t *testing.T) {
 	const calls, depth = 5000, 16
 	onMemberAndClient(t, func(t *testing.T, g cobnut.Grid) {
 		ctx, m := t.Context(), cobnut.MapOf[int, int](g, "m")
-		fillNumbers(t, m, calls)
+		require.NoError(t, m.PutAll(ctx, func(yield func(int, int) bool) {
+			for key := 0; key < calls && yield(key, key); key++ {
+			}
+		}))
 		p, taken := cobnut.NewPipeline[cobnut.Maybe[int]](depth), 0
 		take := func(results iter.Seq2[cobnut.Maybe[int], error]) {
 			for value, err := range results {
@@ -67,8 +70,10 @@ func TestPipelineBlocksAtItsDepth(t *testing.T) {
 		}
 		require.Equal(t, []error{context.DeadlineExceeded}, errs)
 
+		cancelled, cancelNow := context.WithCancel(ctx)
+		cancelNow()
 		require.NoError(t, m.Unlock(held, 0))
-		require.NoError(t, p.Add(ctx, func() *cobnut.Future[cobnut.Maybe[int]] { return m.GetAsync(cancelled(), 0) }))
+		require.NoError(t, p.Add(ctx, func() *cobnut.Future[cobnut.Maybe[int]] { return m.GetAsync(cancelled, 0) }))
 		require.NoError(t, p.Add(ctx, put))
 		var olds []int
 		errs = nil

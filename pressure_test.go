@@ -22,7 +22,7 @@ func backPressure(enabled bool) wiretest.Option {
 
 // withStalledBackup returns a member, and one of its keys, whose backup has stopped reading.
 func withStalledBackup(t *testing.T, options ...wiretest.Option) (_ *wiretest.Cluster, key int, resume func()) {
-	c := wiretest.StartCluster(t, 1, append(options, fewPartitions)...)
+	c := wiretest.StartCluster(t, 1, append(options, wiretest.FewPartitions)...)
 	_, relay := addBehindRelay(t, c)
 	return c, keyOwnedBy(t, c.Members[0]), relay.Stall()
 }
@@ -66,7 +66,7 @@ func TestSyncWindowMakesSomeWritesWaitForAsyncBackups(t *testing.T) {
 	inParallel(t)
 	for _, enabled := range []bool{false, true} {
 		const writes = 1500
-		c, key, resume := withStalledBackup(t, patientWithBackups, backPressure(enabled), withMap("m", config.Map{AsyncBackupCount: 1}))
+		c, key, resume := withStalledBackup(t, patientWithBackups, backPressure(enabled), wiretest.WithMap("m", config.Map{AsyncBackupCount: 1}))
 		ctx, m := t.Context(), numbers(c.Members[0], "m")
 		var futures []*cobnut.Future[struct{}]
 		for i := range writes {
@@ -95,13 +95,13 @@ func TestOwnersMemoryLevelsOffWhileItsBackupIsStopped(t *testing.T) {
 		for _, enabled := range []bool{false, true} {
 			t.Run(fmt.Sprintf("sync %d, back pressure %t", policy.BackupCount, enabled), func(t *testing.T) {
 				// The writes soon fail, so that the whole flood passes.
-				c, key, _ := withStalledBackup(t, backPressure(enabled), withMap("m", policy), func(cfg *config.Config) {
+				c, key, _ := withStalledBackup(t, backPressure(enabled), wiretest.WithMap("m", policy), func(cfg *config.Config) {
 					cfg.Limits.ConnectionBytes, cfg.Cluster.BackupTimeout, cfg.Cluster.CallTimeout = 4<<20, time.Millisecond, 20*time.Millisecond
 				})
 				m, value := cobnut.MapOf[int, []byte](c.Members[0], "m"), make([]byte, valueBytes)
 				client, k := wiretest.Connect(t, c.Members[0].Addr()), wiretest.Data(key)
 				request := &protocol.MapSetRequest{Name: []byte("m"), Key: k, Value: wiretest.Data(value)}
-				before := liveHeapBytes()
+				before := wiretest.LiveHeapBytes()
 				var running sync.WaitGroup
 				running.Go(func() {
 					for range values {
@@ -113,7 +113,7 @@ func TestOwnersMemoryLevelsOffWhileItsBackupIsStopped(t *testing.T) {
 					client.Flush()
 				}
 				running.Wait()
-				require.Less(t, liveHeapBytes()-before, int64(30<<20), "of a flood of 80 MiB")
+				require.Less(t, wiretest.LiveHeapBytes()-before, int64(30<<20), "of a flood of 80 MiB")
 			})
 		}
 	}
@@ -122,7 +122,7 @@ func TestOwnersMemoryLevelsOffWhileItsBackupIsStopped(t *testing.T) {
 func TestReadsDoNotPileUpForAStoppedAsyncBackup(t *testing.T) {
 	// Backups are told of one read of each key in each step.
 	const keys, keyBytes, step, steps = 40, 60 << 10, 60 * time.Millisecond, 12
-	c := wiretest.StartCluster(t, 1, fewPartitions, withMap("m", config.Map{AsyncBackupCount: 1, MaxIdle: 8 * step}),
+	c := wiretest.StartCluster(t, 1, wiretest.FewPartitions, wiretest.WithMap("m", config.Map{AsyncBackupCount: 1, MaxIdle: 8 * step}),
 		func(cfg *config.Config) { cfg.Limits.ConnectionBytes = 2 << 20 })
 	_, relay := addBehindRelay(t, c)
 	m := cobnut.MapOf[string, int](c.Members[0], "m")
@@ -134,11 +134,11 @@ func TestReadsDoNotPileUpForAStoppedAsyncBackup(t *testing.T) {
 		}
 	}
 	relay.Stall()
-	before := liveHeapBytes()
+	before := wiretest.LiveHeapBytes()
 	for range steps {
 		_, err := m.GetAll(t.Context(), owned...)
 		require.NoError(t, err)
 		time.Sleep(step)
 	}
-	require.Less(t, liveHeapBytes()-before, int64(keys*keyBytes*steps/3))
+	require.Less(t, wiretest.LiveHeapBytes()-before, int64(keys*keyBytes*steps/3))
 }

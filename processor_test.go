@@ -34,7 +34,7 @@ func TestProcessorRunsOnceAndItsOutcomeIsReplicated(t *testing.T) {
 	const count, each = 50, 100
 	var runs atomic.Int64
 	ctx, add := t.Context(), newAdder(&runs)
-	c := wiretest.StartClusterWith(t, 3, []cobnut.Handler{add}, fewPartitions)
+	c := wiretest.StartClusterWith(t, 3, []cobnut.Handler{add}, wiretest.FewPartitions)
 	m := numbers(c.Members[1], "m")
 	fillNumbers(t, m, count)
 
@@ -79,7 +79,7 @@ func TestProcessorsFailuresLocksAndDeadlines(t *testing.T) {
 		}
 		return struct{}{}, nil
 	})
-	c := wiretest.StartClusterWith(t, 2, []cobnut.Handler{obey}, fewPartitions)
+	c := wiretest.StartClusterWith(t, 2, []cobnut.Handler{obey}, wiretest.FewPartitions)
 	for _, member := range c.Members {
 		ctx, m, key := t.Context(), numbers(member, "m"), keyOwnedBy(t, c.Members[0])
 		require.NoError(t, m.Set(ctx, key, 1))
@@ -113,7 +113,7 @@ func TestClientsRunProcessorsByTheirOwnClasses(t *testing.T) {
 	c := wiretest.StartClusterWith(t, 2, []cobnut.Handler{
 		add.Identified(7, 1, func(r cobnut.IdentifiedReader) int { return int(r.ReadInt32()) }),
 		add.Compact("Add", func(r cobnut.CompactReader) int { return int(r.ReadInt32("amount")) }),
-	}, fewPartitions)
+	}, wiretest.FewPartitions)
 	client, key := wiretest.Connect(t, c.Members[1].Addr()), wiretest.Data(keyOwnedBy(t, c.Members[0]))
 	execute := func(processor serial.Data) (serial.Data, error) {
 		return protocol.DecodeDataResponse(client.Call(&protocol.MapExecuteOnKeyRequest{Name: []byte("m"), EntryProcessor: processor, Key: key}, client.PartitionOf(key)))

@@ -51,13 +51,13 @@ func registrationKinds() []registrationKind {
 }
 
 func addKeyListener(tb testing.TB, g cobnut.Grid, key int) (remove func()) {
-	cancel, err := cobnut.MapOf[int, int](g, "m").ListenKey(tb.Context(), key, cobnut.ListenOptions{}, func(numberEvent) {})
+	cancel, err := cobnut.MapOf[int, int](g, "m").ListenKey(tb.Context(), key, cobnut.ListenOptions{}, func(cobnut.EntryEvent[int, int]) {})
 	require.NoError(tb, err)
 	return cancel
 }
 
 func addEntryListener(tb testing.TB, g cobnut.Grid, name string) (remove func()) {
-	cancel, err := cobnut.MapOf[int, int](g, name).Listen(tb.Context(), cobnut.ListenOptions{}, func(numberEvent) {})
+	cancel, err := cobnut.MapOf[int, int](g, name).Listen(tb.Context(), cobnut.ListenOptions{}, func(cobnut.EntryEvent[int, int]) {})
 	require.NoError(tb, err)
 	return cancel
 }
@@ -65,7 +65,11 @@ func addEntryListener(tb testing.TB, g cobnut.Grid, name string) (remove func())
 // addNearCachedMap has invalidations numbered in most partitions.
 func addNearCachedMap(tb testing.TB, g cobnut.Grid, i int) (destroy func()) {
 	m := cobnut.MapOf[int, int](g, "near"+strconv.Itoa(i))
-	for deadline := time.Now().Add(wiretest.Patience); !nearStats(m).Active; time.Sleep(50 * time.Microsecond) {
+	active := func() bool {
+		stats, _ := m.NearCacheStats()
+		return stats.Active
+	}
+	for deadline := time.Now().Add(wiretest.Patience); !active(); time.Sleep(50 * time.Microsecond) {
 		require.True(tb, time.Now().Before(deadline), "the near cache is not active")
 	}
 	require.NoError(tb, m.PutAll(tb.Context(), func(yield func(int, int) bool) {
@@ -78,11 +82,11 @@ func addNearCachedMap(tb testing.TB, g cobnut.Grid, i int) (destroy func()) {
 // startRegistrationGrid returns a member of two, or a client whose member must tell the other what it wants.
 func startRegistrationGrid(tb testing.TB, way string) cobnut.Grid {
 	near := config.DefaultNearCache()
-	c := wiretest.StartCluster(tb, 2, fewPartitions, withMap("near*", config.Map{BackupCount: 1, NearCache: near}))
+	c := wiretest.StartCluster(tb, 2, wiretest.FewPartitions, wiretest.WithMap("near*", config.Map{BackupCount: 1, NearCache: near}))
 	if way == "member" {
 		return c.Members[0]
 	}
-	return connectClient(tb, c.Members[0].Addr(), oneConnection, func(cfg *config.Client) {
+	return wiretest.ConnectClient(tb, c.Members[0].Addr(), wiretest.OneConnection, func(cfg *config.Client) {
 		cfg.NearCaches = map[string]config.NearCache{"near*": near}
 	})
 }
@@ -139,10 +143,10 @@ func TestADestroyedMapKeepsNothingOfItsNearCache(t *testing.T) {
 			churn(0)
 			// An earlier test's memory, freed late, could hide the growth of one round.
 			for round := 1; round <= 2; round++ {
-				before := liveHeapBytes()
+				before := wiretest.LiveHeapBytes()
 				churn(round * count)
 				require.EventuallyWithT(t, func(t *assert.CollectT) {
-					assert.Less(t, (liveHeapBytes()-before)/count, int64(mostBytesEach))
+					assert.Less(t, (wiretest.LiveHeapBytes()-before)/count, int64(mostBytesEach))
 				}, wiretest.Patience, 10*time.Millisecond)
 			}
 		})
@@ -151,8 +155,8 @@ func TestADestroyedMapKeepsNothingOfItsNearCache(t *testing.T) {
 
 func TestADisconnectCostsNoMoreThanItsListenersDid(t *testing.T) {
 	const listeners, batch = 30_000, 1000
-	member := wiretest.Start(t, fewPartitions)
-	client, idle := wiretest.Connect(t, member.Addr()), liveHeapBytes()
+	member := wiretest.Start(t, wiretest.FewPartitions)
+	client, idle := wiretest.Connect(t, member.Addr()), wiretest.LiveHeapBytes()
 	adding := allocatedBytes(func() {
 		for first := 0; first < listeners; first += batch {
 			var ids []int64
@@ -166,10 +170,10 @@ func TestADisconnectCostsNoMoreThanItsListenersDid(t *testing.T) {
 			}
 		}
 	})
-	held := liveHeapBytes() - idle
+	held := wiretest.LiveHeapBytes() - idle
 	removing := allocatedBytes(func() {
 		require.NoError(t, client.Conn.Close())
-		require.Eventually(t, func() bool { return liveHeapBytes()-idle < held/10 }, wiretest.Patience, 10*time.Millisecond)
+		require.Eventually(t, func() bool { return wiretest.LiveHeapBytes()-idle < held/10 }, wiretest.Patience, 10*time.Millisecond)
 	})
 	require.Less(t, removing, adding)
 }

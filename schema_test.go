@@ -76,7 +76,7 @@ func TestSchemasReachEveryMemberAndLaterJoiners(t *testing.T) {
 
 func TestARepeatedSchemaIsAcknowledgedOnlyOnceEveryMemberHasIt(t *testing.T) {
 	inParallel(t)
-	c, schema := wiretest.StartCluster(t, 2, fewPartitions), schemaNamed("A")
+	c, schema := wiretest.StartCluster(t, 2, wiretest.FewPartitions), schemaNamed("A")
 	slow, relay := addBehindRelay(t, c)
 	resume := relay.Stall()
 	first := wiretest.Connect(t, c.Members[0].Addr())
@@ -90,7 +90,7 @@ func TestARepeatedSchemaIsAcknowledgedOnlyOnceEveryMemberHasIt(t *testing.T) {
 
 func TestASchemaThatAFailedMemberToldToSomeReachesAll(t *testing.T) {
 	inParallel(t)
-	c, schema := wiretest.StartCluster(t, 2, fewPartitions), schemaNamed("A")
+	c, schema := wiretest.StartCluster(t, 2, wiretest.FewPartitions), schemaNamed("A")
 	slow, relay := addBehindRelay(t, c)
 	sender, told := c.Members[0], c.Members[1]
 	e := cobnut.ExecutorOf(sender, "e")

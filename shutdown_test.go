@@ -137,7 +137,7 @@ func TestShutdownEndsEveryKindOfCall(t *testing.T) {
 	} {
 		requireNoLeaks := watchForLeaks(t)
 		t.Run(name, func(t *testing.T) {
-			cluster := wiretest.StartClusterWith(t, c.size, []cobnut.Handler{writeBack, nearSetter}, fewPartitions, nearOnMember, vast)
+			cluster := wiretest.StartClusterWith(t, c.size, []cobnut.Handler{writeBack, nearSetter}, wiretest.FewPartitions, nearOnMember, vast)
 			oldest, member := cluster.Members[0], youngest(cluster)
 			var (
 				mu           sync.Mutex
@@ -202,7 +202,7 @@ func TestShutdownEndsEveryKindOfCall(t *testing.T) {
 func TestShutdownRefusesNothingToAClientThatAwaitsItsReplies(t *testing.T) {
 	for _, clientType := range []string{"NJS", "PYH"} {
 		t.Run(clientType, func(t *testing.T) {
-			cluster := wiretest.StartCluster(t, 2, fewPartitions)
+			cluster := wiretest.StartCluster(t, 2, wiretest.FewPartitions)
 			stays, stops := cluster.Members[0], cluster.Members[1]
 			hello := wiretest.Hello("dev")
 			hello.ClientType = []byte(clientType)

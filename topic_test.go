@@ -91,7 +91,7 @@ func TestTopicsOnTheWire(t *testing.T) {
 
 func TestATopicOutlivesItsOwners(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 3, fewPartitions)
+	c := wiretest.StartCluster(t, 3, wiretest.FewPartitions)
 	watcher := c.Add(wiretest.Lite)
 	messages := listenToTopic(t, watcher, "t")
 	for n, end := range []func(...wiretest.Member){c.Stop, c.Crash} {
@@ -109,7 +109,7 @@ func TestATopicOutlivesItsOwners(t *testing.T) {
 
 func TestPublishWaitsForAListenerThatIsBehind(t *testing.T) {
 	inParallel(t)
-	member := wiretest.Start(t, fewPartitions, func(cfg *config.Config) {
+	member := wiretest.Start(t, wiretest.FewPartitions, func(cfg *config.Config) {
 		cfg.Events.Threads, cfg.Events.QueueCapacity, cfg.Events.QueueTimeout = 1, 2, wiretest.Patience
 	})
 	topic, taken := cobnut.TopicOf[int](member, "t"), make(chan int)

@@ -19,7 +19,7 @@ import (
 
 func TestAWriteThatTimedOutOnItsWayNeverRuns(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 1, fewPartitions, backups(0), func(cfg *config.Config) { cfg.Cluster.CallTimeout = time.Second })
+	c := wiretest.StartCluster(t, 1, wiretest.FewPartitions, backups(0), func(cfg *config.Config) { cfg.Cluster.CallTimeout = time.Second })
 	owner, relay := addBehindRelay(t, c)
 	ctx, far, near, key := t.Context(), numbers(c.Members[0], "m"), numbers(owner, "m"), keyOwnedBy(t, owner)
 	resume := relay.Stall()
@@ -54,7 +54,7 @@ func TestAWaiterThatWasGivenUpNeverRuns(t *testing.T) {
 func TestWaitersOnAStoppingOwnerKeepTheirPlacesAndDeadlines(t *testing.T) {
 	inParallel(t)
 	const timeout = time.Hour
-	c := wiretest.StartCluster(t, 3, fewPartitions)
+	c := wiretest.StartCluster(t, 3, wiretest.FewPartitions)
 	owner, other, key := c.Members[2], c.Members[0], keyOwnedBy(t, c.Members[2])
 	ctx, m := t.Context(), numbers(other, "m")
 	held := mustLock(t, m, key)
@@ -96,7 +96,7 @@ func TestWaitersOnAStoppingOwnerKeepTheirPlacesAndDeadlines(t *testing.T) {
 
 func TestEveryClearThatRunsOnAStoppingMemberIsAnnounced(t *testing.T) {
 	inParallel(t)
-	c := wiretest.StartCluster(t, 2, fewPartitions)
+	c := wiretest.StartCluster(t, 2, wiretest.FewPartitions)
 	ctx := t.Context()
 	for range 3 {
 		stopping, maps := c.Add(), 16

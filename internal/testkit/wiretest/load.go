@@ -179,3 +179,12 @@ func (l *Load) check(op protocol.Type, response protocol.Message) error {
 	}
 	return err
 }
+
+// Keys returns a load's first n keys.
+func Keys(n int) []string {
+	keys := make([]string, n)
+	for i := range keys {
+		keys[i] = Key(i)
+	}
+	return keys
+}
