@@ -171,7 +171,7 @@ func (c *Client) partition(count int) {
 		AbandonedBytes: limits.CallBytes, AbandonedProperty: callBytesProperty,
 	}
 	if calls := c.cfg.Calls; calls.MaxConcurrent < math.MaxInt32 {
-		c.Local.Limiter = &local.Limiter{Most: int64(calls.MaxConcurrent), Patience: calls.BackoffTimeout, Property: "hazelcast.client.max.concurrent.invocations"}
+		c.Local.Limiter = &local.Limiter{Most: int64(calls.MaxConcurrent), Timeout: calls.BackoffTimeout, Property: "hazelcast.client.max.concurrent.invocations"}
 	}
 }
 

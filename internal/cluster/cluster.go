@@ -95,12 +95,12 @@ type Cluster struct {
 	seeds   *seeds
 
 	node atomic.Pointer[node]
-	// wish holds a coordinator.Wish, and outlives a node.
-	wish atomic.Uint32
+	// intent holds a coordinator.Intent, and outlives a node.
+	intent atomic.Uint32
 	// merging counts the merges that are not finished.
-	merging atomic.Int32
-	pulse   pulse
-	defeat  *replica.Defeat // the latest; only the goroutine that rejoins uses it
+	merging       atomic.Int32
+	pauseDetector pauseDetector
+	defeat        *replica.Defeat // the latest; only the goroutine that rejoins uses it
 
 	ctx     context.Context // ends with Stop
 	cancel  context.CancelFunc
@@ -119,7 +119,7 @@ func New(cfg Config) *Cluster {
 	c.cfg.Links.Accept, c.cfg.Links.OnMismatch = c.accept, newRefusals(c.log).note
 	c.ctx, c.cancel = context.WithCancel(context.Background())
 	c.control = newControl(c)
-	c.pulse.started = time.Now()
+	c.pauseDetector.started = time.Now()
 	for range cfg.Links.Network.ReadLoops() {
 		c.loops = append(c.loops, newLoop(cfg.Engine))
 	}
@@ -138,7 +138,7 @@ func (c *Cluster) accept(conn *link.Conn, to uuid.UUID) (link.Handler, error) {
 	switch {
 	case n == nil:
 		return nil, errNotReady
-	case conn.Lane == link.Control:
+	case conn.Purpose == link.Control:
 		return c.control.accept(conn), nil
 	default:
 		return n.acceptData(conn, to)
@@ -176,7 +176,7 @@ func (c *Cluster) startNode(listVersion int32, winner *coordinator.Side) *node {
 	cfg.Self.Warming, cfg.Winner, cfg.AwaitCall = true, winner, c.place.mayBeExpected()
 	n := newNode(c, cfg)
 	c.node.Store(n)
-	n.post(coordinator.Wish(c.wish.Load()))
+	n.post(coordinator.Intent(c.intent.Load()))
 	return n
 }
 
@@ -191,7 +191,7 @@ func (c *Cluster) supervise(n *node) {
 			c.control.closeUnused()
 			n.watchBackups()
 			interval := n.tickInterval()
-			c.pulse.beat(interval)
+			c.pauseDetector.beat(interval)
 			ticker.Reset(interval)
 		case lost := <-n.lost:
 			n = c.rejoin(n, lost)

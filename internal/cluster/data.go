@@ -11,13 +11,13 @@ import (
 // loop is what one read loop uses for all its data links.
 type loop struct {
 	*invoke.Caller
-	mapOf func(name []byte) (*store.Object, error)
-	batch []replica.Message
+	objectNamed func(name []byte) (*store.Object, error)
+	batch       []replica.Message
 }
 
 func newLoop(engine *invoke.Engine) *loop {
 	var cache store.Cache
-	return &loop{Caller: engine.NewCaller(), mapOf: func(name []byte) (*store.Object, error) { return cache.Named(engine.Objects, name) }}
+	return &loop{Caller: engine.NewCaller(), objectNamed: func(name []byte) (*store.Object, error) { return cache.Named(engine.Objects, name) }}
 }
 
 // dataLink is one data connection, whichever member dialled it.
@@ -66,7 +66,7 @@ func (l *loop) decode(frames [][]byte, d *dataLink) error {
 	partitions := d.cluster.cfg.Engine.PartitionCount()
 	for i := 0; i < len(frames) && isForPartition(frames[i]); i++ {
 		l.batch = append(l.batch, replica.Message{})
-		if err := l.batch[i].Decode(frames[i], &d.link, partitions, l.mapOf); err != nil {
+		if err := l.batch[i].Decode(frames[i], &d.link, partitions, l.objectNamed); err != nil {
 			return err
 		}
 	}

@@ -16,15 +16,15 @@ import (
 
 const errStopped = fault.Shutdown
 
-func (c *Cluster) ask(w coordinator.Wish) {
-	c.wish.Or(uint32(w))
+func (c *Cluster) declare(intent coordinator.Intent) {
+	c.intent.Or(uint32(intent))
 	if n := c.node.Load(); n != nil { // or else the first takes it up
-		n.post(w)
+		n.post(intent)
 	}
 }
 
 // AskPromotion asks that a lite member become one that holds data.
-func (c *Cluster) AskPromotion() { c.ask(coordinator.Promote) }
+func (c *Cluster) AskPromotion() { c.declare(coordinator.Promote) }
 
 // Promote is AskPromotion that waits for the outcome.
 func (c *Cluster) Promote(ctx context.Context) error {
@@ -47,7 +47,7 @@ func (c *Cluster) AwaitWarm(ctx context.Context) error {
 // HandOver returns once the member holds nothing that another could take.
 // It goes on serving, by forwarding.
 func (c *Cluster) HandOver(ctx context.Context) error {
-	c.ask(coordinator.HandOver)
+	c.declare(coordinator.HandOver)
 	return c.await(ctx, func(v *replica.View) bool { return v.HandedOver(v.Roster.Member(v.Self)) && c.merging.Load() == 0 })
 }
 
@@ -69,7 +69,7 @@ func (c *Cluster) Drain(ctx context.Context) error {
 // Leave returns once the member is off the roster.
 func (c *Cluster) Leave(ctx context.Context) error {
 	// The others close their links to a member that has left, whatever is still unread.
-	c.node.Load().afterReceipts(func() { c.ask(coordinator.Depart) })
+	c.node.Load().afterReceipts(func() { c.declare(coordinator.Depart) })
 	if err := c.poll(ctx, func() bool { return c.node.Load().left.Load() }); err != nil {
 		return err
 	}

@@ -5,8 +5,8 @@ import (
 	"time"
 )
 
-// lagPatience is how long backups may be behind before that is reported. They are for a moment whenever a row changes.
-const lagPatience = 2 * time.Second
+// lagGracePeriod is how long backups may be behind before that is reported. They are for a moment whenever a row changes.
+const lagGracePeriod = 2 * time.Second
 
 // lag follows the spells in which a backup of one of the member's partitions is behind.
 type lag struct {
@@ -26,7 +26,7 @@ func (n *node) CountUnsynced(delta int) {
 
 func (n *node) laggingBackups() int {
 	count := n.unsynced.Load()
-	if n.now()-time.Duration(n.lag.since.Load()) < lagPatience {
+	if n.now()-time.Duration(n.lag.since.Load()) < lagGracePeriod {
 		return 0
 	}
 	return int(count)

@@ -80,7 +80,7 @@ func (n *node) tickInterval() time.Duration {
 }
 
 // post gives the machine an event, or with nil only a step. It never blocks:
-// steps run on the engine's priority lane.
+// steps run on the engine's priority queue.
 func (n *node) post(event coordinator.Event) {
 	n.mu.Lock()
 	defer n.mu.Unlock()

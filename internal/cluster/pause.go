@@ -5,8 +5,8 @@ import (
 	"time"
 )
 
-// pulse tells whether the whole process has stood still. The supervisor's ticks beat it.
-type pulse struct {
+// pauseDetector tells whether the whole process has stood still. The supervisor's ticks beat it.
+type pauseDetector struct {
 	started time.Time
 	// These are times since started: when the next beat will count as late, and the last that did.
 	overdue, late atomic.Int64
@@ -21,7 +21,7 @@ const (
 )
 
 // beat says that the next is due after that interval.
-func (p *pulse) beat(next time.Duration) {
+func (p *pauseDetector) beat(next time.Duration) {
 	now := time.Since(p.started)
 	if int64(now) > p.overdue.Load() && p.overdue.Load() != 0 {
 		p.late.Store(int64(now))
@@ -29,7 +29,7 @@ func (p *pulse) beat(next time.Duration) {
 	p.overdue.Store(int64(now + next + shortestPause))
 }
 
-func (p *pulse) pausedWithin(d time.Duration) bool {
+func (p *pauseDetector) pausedWithin(d time.Duration) bool {
 	now, overdue := int64(time.Since(p.started)), p.overdue.Load()
 	late := p.late.Load()
 	return overdue != 0 && now > overdue || late != 0 && now-late < int64(d)
@@ -41,8 +41,8 @@ func (c *Cluster) StoodStill() bool {
 	if view := c.cfg.Engine.View(); view != nil && len(view.Roster.Members) == 1 {
 		return false
 	}
-	return c.pulse.pausedWithin(closedConnectionTime)
+	return c.pauseDetector.pausedWithin(closedConnectionTime)
 }
 
 // JustWoke implements [replica.Peers].
-func (n *node) JustWoke() bool { return n.cluster.pulse.pausedWithin(withdrawalTime) }
+func (n *node) JustWoke() bool { return n.cluster.pauseDetector.pausedWithin(withdrawalTime) }

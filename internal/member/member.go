@@ -128,7 +128,7 @@ func (m *Member) leave(ctx context.Context) error {
 	// Nothing is lost if these run out of time. The others see a crash of a member that holds nothing.
 	draining(m.Grid.StopTasks)(ctx)
 	_ = within(ctx, longestDrain, m.Grid.Flush)
-	_ = within(ctx, longestDrain, func(ctx context.Context) error { return m.clients.Farewell(ctx, m.Cluster.Drain) })
+	_ = within(ctx, longestDrain, func(ctx context.Context) error { return m.clients.DrainClients(ctx, m.Cluster.Drain) })
 	_ = within(ctx, longestDrain, m.Cluster.Leave)
 	return nil
 }

@@ -91,7 +91,7 @@ func (m *Member) engineConfig() invoke.Config {
 	if pressure := cfg.BackPressure; pressure.Enabled {
 		engine.Replicas.SyncWindow = pressure.SyncWindow
 		engine.Limiter = &local.Limiter{
-			Most: int64(cfg.PartitionCount+1) * int64(pressure.CallsPerPartition), Patience: pressure.Timeout,
+			Most: int64(cfg.PartitionCount+1) * int64(pressure.CallsPerPartition), Timeout: pressure.Timeout,
 			Property: "hazelcast.backpressure.max.concurrent.invocations.per.partition",
 		}
 	}

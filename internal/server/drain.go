@@ -16,7 +16,7 @@ const (
 	longestReroute = 1500 * time.Millisecond
 )
 
-// Farewell gets the clients of a member that has handed its partitions over to
+// DrainClients gets the clients of a member that has handed its partitions over to
 // where its connections can close without leaving a write in doubt. A client
 // fails each write that it believes to be under way on a connection that closes.
 //
@@ -25,8 +25,8 @@ const (
 //     so that their callers wait, and send no more. [Server.SendWithheld] ends that.
 //  3. drain makes it answer "try again", and the other clients back off.
 //
-// Farewell returns in a lull.
-func (s *Server) Farewell(ctx context.Context, drain func(context.Context) error) error {
+// DrainClients returns in a lull.
+func (s *Server) DrainClients(ctx context.Context, drain func(context.Context) error) error {
 	s.pause(ctx, tablePause)
 	s.leaving.Store(true)
 	s.awaitReroute(ctx)

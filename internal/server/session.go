@@ -37,7 +37,7 @@ type session struct {
 	cancel       context.CancelFunc
 	cancellation call.Cancellation
 
-	// These serve [Server.Farewell].
+	// These serve [Server.DrainClients].
 	takesLastReplies bool                     // fixed before the session is added to the server
 	called           atomic.Bool              // set by each call that finishes while the member is leaving
 	withheld         atomic.Pointer[withheld] // nil unless replies are kept back
@@ -174,7 +174,7 @@ func (s *session) tryStart(l *loop, c *call.Call) bool {
 		if s.overloadedAt.IsZero() {
 			s.overloadedAt = time.Now()
 		}
-		if time.Since(s.overloadedAt) < limiter.Patience {
+		if time.Since(s.overloadedAt) < limiter.Timeout {
 			s.conn.Retry()
 			return false
 		}
@@ -220,7 +220,7 @@ func (s *session) Complete(t *call.Thread, c *call.Call) {
 	t.Recycle(c)
 }
 
-// completeLeaving notes a call for [Server.Farewell]. It returns true if it has withheld the reply.
+// completeLeaving notes a call for [Server.DrainClients]. It returns true if it has withheld the reply.
 func (s *session) completeLeaving(t *call.Thread, c *call.Call) bool {
 	s.called.Store(true)
 	w := s.withheld.Load()

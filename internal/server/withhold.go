@@ -53,7 +53,7 @@ func (w *withheld) add(reply []byte) {
 	w.replies = append(w.replies, reply)
 }
 
-// SendWithheld sends the replies that [Server.Farewell] has kept back. Every call must have finished.
+// SendWithheld sends the replies that [Server.DrainClients] has kept back. Every call must have finished.
 func (s *Server) SendWithheld() {
 	for _, session := range s.allSessions() {
 		if w := session.withheld.Swap(nil); w != nil {

@@ -62,13 +62,13 @@ func (tx *Tx) newMeta(timeToLive, idleTime Millis) (m meta) {
 	case config.EvictLFU:
 		m[hits] = 1
 		fallthrough
-	case config.EvictLRU, config.EvictRandom: // RANDOM needs it to be compared with other maps
+	case config.EvictLRU, config.EvictRandom: // RANDOM needs it to be compared with other objects
 		m[useOrder] = tx.store.nextUse()
 	}
 	return m
 }
 
-// write stores r, evicting for it where maps may. It leaves the old value in place when it fails.
+// write stores r, evicting for it where objects may. It leaves the old value in place when it fails.
 func (tx *Tx) write(r record, event EventType) error {
 	f := tx.openFragment()
 	stored := parseMeta(r.meta)
@@ -93,7 +93,7 @@ func (tx *Tx) write(r record, event EventType) error {
 	tx.record(r)
 	tx.invalidate(key, tx.sourceOf(r.key))
 	if tx.Object.evicts() {
-		tx.evictAfter(f, r, stored.rank())
+		tx.evictAfter(f, r, stored.score())
 	}
 	return nil
 }
@@ -127,7 +127,7 @@ func (tx *Tx) removeKeys(keys [][]byte, event EventType) {
 	}
 }
 
-// SetTTL writes the Entry again with new deadlines, and tells no entry listener.
+// SetTTL writes the entry again with new deadlines, and tells no entry listener.
 func (tx *Tx) SetTTL(e Entry, timeToLive Millis) error {
 	old, m := e.meta(), tx.newMeta(timeToLive, 0)
 	m[keyHash], m[valueHash], m[hits] = old[keyHash], old[valueHash], old[hits]

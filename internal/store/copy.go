@@ -10,13 +10,13 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/wire"
 )
 
-// Range is the keys of a map from one cursor up to another.
+// Range is the keys of an object from one cursor up to another.
 type Range struct{ From, To Cursor }
 
 // Everything is all keys.
 func Everything() Range { return Range{0, EndCursor} }
 
-// AppendRange appends m's entries from a cursor on, until about limitBytes are
+// AppendRange appends o's entries from a cursor on, until about limitBytes are
 // reached, and returns the range that they make up. The first range also
 // carries the locks and the sequence.
 func (s *Store) AppendRange(dst Records, o *Object, from Cursor, limitBytes int) (Records, Range) {
@@ -49,7 +49,7 @@ func (f *fragment) appendRange(dst Records, from Cursor, limitBytes int) (Record
 	return dst, Range{from, to}
 }
 
-// ReplaceRange makes a range of m equal to the owner's. It works in place, so
+// ReplaceRange makes a range of o equal to the owner's. It works in place, so
 // at no moment does the store lack an entry that both copies had.
 func (s *Store) ReplaceRange(o *Object, copies int, r Range, records Records) error {
 	f := s.find(o)
@@ -93,7 +93,7 @@ type Digest struct {
 	Deadlines, Uses uint64
 }
 
-// Digest sums up m's entries in r, or in as much of r as makes about limitBytes,
+// Digest sums up o's entries in r, or in as much of r as makes about limitBytes,
 // and returns the range that it covered.
 func (s *Store) Digest(o *Object, r Range, limitBytes int) (sum Digest, covered Range) {
 	f := s.find(o)

@@ -35,7 +35,7 @@ const (
 // Has reports whether the mask includes t.
 func (mask EventType) Has(t EventType) bool { return mask&t != 0 }
 
-// Interest returns the events that somebody in the cluster wants of m.
+// Interest returns the events that somebody in the cluster wants of o.
 func (o *Object) Interest() EventType { return EventType(o.interest.Load()) }
 
 // SetInterest takes effect for every operation that starts after it.
@@ -44,7 +44,7 @@ func (o *Object) SetInterest(mask EventType) { o.interest.Store(uint32(mask)) }
 // Event is one change. Its Data are views.
 type Event struct {
 	Type EventType
-	// Key is null where the whole map is concerned.
+	// Key is null where the whole object is concerned.
 	Key, Value, Old serial.Data
 	// Source is the caller that made the change, or nil for the member itself.
 	Source uuid.UUID
@@ -52,7 +52,7 @@ type Event struct {
 	Number int64
 }
 
-// Events is a list of events of one map and one partition, in one flat buffer.
+// Events is a list of events of one object and one partition, in one flat buffer.
 type Events []byte
 
 // All yields the events. It stops at one that is malformed.

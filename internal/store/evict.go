@@ -13,84 +13,84 @@ import (
 // maxEvictionsAtOnce bounds the time for which a request or a write holds its partition.
 const maxEvictionsAtOnce = 128
 
-// manyEntries is where a fragment is taken to be typical of its map.
+// manyEntries is where a fragment is taken to be typical of its object.
 const manyEntries = 4 * sampleEntries
 
-// noteRank follows the storing of an entry, on an owner or a backup.
-func (f *fragment) noteRank(r rank) {
-	if f.object.evicts() && (f.len() == 1 || r < f.coldest.load()) && !f.ownerUnranked.Load() {
+// noteScore follows the storing of an entry, on an owner or a backup.
+func (f *fragment) noteScore(r score) {
+	if f.object.evicts() && (f.len() == 1 || r < f.coldest.load()) && !f.ownerUnscored.Load() {
 		f.estimate(r)
 	}
 }
 
-// evictOne evicts the victim of a sample, unless all of the sample ranks above cutoff.
+// evictOne evicts the victim of a sample, unless all of the sample scores above cutoff.
 // It returns the bytes that it freed, or 0.
-func (tx *Tx) evictOne(f *fragment, cutoff rank, spared spare) int64 {
+func (tx *Tx) evictOne(f *fragment, cutoff score, spared spare) int64 {
 	s := f.sample(spared)
 	if s.candidates == 0 || s.coldest > cutoff {
 		f.estimate(s.lowest())
 		return 0
 	}
 	freed := int64(len(s.victim.raw.Key()) + len(s.victim.raw.Value()))
-	if m := s.victim.meta(); m.rank() == s.coldest {
+	if stored := s.victim.meta(); stored.score() == s.coldest {
 		f.estimate(s.runnerUp)
 	} else {
 		f.estimate(s.lowest())
 	}
 	tx.Remove(s.victim, Evicted)
-	tx.Object.registry.evictor.owed.reduce(freed)
+	tx.Object.registry.evictor.debt.reduce(freed)
 	return freed
 }
 
-// sizeCutoff is the highest rank that a write may evict for its map's size.
-func (tx *Tx) sizeCutoff() rank {
+// sizeCutoff is the highest score that a write may evict for its object's size.
+func (tx *Tx) sizeCutoff() score {
 	if tx.Object.Eviction.Policy == config.EvictRandom {
-		return noRank
+		return noScore
 	}
-	// Twice the usual slack: a map with a few entries in each partition would need a request for every third write.
+	// Twice the usual slack: an object with a few entries in each partition would need a request for every third write.
 	now := tx.store.useTimeNow()
 	return tx.Object.coldest.load().cutoff(now).cutoff(now)
 }
 
-// memoryCutoff is the highest rank that a write may evict for the member's memory.
-func (tx *Tx) memoryCutoff() rank {
+// memoryCutoff is the highest score that a write may evict for the member's memory.
+func (tx *Tx) memoryCutoff() score {
 	coldestUse := useTime(tx.Object.registry.evictor.coldestUse.Load())
-	return makeRank(tx.Object.coldest.load().hits(), coldestUse).cutoff(tx.store.useTimeNow())
+	return makeScore(tx.Object.coldest.load().hits(), coldestUse).cutoff(tx.store.useTimeNow())
 }
 
-// evictAfter makes up for a write to a map that evicts.
-func (tx *Tx) evictAfter(f *fragment, written record, r rank) {
-	m, e := tx.Object, &tx.Object.registry.evictor
-	owed, spared := written.entryBytes(), spare{key: written.key}
-	if m.outgrows(tx.store.pool, owed) && f.lockOf(written.key) == nil {
+// evictAfter makes up for a write to an object that evicts.
+func (tx *Tx) evictAfter(f *fragment, written record, r score) {
+	o, e := tx.Object, &tx.Object.registry.evictor
+	writtenBytes, spared := written.entryBytes(), spare{key: written.key}
+	if o.outgrows(tx.store.pool, writtenBytes) && f.lockOf(written.key) == nil {
 		tx.removeKeys([][]byte{written.key}, Evicted) // rather than all the others first, and then this
 		return
 	}
-	tx.store.noteWriteSize(e, owed)
+	tx.store.noteWriteSize(e, writtenBytes)
 
 	// It gives little more than it took, so an excess does not empty the partition that happens to be written.
 	var freed, evicted int64
-	evict := func(cutoff rank) bool {
-		if freed > owed || evicted == maxEvictionsAtOnce {
+	evict := func(cutoff score) bool {
+		if freed > writtenBytes || evicted == maxEvictionsAtOnce {
 			return false
 		}
 		bytes := tx.evictOne(f, cutoff, spared)
 		freed, evicted = freed+bytes, evicted+1
 		return bytes > 0
 	}
-	if size := int64(m.Eviction.Size); m.Eviction.SizePolicy == config.EntriesPerPartition && size > 0 {
+	if size := int64(o.Eviction.Size); o.Eviction.SizePolicy == config.EntriesPerPartition && size > 0 {
 		for more := true; more && f.len() > size; {
-			more = evict(noRank)
+			more = evict(noScore)
 		}
 	}
-	// Keys are spread evenly, so a fragment with many of them is like the map's others, and the
+	// Keys are spread evenly, so a fragment with many of them is like the object's others, and the
 	// worst of its sample will do for the first evictions. That spares most writes a request.
 	typical := func(leastEntries int64) bool { return evicted < 2 && f.len() > leastEntries }
-	over := m.excess(tx.store.pool)
-	for ; over.any(); over = m.excess(tx.store.pool) {
+	over := o.excess(tx.store.pool)
+	for ; over.any(); over = o.excess(tx.store.pool) {
 		cutoff := tx.sizeCutoff()
 		if typical(manyEntries) || over.urgent && typical(1) { // writers can outrun the requests
-			cutoff = noRank
+			cutoff = noScore
 		}
 		if !evict(cutoff) {
 			break
@@ -98,7 +98,7 @@ func (tx *Tx) evictAfter(f *fragment, written record, r rank) {
 	}
 	short := tx.store.memoryExcess(e).any()
 	for ; short; short = tx.store.memoryExcess(e).any() {
-		cutoff := noRank
+		cutoff := noScore
 		if !e.sole.Load() || !typical(manyEntries) {
 			cutoff = tx.memoryCutoff()
 		}
@@ -107,15 +107,15 @@ func (tx *Tx) evictAfter(f *fragment, written record, r rank) {
 		}
 	}
 	if over.any() || short {
-		m.newest.store(r)
-		tx.store.requestEviction(m)
+		o.newest.store(r)
+		tx.store.requestEviction(o)
 	}
 }
 
 // entryBytes is about the memory that a put takes.
 func (r *record) entryBytes() int64 { return int64(len(r.key) + len(r.value)) }
 
-// requestRoom has memory freed for a write to m that failed with err, and reports whether
+// requestRoom has memory freed for a write to o that failed with err, and reports whether
 // that can help. Nothing is evicted for a write that would not fit even so.
 func (s *Store) requestRoom(o *Object, entryBytes int64, err error) bool {
 	e := &o.registry.evictor
@@ -138,7 +138,7 @@ func (tx *Tx) evictForFailed(f *fragment, r record, err error) (again bool) {
 	for more := tx.Object.evicts(); more && freed <= r.entryBytes(); {
 		cutoff := tx.memoryCutoff()
 		if tx.Op.Is(RunsHandler) {
-			cutoff = noRank // users' code is not run twice, so it cannot wait for colder entries
+			cutoff = noScore // users' code is not run twice, so it cannot wait for colder entries
 		}
 		bytes := tx.evictOne(f, cutoff, spare{key: r.key})
 		freed, more = freed+bytes, bytes > 0
@@ -161,10 +161,10 @@ func (f *fragment) excessFor(r request) (sum excess) {
 	return sum
 }
 
-// cutoffFor is the highest rank that f may evict for a request: about what it was chosen for.
-func (f *fragment) cutoffFor(r request) rank {
-	if r&anyRank != 0 || r == forSize && f.object.Eviction.Policy == config.EvictRandom {
-		return noRank
+// cutoffFor is the highest score that f may evict for a request: about what it was chosen for.
+func (f *fragment) cutoffFor(r request) score {
+	if r&anyScore != 0 || r == forSize && f.object.Eviction.Policy == config.EvictRandom {
+		return noScore
 	}
 	return f.coldest.load().cutoff(f.store.useTimeNow())
 }
@@ -181,7 +181,7 @@ func (f *fragment) share(urgent bool) int64 {
 // evictOnRequest carries out f's request, and sends the next.
 func (tx *Tx) evictOnRequest(f *fragment) {
 	r := request(f.requested.Load())
-	cutoff, spared := f.cutoffFor(r), spare{rank: tx.Object.newest.load()}
+	cutoff, spared := f.cutoffFor(r), spare{score: tx.Object.newest.load()}
 	if r&evenNewest != 0 && f.sample(spared).candidates == 0 {
 		spared = spare{}
 	}

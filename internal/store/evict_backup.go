@@ -6,21 +6,21 @@ import (
 
 // A backup never evicts, since it must stay equal to its owner. It passes a request on to the
 // owner as a MakeRoom, whose Count is the entries wanted, with a cutoff. The
-// result's Count is the entries evicted, and its Data the rank of the owner's next victim. The
-// backup needs that rank because it hears of no reads:
+// result's Count is the entries evicted, and its Data the score of the owner's next victim. The
+// backup needs that score because it hears of no reads:
 //  1. k was written an hour ago, and has been read on the owner ever since.
 //  2. To the backup k is the coldest entry of the member, so it asks the owner.
-//  3. The owner has nothing below the cutoff. It evicts nothing and answers with k's true rank,
+//  3. The owner has nothing below the cutoff. It evicts nothing and answers with k's true score,
 //     and the backup's member turns to another partition.
 //
-// Members of the first release send no terms, and answer with no rank. Both get by with a small share.
+// Members of the first release send no terms, and answer with no score. Both get by with a small share.
 
 // makeRoom is the owner's part.
 func (tx *Tx) makeRoom() {
-	next := noRank
+	next := noScore
 	if f := tx.fragment(); f != nil && tx.Object.evicts() {
-		const unrankedShare = 64
-		most, cutoff := 1+f.len()/unrankedShare, noRank
+		const unscoredShare = 64
+		most, cutoff := 1+f.len()/unscoredShare, noScore
 		if tx.Op.Count > 0 {
 			most, cutoff = tx.Op.Count, tx.Op.cutoff
 		}
@@ -32,7 +32,7 @@ func (tx *Tx) makeRoom() {
 	tx.Result.Data = wire.AppendUint(tx.Result.Data, uint64(next))
 }
 
-// ColdestToSpare returns the coldest of the maps that match and that a MakeRoom would leave
+// ColdestToSpare returns the coldest of the objects that match and that a MakeRoom would leave
 // some of, or nil.
 func (s *Store) ColdestToSpare(match func(*Object) bool) *Object {
 	var coldest *fragment
@@ -50,12 +50,12 @@ func (s *Store) ColdestToSpare(match func(*Object) bool) *Object {
 	return coldest.object
 }
 
-// evictAfterBackup follows writes to a backup of any map, of which last was the last put.
+// evictAfterBackup follows writes to a backup of any object, of which last was the last put.
 func (s *Store) evictAfterBackup(o *Object, last record) {
 	s.noteWriteSize(&o.registry.evictor, last.entryBytes())
 	if o.evicts() {
 		stored := parseMeta(last.meta)
-		o.newest.store(stored.rank())
+		o.newest.store(stored.score())
 	}
 	s.requestEviction(o)
 }
@@ -63,7 +63,7 @@ func (s *Store) evictAfterBackup(o *Object, last record) {
 // MakingRoom reports whether the member is evicting for the last write that [Store.Apply] could not fit.
 func (s *Store) MakingRoom() bool { return s.makingRoom }
 
-// AskOwner gives send a MakeRoom for each map whose backup here has a request. Any
+// AskOwner gives send a MakeRoom for each object whose backup here has a request. Any
 // thread may then call done, once, with the result.
 func (s *Store) AskOwner(send func(op Op, done func(*Result))) {
 	if !s.evictionRequested.Swap(false) {
@@ -84,15 +84,15 @@ func (s *Store) AskOwner(send func(op Op, done func(*Result))) {
 		wanted := min(1+over.Bytes/meanBytes, f.share(over.urgent))
 		f.askingOwner.Store(true)
 		send(Op{Kind: MakeRoom, Object: f.object, Terms: Terms{cutoff: cutoff, Count: wanted}}, func(r *Result) {
-			f.object.registry.evictor.owed.reduce(r.Count * meanBytes)
+			f.object.registry.evictor.debt.reduce(r.Count * meanBytes)
 			f.onOwnersAnswer(r)
 		})
 	}
 }
 
 // mayHoldAsColdAs spares a round trip where the backup's own entries show that its estimate is
-// out of date. The owner's ranks are never lower than these.
-func (f *fragment) mayHoldAsColdAs(cutoff rank) bool {
+// out of date. The owner's scores are never lower than these.
+func (f *fragment) mayHoldAsColdAs(cutoff score) bool {
 	s := f.sample(spare{})
 	if s.candidates > 0 && s.coldest <= cutoff {
 		return true
@@ -104,17 +104,17 @@ func (f *fragment) mayHoldAsColdAs(cutoff rank) bool {
 // onOwnersAnswer is for any thread.
 func (f *fragment) onOwnersAnswer(r *Result) {
 	in := wire.NewReader(r.Data)
-	next := rank(in.Uint())
-	ranked := r.Err == nil && in.Err() == nil
-	if !ranked || next == noRank {
-		// It goes to the back of the line. Ranks from the first release all read as long ago, so
+	next := score(in.Uint())
+	scored := r.Err == nil && in.Err() == nil
+	if !scored || next == noScore {
+		// It goes to the back of the order. Scores from the first release all read as long ago, so
 		// by those it would be emptied before any other partition gave an entry.
-		next = makeRank(f.object.coldest.load().hits(), f.store.useTimeNow())
+		next = makeScore(f.object.coldest.load().hits(), f.store.useTimeNow())
 	}
-	f.ownerUnranked.Store(r.Err == nil && !ranked)
+	f.ownerUnscored.Store(r.Err == nil && !scored)
 	f.estimate(next)
 	f.askingOwner.Store(false)
-	forced := request(f.requested.Load())&anyRank != 0
+	forced := request(f.requested.Load())&anyScore != 0
 	f.endRequest(r.Count)
 	// An owner that cannot evict at all would be asked without end, so the next write goes on instead.
 	if r.Count > 0 || !forced {

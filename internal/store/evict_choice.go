@@ -15,7 +15,7 @@ import (
 // its estimate, and sends the next request if there is still an excess.
 //
 // Reads do not correct an estimate, so it is often too low. That costs a request, and no entry:
-//  1. Partition 7 publishes the rank of k, its oldest entry.
+//  1. Partition 7 publishes the score of k, its oldest entry.
 //  2. A client reads k.
 //  3. Partition 7 gets a request. It finds nothing as cold as it had published, so it only
 //     publishes the truth, and the request goes to the next partition.
@@ -33,10 +33,10 @@ const (
 type request uint32
 
 const (
-	forSize    request = 1 << iota // the map is over its size
+	forSize    request = 1 << iota // the object is over its size
 	forMemory                      // the member is short of memory
-	anyRank                        // take entries however recently they were used
-	evenNewest                     // the map's newest entry is all that is left
+	anyScore                       // take entries however recently they were used
+	evenNewest                     // the object's newest entry is all that is left
 )
 
 // fragmentEviction is what a fragment tells other threads about itself.
@@ -44,47 +44,47 @@ type fragmentEviction struct {
 	offer atomic.Uint32
 	// requested is the request that it has yet to carry out.
 	requested atomic.Uint32
-	// coldest estimates the lowest rank of its entries.
-	coldest atomicRank
+	// coldest estimates the lowest score of its entries.
+	coldest atomicScore
 	// askingOwner means that a MakeRoom is under way.
 	askingOwner atomic.Bool
-	// ownerUnranked means that the owner is of the first release, whose ranks are not times.
-	ownerUnranked atomic.Bool
+	// ownerUnscored means that the owner is of the first release, whose scores are not times.
+	ownerUnscored atomic.Bool
 }
 
-// objectEviction is what the partitions of a map that evicts share.
+// objectEviction is what the partitions of an object that evicts share.
 type objectEviction struct {
-	ownedEntries, heldBytes atomic.Int64
+	ownedEntries, storedBytes atomic.Int64
 	// offering counts the fragments that offer anything.
 	offering atomic.Int32
 	// coldest is the lowest estimate of its fragments, or one that has since been corrected.
-	coldest atomicRank
-	// newest is the rank of the last write that left an excess, which is evicted last. Otherwise:
-	//  1. Every entry of a full LFU map has been read.
+	coldest atomicScore
+	// newest is the score of the last write that left an excess, which is evicted last. Otherwise:
+	//  1. Every entry of a full LFU object has been read.
 	//  2. A write adds k, with one hit, and its own partition cannot make up for it.
-	//  3. The coldest entry of the map is k, so no write could ever stay.
-	newest       atomicRank
+	//  3. The coldest entry of the object is k, so no write could ever stay.
+	newest       atomicScore
 	sizeRequests requestChain
 
 	// These are guarded by the evictor's mutex.
 	listed bool
-	turn   int // the partition that a RANDOM map chose last
+	turn   int // the partition that a RANDOM object chose last
 }
 
-// evictor is what all the maps of a member share.
+// evictor is what all the objects of a member share.
 type evictor struct {
-	// active means that some map has entries to give, and sole that only one has.
+	// active means that some object has entries to give, and sole that only one has.
 	active, sole atomic.Bool
-	// coldestUse is the earliest use that any map offered at the last choice.
+	// coldestUse is the earliest use that any object offered at the last choice.
 	coldestUse atomic.Int64
 	largeWrite recentSize
-	// owed is what is yet to be evicted for a write that did not fit.
-	owed           recentSize
+	// debt is what is yet to be evicted for a write that did not fit.
+	debt           recentSize
 	memoryRequests requestChain
 
 	// mu is held only to choose a fragment, which reads no entry.
-	mu   sync.Mutex
-	maps []*Object // those that offer anything
+	mu      sync.Mutex
+	objects []*Object // those that offer anything
 }
 
 // requestChain keeps about one request under way for one limit, however many writes pass it.
@@ -94,21 +94,21 @@ type requestChain struct {
 	fruitless atomic.Int64
 }
 
-// requestPatience is how long a request holds up the next. Its partition may be unable to
+// requestTimeout is how long a request holds up the next. Its partition may be unable to
 // evict, as during a move.
-const requestPatience = useTime(2 * time.Millisecond / useTick)
+const requestTimeout = useTime(2 * time.Millisecond / useTick)
 
 // claim reports whether the caller is to send the next request.
 func (c *requestChain) claim(now useTime) bool {
 	sentAt := c.sentAt.Load()
-	underWay := sentAt != 0 && useTime(sentAt) <= now && now-useTime(sentAt) < requestPatience
+	underWay := sentAt != 0 && useTime(sentAt) <= now && now-useTime(sentAt) < requestTimeout
 	return !underWay && c.sentAt.CompareAndSwap(sentAt, int64(now))
 }
 
 // end follows a request. If there was no excess left, needed is false.
 func (c *requestChain) end(r request, evicted int64, needed bool) {
 	switch {
-	case !needed, evicted > 0 && r&anyRank == 0:
+	case !needed, evicted > 0 && r&anyScore == 0:
 		c.fruitless.Store(0)
 	case evicted == 0:
 		c.fruitless.Add(1)
@@ -124,10 +124,10 @@ func (c *requestChain) send(chosen choice, r request) {
 	}
 	// Where every entry is read all the time, no estimate holds until its request arrives.
 	if c.fruitless.Load() > chosen.among {
-		r |= anyRank
+		r |= anyScore
 	}
 	if chosen.newest {
-		r |= anyRank | evenNewest
+		r |= anyScore | evenNewest
 	}
 	chosen.fragment.requested.Or(uint32(r))
 	chosen.fragment.store.wakeToEvict()
@@ -138,38 +138,38 @@ func (s *Store) wakeToEvict() {
 	s.host.SweepSoon()
 }
 
-type atomicRank struct{ bits atomic.Uint64 }
+type atomicScore struct{ bits atomic.Uint64 }
 
-func (a *atomicRank) load() rank   { return rank(a.bits.Load()) }
-func (a *atomicRank) store(r rank) { a.bits.Store(uint64(r)) }
+func (a *atomicScore) load() score   { return score(a.bits.Load()) }
+func (a *atomicScore) store(r score) { a.bits.Store(uint64(r)) }
 
-func (a *atomicRank) lowerTo(r rank) {
+func (a *atomicScore) lowerTo(r score) {
 	for was := a.load(); r < was && !a.bits.CompareAndSwap(uint64(was), uint64(r)); {
 		was = a.load()
 	}
 }
 
-// estimate publishes the rank of f's coldest entry.
-func (f *fragment) estimate(coldest rank) {
+// estimate publishes the score of f's coldest entry.
+func (f *fragment) estimate(coldest score) {
 	f.coldest.store(coldest)
 	f.object.coldest.lowerTo(coldest)
 }
 
 // setOffer is for the thread that holds the partition.
 func (f *fragment) setOffer(offer uint32) {
-	was, m := f.offer.Load(), f.object
+	was, o := f.offer.Load(), f.object
 	if offer == was {
 		return
 	}
-	f.ownerUnranked.Store(false)
+	f.ownerUnscored.Store(false)
 	f.offer.Store(offer)
 	switch {
-	case was == offersNothing && m.offering.Add(1) == 1, offer == offersNothing && m.offering.Add(-1) == 0:
-		m.registry.evictor.relist(m)
+	case was == offersNothing && o.offering.Add(1) == 1, offer == offersNothing && o.offering.Add(-1) == 0:
+		o.registry.evictor.relist(o)
 	}
 	if offer == offersNothing {
-		f.coldest.store(noRank)
-	} else if f.coldest.load() == noRank {
+		f.coldest.store(noScore)
+	} else if f.coldest.load() == noScore {
 		f.estimate(0) // unknown, so the next request finds out
 	}
 	if f.requested.Load() != 0 {
@@ -177,27 +177,27 @@ func (f *fragment) setOffer(offer uint32) {
 	}
 }
 
-// relist lists m while it offers anything, and no longer, so that it can be forgotten.
+// relist lists o while it offers anything, and no longer, so that it can be forgotten.
 func (e *evictor) relist(o *Object) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	switch offers := o.offering.Load() > 0; {
 	case offers && !o.listed:
-		e.maps, o.listed = append(e.maps, o), true
+		e.objects, o.listed = append(e.objects, o), true
 	case !offers && o.listed:
-		i := slices.Index(e.maps, o)
-		e.maps, o.listed = slices.Delete(e.maps, i, i+1), false
+		i := slices.Index(e.objects, o)
+		e.objects, o.listed = slices.Delete(e.objects, i, i+1), false
 	}
-	e.active.Store(len(e.maps) > 0)
-	e.sole.Store(len(e.maps) == 1)
+	e.active.Store(len(e.objects) > 0)
+	e.sole.Store(len(e.objects) == 1)
 }
 
 // evictableBytes is about what evicting everything would free.
 func (e *evictor) evictableBytes() (sum int64) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	for _, m := range e.maps {
-		sum += m.heldBytes.Load()
+	for _, o := range e.objects {
+		sum += o.storedBytes.Load()
 	}
 	return sum
 }
@@ -205,8 +205,8 @@ func (e *evictor) evictableBytes() (sum int64) {
 // choice is the fragment that should evict next.
 type choice struct {
 	fragment *fragment // nil if none can
-	// rank is its estimate, or noRank if that is the rank of its map's newest entry.
-	rank   rank
+	// score is its estimate, or noScore if that is the score of its object's newest entry.
+	score  score
 	newest bool
 	// busy means that some fragment was passed over because it has a request already.
 	busy bool
@@ -214,9 +214,9 @@ type choice struct {
 	among int64
 }
 
-// choose picks one of m's fragments that offers at least so much. The evictor's mutex must be held.
+// choose picks one of o's fragments that offers at least so much. The evictor's mutex must be held.
 func (o *Object) choose(leastOffer uint32) choice {
-	best, lowest, newest := choice{rank: noRank}, noRank, o.newest.load()
+	best, lowest, newest := choice{score: noScore}, noScore, o.newest.load()
 	inTurn, first := o.Eviction.Policy == config.EvictRandom, o.turn+1
 	for i := range o.fragments {
 		p := (first + i) % len(o.fragments)
@@ -229,13 +229,13 @@ func (o *Object) choose(leastOffer uint32) choice {
 		switch {
 		case f.requested.Load() != 0:
 			best.busy = true
-		case r == noRank:
+		case r == noScore:
 		case r == newest && r != 0:
 			if best.fragment == nil {
 				best.fragment, best.newest = f, true
 			}
-		case best.rank == noRank, r < best.rank && !inTurn:
-			best.fragment, best.rank, best.newest, o.turn = f, r, false, p
+		case best.score == noScore, r < best.score && !inTurn:
+			best.fragment, best.score, best.newest, o.turn = f, r, false, p
 		}
 	}
 	o.coldest.store(lowest)
@@ -243,7 +243,7 @@ func (o *Object) choose(leastOffer uint32) choice {
 	return best
 }
 
-// chooseForSize picks the fragment to pay for m's size.
+// chooseForSize picks the fragment to pay for o's size.
 func (e *evictor) chooseForSize(o *Object) choice {
 	leastOffer := offersBackup
 	if o.Eviction.SizePolicy == config.EntriesPerMember {
@@ -254,22 +254,22 @@ func (e *evictor) chooseForSize(o *Object) choice {
 	return o.choose(leastOffer)
 }
 
-// chooseForMemory lets each map pick by its own policy, and takes the pick that was used longest ago.
+// chooseForMemory lets each object pick by its own policy, and takes the pick that was used longest ago.
 func (e *evictor) chooseForMemory() choice {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	best, earliest := choice{rank: noRank}, noRank.used()
+	best, earliest := choice{score: noScore}, noScore.used()
 	busy, among := false, int64(0)
-	for _, m := range e.maps {
-		among += int64(m.offering.Load())
-		if best.rank != noRank && m.coldest.load().used() >= best.rank.used() && m.coldest.load() != noRank {
+	for _, o := range e.objects {
+		among += int64(o.offering.Load())
+		if best.score != noScore && o.coldest.load().used() >= best.score.used() && o.coldest.load() != noScore {
 			continue
 		}
-		pick := m.choose(offersBackup)
-		if pick.fragment != nil && (best.fragment == nil || pick.rank.used() < best.rank.used()) {
+		pick := o.choose(offersBackup)
+		if pick.fragment != nil && (best.fragment == nil || pick.score.used() < best.score.used()) {
 			best = pick
 		}
-		earliest, busy = min(earliest, m.coldest.load().used()), busy || pick.busy
+		earliest, busy = min(earliest, o.coldest.load().used()), busy || pick.busy
 	}
 	if best.fragment != nil {
 		e.coldestUse.Store(int64(earliest))
@@ -291,17 +291,17 @@ func (s *Store) requestEviction(o *Object) {
 
 // endRequest follows f's part in a request. The caller may then send the next.
 func (f *fragment) endRequest(evicted int64) {
-	r, m, s := request(f.requested.Swap(0)), f.object, f.store
+	r, o, s := request(f.requested.Swap(0)), f.object, f.store
 	if r&forSize != 0 {
-		m.sizeRequests.end(r, evicted, m.excess(s.pool).any())
+		o.sizeRequests.end(r, evicted, o.excess(s.pool).any())
 	}
-	if e := &m.registry.evictor; r&forMemory != 0 {
+	if e := &o.registry.evictor; r&forMemory != 0 {
 		e.memoryRequests.end(r, evicted, s.memoryExcess(e).any())
 	}
 }
 
-// withdraw is for a fragment that is being dropped, on the thread that holds the partition.
-func (f *fragment) withdraw() {
+// stopOffering is for a fragment that is being dropped, on the thread that holds the partition.
+func (f *fragment) stopOffering() {
 	f.setOffer(offersNothing)
 	if f.requested.Load() != 0 {
 		f.endRequest(0)

@@ -8,12 +8,12 @@ import (
 	"github.com/cobnut-grid/cobnut/nativemem"
 )
 
-// This file says how much must be evicted. There are two limits: a map's own size, for which
-// that map pays, and the member's memory, for which any map that evicts may.
+// This file says how much must be evicted. There are two limits: an object's own size, for which
+// that object pays, and the member's memory, for which any object that evicts may.
 
 func (p *Policy) evicts() bool { return p.Eviction.Policy != config.EvictNone }
 
-// account brings the map's totals, and what f has to offer, up to date.
+// account brings the object's totals, and what f has to offer, up to date.
 func (f *fragment) account() {
 	if !f.object.evicts() {
 		return
@@ -35,7 +35,7 @@ func (f *fragment) count(usage Usage) {
 		f.object.ownedEntries.Add(usage.Entries - was.Entries)
 	}
 	if usage.Bytes != was.Bytes {
-		f.object.heldBytes.Add(usage.Bytes - was.Bytes)
+		f.object.storedBytes.Add(usage.Bytes - was.Bytes)
 	}
 	*was = usage
 }
@@ -57,7 +57,7 @@ func (o *Object) sizeBytes(pool *nativemem.Pool) int64 {
 	return int64(o.Eviction.Size) << 20
 }
 
-// excess measures m against its size on this member. It is for any thread.
+// excess measures o against its size on this member. It is for any thread.
 func (o *Object) excess(pool *nativemem.Pool) (e excess) {
 	const urgentShare = 8
 	size := int64(o.Eviction.Size)
@@ -70,17 +70,17 @@ func (o *Object) excess(pool *nativemem.Pool) (e excess) {
 		e.urgent = e.Entries > size/urgentShare
 	case config.UsedMegabytes, config.UsedPercent:
 		allowed := o.sizeBytes(pool)
-		e.Bytes = o.heldBytes.Load() - allowed
+		e.Bytes = o.storedBytes.Load() - allowed
 		e.urgent = e.Bytes > allowed/urgentShare
 	case config.FreeMegabytes, config.FreePercent:
 		e.Bytes = o.sizeBytes(pool) - pool.FreeBytes()
-		e.urgent = e.Bytes > o.heldBytes.Load()/urgentShare
+		e.urgent = e.Bytes > o.storedBytes.Load()/urgentShare
 	case config.EntriesPerPartition: // each write settles that by itself
 	}
 	return e
 }
 
-// outgrows reports whether an entry of that many bytes would put m over its size even alone.
+// outgrows reports whether an entry of that many bytes would put o over its size even alone.
 func (o *Object) outgrows(pool *nativemem.Pool, entryBytes int64) bool {
 	switch by := o.Eviction.SizePolicy; {
 	case o.Eviction.Size == 0:
@@ -112,7 +112,7 @@ const (
 func (s *Store) memoryExcess(e *evictor) excess {
 	limit, free := s.pool.LimitBytes(), s.pool.FreeBytes()
 	headroom := min(max(2*e.largeWrite.bytes(s.host), limit/leastHeadroomShare), limit/mostHeadroomShare)
-	short := max(headroom-free, e.owed.bytes(s.host))
+	short := max(headroom-free, e.debt.bytes(s.host))
 	return excess{Usage{Bytes: short}, short > headroom/4}
 }
 
@@ -132,7 +132,7 @@ func (s *Store) noteWriteSize(e *evictor, entryBytes int64) {
 func (s *Store) noteFailedWrite(e *evictor, entryBytes int64) {
 	const marginShare = 32
 	lacking := max(entryBytes-s.pool.FreeBytes(), 0)
-	e.owed.note(s.host, lacking+s.pool.LimitBytes()/marginShare, failedWriteMemory)
+	e.debt.note(s.host, lacking+s.pool.LimitBytes()/marginShare, failedWriteMemory)
 }
 
 // recentSize is the largest of the sizes that were noted lately. Any thread may use it. A race

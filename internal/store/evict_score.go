@@ -9,7 +9,7 @@ import (
 )
 
 // useTime is when an entry was last used, in ticks of the cluster's clock, so it can be
-// compared across partitions, maps and members. It fills a meta field in the year 2109.
+// compared across partitions, objects and members. It fills a meta field in the year 2109.
 // Members of the first release write a small count there instead, which reads as long ago.
 type useTime int64
 
@@ -30,30 +30,30 @@ func (s *Store) nextUse() int64 {
 	return int64(s.lastUse)
 }
 
-// rank orders the entries of one map for eviction, and the lowest is called the coldest.
+// score orders the entries of one object for eviction, and the lowest is called the coldest.
 // It is the hits, which only LFU counts, above the time of the last use. Entries of
-// different maps are compared by that time alone.
-type rank uint64
+// different objects are compared by that time alone.
+type score uint64
 
 const (
-	useTimeBits        = 8 * fieldBytes
-	maxRankedHits      = 1<<(64-useTimeBits) - 2
-	noRank        rank = math.MaxUint64 // above every entry's
+	useTimeBits         = 8 * fieldBytes
+	maxScoredHits       = 1<<(64-useTimeBits) - 2
+	noScore       score = math.MaxUint64 // above every entry's
 )
 
-func makeRank(hits int64, used useTime) rank {
-	return rank(min(hits, maxRankedHits))<<useTimeBits | rank(used&maxField)
+func makeScore(hits int64, used useTime) score {
+	return score(min(hits, maxScoredHits))<<useTimeBits | score(used&maxField)
 }
 
-func (m *meta) rank() rank { return makeRank(m[hits], useTime(m[useOrder])) }
+func (m *meta) score() score { return makeScore(m[hits], useTime(m[useOrder])) }
 
-func (r rank) hits() int64   { return int64(r >> useTimeBits) }
-func (r rank) used() useTime { return useTime(r & maxField) }
+func (r score) hits() int64   { return int64(r >> useTimeBits) }
+func (r score) used() useTime { return useTime(r & maxField) }
 
-// cutoff is the highest rank that is about as cold as r: a quarter younger, and with a
+// cutoff is the highest score that is about as cold as r: a quarter younger, and with a
 // quarter more hits. Without that slack nearly every eviction would need another partition.
-func (r rank) cutoff(now useTime) rank {
-	return makeRank(r.hits()+r.hits()/4, r.used()+max(now-r.used(), 0)/4)
+func (r score) cutoff(now useTime) score {
+	return makeScore(r.hits()+r.hits()/4, r.used()+max(now-r.used(), 0)/4)
 }
 
 const sampleEntries = 16
@@ -63,31 +63,31 @@ type sample struct {
 	victim Entry
 	// candidates counts the entries that could have been the victim.
 	candidates int
-	// coldest is the lowest rank among those, and runnerUp the lowest among all the others.
-	coldest, runnerUp rank
+	// coldest is the lowest score among those, and runnerUp the lowest among all the others.
+	coldest, runnerUp score
 }
 
-// spare names an entry that a sample must not choose, by its key or its rank. The zero
+// spare names an entry that a sample must not choose, by its key or its score. The zero
 // value names none.
 type spare struct {
-	key  []byte
-	rank rank
+	key   []byte
+	score score
 }
 
-func (s spare) is(e Entry, r rank) bool {
-	return r != 0 && r == s.rank || bytes.Equal(e.raw.Key(), s.key)
+func (s spare) is(e Entry, r score) bool {
+	return r != 0 && r == s.score || bytes.Equal(e.raw.Key(), s.key)
 }
 
-// sample chooses a victim by the map's policy.
+// sample chooses a victim by the object's policy.
 func (f *fragment) sample(spared spare) sample {
-	s := sample{coldest: noRank, runnerUp: noRank}
+	s := sample{coldest: noScore, runnerUp: noScore}
 	random, atRandom := &f.store.random, f.object.Eviction.Policy == config.EvictRandom
 	consider := func(e Entry) bool {
 		if f.lockOf(e.raw.Key()) != nil {
 			return true
 		}
 		m := e.meta()
-		r := m.rank()
+		r := m.score()
 		if spared.is(e, r) {
 			s.runnerUp = min(s.runnerUp, r)
 			return true
@@ -111,5 +111,5 @@ func (f *fragment) sample(spared spare) sample {
 	return s
 }
 
-// lowest is the lowest rank that the sample met.
-func (s *sample) lowest() rank { return min(s.coldest, s.runnerUp) }
+// lowest is the lowest score that the sample met.
+func (s *sample) lowest() score { return min(s.coldest, s.runnerUp) }

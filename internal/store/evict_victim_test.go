@@ -170,17 +170,17 @@ func TestMapsThatHoldNothingAreNotListedForEviction(t *testing.T) {
 	for i := range 10 {
 		other := m.beside(fmt.Sprint(i), m.m.Policy)
 		other.fill(0, 2, 10)
-		require.Len(t, m.m.registry.evictor.maps, 1)
+		require.Len(t, m.m.registry.evictor.objects, 1)
 		other.do(0, Op{Kind: Destroy})
 		other.do(1, Op{Kind: Delete, Key: data("1")})
 	}
-	require.Empty(t, m.m.registry.evictor.maps)
+	require.Empty(t, m.m.registry.evictor.objects)
 }
 
 // backupPair is an owner with room to spare, and a backup of all its partitions that has little.
 type backupPair struct {
 	owner, backup *member
-	// firstRelease makes the owner write counts for use times, and answer a MakeRoom with no rank.
+	// firstRelease makes the owner write counts for use times, and answer a MakeRoom with no score.
 	firstRelease bool
 }
 

@@ -79,7 +79,7 @@ func (f *fragment) due() Millis {
 	}
 }
 
-// SweepDue gives run a Sweep of each map that needs one, and returns when the next is due.
+// SweepDue gives run a Sweep of each object that needs one, and returns when the next is due.
 // A sweep does a bounded amount, so that may be at once.
 func (s *Store) SweepDue(run func(*Op)) Millis {
 	if !s.evictionRequested.Swap(false) && (s.due == Forever || s.due > s.host.TimeOfDay()) {
@@ -92,8 +92,8 @@ func (s *Store) SweepDue(run func(*Op)) Millis {
 			due = append(due, f.object)
 		}
 	}
-	for _, m := range due {
-		run(&Op{Kind: Sweep, Object: m})
+	for _, o := range due {
+		run(&Op{Kind: Sweep, Object: o})
 	}
 	s.due = Forever
 	for _, f := range s.fragments {

@@ -7,14 +7,14 @@ import (
 	"github.com/cobnut-grid/cobnut/nativemem"
 )
 
-// Cursor is a position in the order of a map's keys. It means the same in every
+// Cursor is a position in the order of an object's keys. It means the same in every
 // copy of a partition.
 type Cursor = nativemem.Cursor
 
 // EndCursor is past every key.
 const EndCursor = nativemem.EndCursor
 
-// fragment is one map's entries in one partition. Its reading methods take nil
+// fragment is one object's entries in one partition. Its reading methods take nil
 // for one that holds nothing.
 type fragment struct {
 	// Set before the fragment is published, and read by other threads.
@@ -23,8 +23,8 @@ type fragment struct {
 	table  *nativemem.Table
 	fragmentEviction
 
-	position int32 // in Store.fragments
-	// copies is the map's backups as configured on the member that wrote last,
+	index int32 // in Store.fragments
+	// copies is the object's backups as configured on the member that wrote last,
 	// which in a rolling change of configuration may not be this one.
 	copies  int32
 	derived *derivation  // nil until its type needs it
@@ -41,7 +41,7 @@ type extras struct {
 	inUse     bool             // this copy has numbered a change to a key since it was last emptied
 	clearedAt Millis           // the last time that a clear removed entries, if near caches listen
 	owesGap   bool             // see DoubtClears
-	counted   Usage            // its share of the map's totals
+	counted   Usage            // its share of the object's totals
 }
 
 func (f *fragment) extend() *extras {
@@ -89,7 +89,7 @@ func (f *fragment) put(r record) error {
 	if err == nil && len(r.meta) > 0 {
 		m := parseMeta(r.meta)
 		f.noteDeadline(hash.Cursor(), m.deadline())
-		f.noteRank(m.rank())
+		f.noteScore(m.score())
 	}
 	f.account()
 	return err

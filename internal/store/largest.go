@@ -7,7 +7,7 @@ import (
 )
 
 // Callers set memory aside for a result before its operation runs, so they need a bound on a
-// map's values. It must fall again, or one large value would slow the map's reads for good.
+// object's values. It must fall again, or one large value would slow the object's reads for good.
 //
 // The bound is the largest value that was noted in this period or the last, or that is still
 // stored here. A value is noted when its write is admitted, before that is queued, and when
@@ -22,7 +22,7 @@ const (
 	sizeClasses = 34
 )
 
-// largestValue is that bound, for one map on one member. It is for any thread.
+// largestValue is that bound, for one object on one member. It is for any thread.
 type largestValue struct {
 	thisPeriod, earlier atomic.Int64
 	periodEnd           atomic.Int64 // on Config.Now
@@ -62,7 +62,7 @@ func (l *largestValue) storedBytes() int64 {
 	return smallValueBytes
 }
 
-// largestValueBytes returns the bound. Its callers end the periods, so an idle map costs nothing.
+// largestValueBytes returns the bound. Its callers end the periods, so an idle object costs nothing.
 func (o *Object) largestValueBytes() int64 {
 	l := &o.largest
 	bound := l.bytes()

@@ -41,7 +41,7 @@ type lock struct {
 	expiresAt Millis
 }
 
-// endedBy reports whether l, which is nil for none, is no longer held at that time.
+// endedBy reports whether l, which is nil for none, is no longer in force at that time.
 func (l *lock) endedBy(now Millis) bool { return l == nil || l.expiresAt <= now }
 
 // pastClaims remembers a partition's last lock operations that no lock shows any more,
@@ -72,7 +72,7 @@ func (c claim) hash(o *Object, key []byte) uint64 {
 
 func (op *Op) refusalHash() uint64 { return ^op.claim().hash(op.Object, op.Key.Body()) }
 
-// NoteGivenUp remembers that op waited for a lock until its timeout, so that a late
+// NoteGivenUp remembers that op waited in line until its timeout, so that a late
 // repetition does not take the lock after all.
 func (s *Store) NoteGivenUp(op *Op) {
 	if op.Is(RespectsLocks) && op.Repeatable() {
@@ -81,9 +81,9 @@ func (s *Store) NoteGivenUp(op *Op) {
 }
 
 // repeats reports whether the operation has run before.
-func (tx *Tx) repeats(held *lock) bool {
+func (tx *Tx) repeats(current *lock) bool {
 	c := tx.Op.claim()
-	return held != nil && held.claim == c || slices.Contains(tx.store.pastClaims.recent, c.hash(tx.Object, tx.Op.Key.Body()))
+	return current != nil && current.claim == c || slices.Contains(tx.store.pastClaims.recent, c.hash(tx.Object, tx.Op.Key.Body()))
 }
 
 func (f *fragment) lockOf(key []byte) *lock {
@@ -105,7 +105,7 @@ func (s *Store) LockHolder(o *Object, key []byte) (_ LockOwner, locked bool) {
 	return l.LockOwner, true
 }
 
-// LockHolders yields each map with each caller that holds one of its locks.
+// LockHolders yields each object with each caller that holds one of its locks.
 func (s *Store) LockHolders() iter.Seq2[*Object, uuid.UUID] {
 	return func(yield func(*Object, uuid.UUID) bool) {
 		for _, f := range s.fragments {
@@ -129,14 +129,14 @@ func (tx *Tx) Lock() error {
 	op := tx.Op
 	tx.Get(op.Key) // a lock keeps an entry from expiring, but does not bring one back
 	next := lock{claim: op.claim(), count: 1, expiresAt: Forever}
-	switch held := tx.fragment().lockOf(op.Key.Body()); {
+	switch current := tx.fragment().lockOf(op.Key.Body()); {
 	case slices.Contains(tx.store.pastClaims.recent, op.refusalHash()):
 		return nil
-	case tx.repeats(held):
+	case tx.repeats(current):
 		tx.Result.OK = true
 		return nil
-	case held != nil:
-		next.count += held.count
+	case current != nil:
+		next.count += current.count
 	case tx.store.lockCount >= maxLocks || tx.store.lockedKeyBytes+len(op.Key) > maxLockedKeyBytes && tx.store.lockCount > 0:
 		return fault.Overload.Errorf("%v: partition %d has no room for another lock; it may hold %d, on keys of %d bytes in all",
 			tx.Object, tx.store.id, maxLocks, maxLockedKeyBytes)
@@ -152,12 +152,12 @@ func (tx *Tx) Lock() error {
 // Unlock undoes one Lock.
 func (tx *Tx) Unlock() error {
 	op := tx.Op
-	switch held := tx.fragment().lockOf(op.Key.Body()); {
-	case tx.repeats(held):
-	case held == nil || held.LockOwner != op.LockOwner():
+	switch current := tx.fragment().lockOf(op.Key.Body()); {
+	case tx.repeats(current):
+	case current == nil || current.LockOwner != op.LockOwner():
 		return fault.NotLockOwner.Errorf("the caller does not hold the lock on this key of %v", tx.Object)
 	default:
-		tx.changeLock(op.Key.Body(), lock{op.claim(), held.count - 1, held.expiresAt})
+		tx.changeLock(op.Key.Body(), lock{op.claim(), current.count - 1, current.expiresAt})
 	}
 	return nil
 }
@@ -211,13 +211,13 @@ func (tx *Tx) changeLock(key []byte, l lock) {
 
 // setLock releases the key if l's count is 0.
 func (s *Store) setLock(f *fragment, key []byte, l lock) {
-	held := f.lockOf(key)
-	if held != nil && held.LockOwner == l.LockOwner && l.reference != 0 && l.reference != held.reference {
-		s.pastClaims.add(held.hash(f.object, key))
+	current := f.lockOf(key)
+	if current != nil && current.LockOwner == l.LockOwner && l.reference != 0 && l.reference != current.reference {
+		s.pastClaims.add(current.hash(f.object, key))
 	}
 	switch {
-	case l.count > 0 && held != nil:
-		*held = l
+	case l.count > 0 && current != nil:
+		*current = l
 	case l.count > 0:
 		if f.extend().locks == nil {
 			f.locks = map[string]*lock{}
@@ -226,7 +226,7 @@ func (s *Store) setLock(f *fragment, key []byte, l lock) {
 		s.lockCount, s.lockedKeyBytes = s.lockCount+1, s.lockedKeyBytes+len(key)
 		f.account()
 	default:
-		if held != nil {
+		if current != nil {
 			delete(f.locks, string(key))
 			s.lockCount, s.lockedKeyBytes = s.lockCount-1, s.lockedKeyBytes-len(key)
 			f.account()

@@ -4,7 +4,7 @@ import "encoding/binary"
 
 // meta is what an entry holds besides its key and value. Stored, it is a byte of
 // flags and then the fields that are not zero, six bytes each; or no bytes at
-// all, as for every entry of a map that neither expires nor evicts.
+// all, as for every entry of an object that neither expires nor evicts.
 type meta [fieldCount]int64
 
 // The fields. Those that reads change are never zero once in use, so they can be
@@ -56,9 +56,9 @@ func parseMeta(stored []byte) (m meta) {
 }
 
 // storedSpan is how a duration is kept: 0 if it will never run out.
-func storedSpan(asked, ofMap Millis) int64 {
+func storedSpan(asked, ofObject Millis) int64 {
 	if asked == 0 {
-		asked = ofMap
+		asked = ofObject
 	}
 	if asked < 0 || asked > maxField {
 		return 0
@@ -66,7 +66,7 @@ func storedSpan(asked, ofMap Millis) int64 {
 	return int64(asked)
 }
 
-// deadline is when the Entry expires.
+// deadline is when the entry expires.
 func (m *meta) deadline() Millis {
 	at := Forever
 	if m[ttl] != 0 {

@@ -24,8 +24,8 @@ type Object struct {
 	// first entry. Other threads load it only to prefetch, or to ask it to evict.
 	fragments []atomic.Pointer[fragment]
 	largest   largestValue
-	// surveyed is set once an owner elsewhere has told of its largest value.
-	surveyed atomic.Bool
+	// largestReported is set once an owner elsewhere has told of its largest value.
+	largestReported atomic.Bool
 
 	// The rest is for an object that evicts, and every partition writes it.
 	_ cpu.CacheLinePad

@@ -43,8 +43,8 @@ type Terms struct {
 	// Count is a number of entries.
 	Count int64
 
-	// cutoff is the highest rank that a MakeRoom may evict.
-	cutoff rank
+	// cutoff is the highest score that a MakeRoom may evict.
+	cutoff score
 }
 
 // Operation describes op's kind.
@@ -132,7 +132,7 @@ func (op *Op) ResultBytesBound(remote bool) int {
 		return limits.ResultBytes
 	}
 	largest := int(op.Object.largestValueBytes())
-	if remote && !op.Object.surveyed.Load() {
+	if remote && !op.Object.largestReported.Load() {
 		const guessBytes = 1 << 20
 		largest = max(largest, guessBytes)
 	}

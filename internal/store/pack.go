@@ -9,7 +9,7 @@ import (
 
 // A byte array, a string or a JSON value begins with a type id and a length. The
 // entry knows the length anyway, so such a value is stored without the two, and
-// with its type as the Entry's tag. Equal values always pack alike.
+// with its type as the entry's tag. Equal values always pack alike.
 const (
 	notPacked nativemem.Tag = iota
 	packedBytes

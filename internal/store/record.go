@@ -5,7 +5,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/wire"
 )
 
-// Records is a list of changes to one map, in one flat buffer. Backups are sent
+// Records is a list of changes to one object, in one flat buffer. Backups are sent
 // the outcome of an operation in this form, and never the operation.
 type Records []byte
 
@@ -15,7 +15,7 @@ const (
 	putRecord recordKind = iota
 	deleteRecord
 	clearRecord
-	touchRecord // the Entry's meta, changed in place
+	touchRecord // the entry's meta, changed in place
 	lockRecord
 	sequenceRecord
 )
@@ -55,7 +55,7 @@ func (rs Records) each(visit func(record) error) error {
 	return nil
 }
 
-// Clears reports whether the records begin by emptying the map, which takes long.
+// Clears reports whether the records begin by emptying the object, which takes long.
 func (rs Records) Clears() bool { return len(rs) > 0 && recordKind(rs[0]) == clearRecord }
 
 // OnlyUses reports whether the records do no more than restart idle times.
@@ -67,7 +67,7 @@ func (rs Records) OnlyUses() bool {
 	}) == nil && only
 }
 
-// Apply makes the changes that m's owner made, where m has that many backups.
+// Apply makes the changes that o's owner made, where o has that many backups.
 // After an error the store lacks some of them.
 func (s *Store) Apply(o *Object, copies int, records Records) error {
 	var failure error

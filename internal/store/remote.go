@@ -35,7 +35,7 @@ func (op *Op) Decode(encoded []byte) error {
 	case op.Kind == Merge:
 		return nil
 	case op.Kind == MakeRoom:
-		op.cutoff = rank(shared)
+		op.cutoff = score(shared)
 	case op.Is(HasCursor):
 		op.Cursor = Cursor(shared)
 	case !op.Is(HasCause):
@@ -106,7 +106,7 @@ func (r *Result) Decode(encoded []byte, op *Op) {
 		return
 	}
 	op.Object.noteValue(largest)
-	if !op.Object.surveyed.Load() {
-		op.Object.surveyed.Store(true)
+	if !op.Object.largestReported.Load() {
+		op.Object.largestReported.Store(true)
 	}
 }

@@ -3,13 +3,13 @@ package store
 import "github.com/cobnut-grid/cobnut/internal/codec/wire"
 
 // ForgetSequences returns the operation, for every partition, that frees what a destroyed
-// map still keeps: the numbers of its last invalidations. It is a Sweep, so a member of a
+// object still keeps: the numbers of its last invalidations. It is a Sweep, so a member of a
 // release that does not know it takes no harm.
 func ForgetSequences(o *Object) Op {
 	return Op{Kind: Sweep, Object: o, Cause: o.typ.Destroy}
 }
 
-// Stored reports whether any partition on this member keeps anything of m. It is for any thread.
+// Stored reports whether any partition on this member keeps anything of o. It is for any thread.
 func (o *Object) Stored() bool {
 	for p := range o.fragments {
 		if o.fragments[p].Load() != nil {
@@ -19,7 +19,7 @@ func (o *Object) Stored() bool {
 	return false
 }
 
-// forgetSequence does nothing if the map is in use again, or while a near cache listens.
+// forgetSequence does nothing if the object is in use again, or while a near cache listens.
 // Those of the official clients take no notice of a number that goes back:
 //
 //  1. A cache has heard invalidation 9, and the numbers start again.

@@ -22,7 +22,7 @@ type Host interface {
 	SweepSoon()
 }
 
-// Store holds one copy of a partition: its entries of every map, in one heap.
+// Store holds one copy of a partition: its entries of every object, in one heap.
 type Store struct {
 	tx   Tx // the operation that runs now
 	id   partition.ID
@@ -62,14 +62,14 @@ func (s *Store) SetOwning(owning bool) {
 	}
 }
 
-// find returns m's fragment, or nil.
+// find returns o's fragment, or nil.
 func (s *Store) find(o *Object) *fragment { return o.fragments[s.id].Load() }
 
-// open returns m's fragment, and creates it if need be.
+// open returns o's fragment, and creates it if need be.
 func (s *Store) open(o *Object, copies int) *fragment {
 	f := s.find(o)
 	if f == nil {
-		f = &fragment{object: o, store: s, table: s.heap.NewTable(s.seed), position: int32(len(s.fragments))}
+		f = &fragment{object: o, store: s, table: s.heap.NewTable(s.seed), index: int32(len(s.fragments))}
 		s.fragments = append(s.fragments, f)
 		o.fragments[s.id].Store(f)
 	}
@@ -85,7 +85,7 @@ func (s *Store) unlist(f *fragment) {
 	if f.object.fragments[s.id].CompareAndSwap(f, nil) && f.extras != nil {
 		s.dropLocks(f)
 		f.count(Usage{})
-		f.withdraw()
+		f.stopOffering()
 	}
 }
 
@@ -93,7 +93,7 @@ func (s *Store) drop(f *fragment) {
 	s.unlist(f)
 	f.table.Drop()
 	last := len(s.fragments) - 1
-	s.fragments[f.position], s.fragments[last].position = s.fragments[last], f.position
+	s.fragments[f.index], s.fragments[last].index = s.fragments[last], f.index
 	s.fragments[last] = nil
 	s.fragments = s.fragments[:last]
 }
@@ -107,14 +107,14 @@ func (s *Store) empty(f *fragment) {
 	}
 }
 
-// tidy drops f if it is vacant, so that its map can be forgotten.
+// tidy drops f if it is vacant, so that its object can be forgotten.
 func (s *Store) tidy(f *fragment) {
 	if f != nil && f.vacant() {
 		s.drop(f)
 	}
 }
 
-// DropIf drops the maps that match, given their number of backups.
+// DropIf drops the objects that match, given their number of backups.
 func (s *Store) DropIf(match func(o *Object, copies int) bool) {
 	doomed := slices.DeleteFunc(slices.Clone(s.fragments), func(f *fragment) bool { return !match(f.object, int(f.copies)) })
 	if len(doomed) < len(s.fragments) {
@@ -130,7 +130,7 @@ func (s *Store) DropIf(match func(o *Object, copies int) bool) {
 	s.heap.Reset() // frees whole pages, without visiting an entry
 }
 
-// Has reports whether the store holds anything of m.
+// Has reports whether the store holds anything of o.
 func (s *Store) Has(o *Object) bool { return !s.find(o).vacant() }
 
 // Objects lists those that have anything in the store.
@@ -150,7 +150,7 @@ type Usage struct{ Entries, Bytes int64 }
 // Add adds other to u.
 func (u *Usage) Add(other Usage) { u.Entries, u.Bytes = u.Entries+other.Entries, u.Bytes+other.Bytes }
 
-// Usage adds up every map.
+// Usage adds up every object.
 func (s *Store) Usage() (sum Usage) {
 	for _, f := range s.fragments {
 		sum.Add(Usage{f.len(), f.table.Bytes()})
@@ -158,7 +158,7 @@ func (s *Store) Usage() (sum Usage) {
 	return sum
 }
 
-// Sequence returns the number of m's last invalidation.
+// Sequence returns the number of o's last invalidation.
 func (s *Store) Sequence(o *Object) int64 {
 	if f := s.find(o); f != nil && f.extras != nil {
 		return f.sequence
@@ -166,7 +166,7 @@ func (s *Store) Sequence(o *Object) int64 {
 	return 0
 }
 
-// EachUsage visits the maps that have entries in the store.
+// EachUsage visits the objects that have entries in the store.
 func (s *Store) EachUsage(visit func(*Object, Usage)) {
 	for _, f := range s.fragments {
 		if entries := f.len(); entries > 0 {

@@ -5,7 +5,7 @@
 // randomness of its own, and tolerates messages that are late, lost or repeated.
 //
 // The oldest member is the coordinator, and the only writer of the [State]. When
-// all older members are dead, the next claims the office. Once the others agree,
+// all older members are dead, the next claims the role. Once the others agree,
 // each disowns the older ones for good and sends its state, and the successor goes
 // on from the newest. So every member that a state lists has only ever held states
 // from that state's own history, and versions can be compared between them.

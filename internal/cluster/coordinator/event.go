@@ -8,7 +8,7 @@ import (
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
-// Event is an input: a [*Message], a local owner's [Report], a [Wish], or one of
+// Event is an input: a [*Message], a local owner's [Report], an [Intent], or one of
 // the types in this file.
 type Event interface{ applyTo(m *Machine) }
 
@@ -31,13 +31,13 @@ type Gossip struct {
 // Unsynced says whether a backup of one of this member's partitions is behind.
 type Unsynced bool
 
-// Wish is a set of requests that a member makes for itself. None is taken back.
-type Wish uint8
+// Intent is a set of requests that a member makes for itself. None is taken back.
+type Intent uint8
 
-// The wishes.
+// The intents.
 const (
 	// Promote makes a lite member hold data.
-	Promote Wish = 1 << iota
+	Promote Intent = 1 << iota
 	// HandOver moves the member's partitions to others.
 	HandOver
 	// Depart takes the member off the roster.
@@ -70,7 +70,7 @@ type Rejoin struct {
 // While there are any, the driver must keep to TickInterval.
 type Expect []string
 
-// Left ends the machine: the member is off the roster, as it wished.
+// Left ends the machine: the member is off the roster, as it asked.
 type Left struct{}
 
 func (Send) effect()    {}

@@ -43,7 +43,7 @@ func TestAMoveDropsNoCopyThatHasAPlaceAgain(t *testing.T) {
 			Table:  partition.Table{Version: 2, Rows: []*partition.Row{{Replicas: before, Target: target, Version: 1}}},
 		}}
 		m := New(Config{Partitions: 1, MovesPerMember: 1})
-		m.office = &office{replan: true, reports: []Report{{Version: 1, Ready: true}}}
+		m.coordinating = &coordinatorState{replan: true, reports: []Report{{Version: 1, Ready: true}}}
 		m.rebalance(d)
 		require.Equal(t, want, d.Rows[0].Replicas, "leaving: %v", leaving)
 	}

@@ -10,13 +10,13 @@ import (
 )
 
 const (
-	// seedPatience is how long a joiner waits for a seed that neither answers nor refuses,
+	// seedTimeout is how long a joiner waits for a seed that neither answers nor refuses,
 	// or for a call.
-	seedPatience = 700 * time.Millisecond
+	seedTimeout = 700 * time.Millisecond
 	// A member that has answered is counted on for answerLife.
 	answerLife = 2 * time.Second
-	// winnerPatience is how long the loser of a merge waits for a silent winner.
-	winnerPatience = 30 * time.Second
+	// winnerTimeout is how long the loser of a merge waits for a silent winner.
+	winnerTimeout = 30 * time.Second
 	// A member surveys its seeds and the failed members for ever, less and less
 	// often down to once in longestSurveyGap.
 	longestSurveyGap = 2 * time.Second
@@ -44,7 +44,7 @@ type search struct {
 func (s Seeds) applyTo(m *Machine) {
 	search := &m.search
 	if !search.seeded {
-		search.seeded, search.giveUpAt = true, m.now+seedPatience
+		search.seeded, search.giveUpAt = true, m.now+seedTimeout
 		if m.cfg.AwaitCall {
 			search.foundAfter = max(search.foundAfter, search.giveUpAt)
 		}
@@ -61,15 +61,15 @@ func (s *search) answered(addr string) { delete(s.unanswered, addr) }
 // dialTime is allowed for dialling a long list, such as 10.0.0.*. A busy host would
 // otherwise found a cluster before it had heard the one seed that answers.
 func (s *search) dialTime() time.Duration {
-	const seedsPerPatience = 256
-	return time.Duration(len(s.seeds)/seedsPerPatience) * seedPatience
+	const seedsPerTimeout = 256
+	return time.Duration(len(s.seeds)/seedsPerTimeout) * seedTimeout
 }
 
 func (s *search) forgetWinnerAt(addr string) {
 	s.winners = slices.DeleteFunc(s.winners, func(id Identity) bool { return id.Addr == addr })
 }
 
-func (m *Machine) awaitsWinner() bool { return len(m.search.winners) > 0 && m.now < winnerPatience }
+func (m *Machine) awaitsWinner() bool { return len(m.search.winners) > 0 && m.now < winnerTimeout }
 
 // seekCluster joins the best side that answers. If none does, it founds a
 // cluster, unless another joiner with a lower UUID is about to.
@@ -87,7 +87,7 @@ func (m *Machine) seekCluster() {
 		if m.now >= s.nextJoin {
 			s.nextJoin = m.now + retryInterval
 			self := m.cfg.Self
-			m.wish.grant(&self)
+			m.intent.grant(&self)
 			m.send(s.best.Members[0].Addr, Message{Join: &Join{Member: self, ListVersion: m.cfg.ListVersion}})
 		}
 	case m.now >= s.foundAfter && !m.awaitsWinner() && (len(s.unanswered) == 0 || m.now >= s.giveUpAt+s.dialTime()):
@@ -141,8 +141,8 @@ func (m *Machine) onJoin(j *Join) {
 	switch p := m.byID[j.Member.UUID]; {
 	case p != nil && !p.gone:
 		m.send(p.Addr, Message{Update: m.state.updateSince(0)})
-	case p == nil && m.office != nil:
-		m.office.joins = append(m.office.joins, j)
+	case p == nil && m.coordinating != nil:
+		m.coordinating.joins = append(m.coordinating.joins, j)
 	}
 }
 
@@ -158,7 +158,7 @@ func (m *Machine) seekOtherSides() {
 	for _, addr := range s.seeds {
 		missing[addr] = struct{}{}
 	}
-	if m.office != nil {
+	if m.coordinating != nil {
 		for _, d := range m.state.Roster.Departed {
 			if d.Failed {
 				missing[d.Addr] = struct{}{}

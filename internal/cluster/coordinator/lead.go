@@ -7,12 +7,12 @@ import (
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
-// quarrelPatience is how long two members that the coordinator hears may fail to
+// brokenPairTimeout is how long two members that the coordinator hears may fail to
 // hear each other, after one has given the other up, before one of them must go.
-const quarrelPatience = 2 * time.Second
+const brokenPairTimeout = 2 * time.Second
 
-// office is what only the coordinator keeps.
-type office struct {
+// coordinatorState is what only the coordinator keeps.
+type coordinatorState struct {
 	// The input since the last step.
 	joins   []*Join
 	reports []Report
@@ -58,11 +58,11 @@ func (m *Machine) lead() {
 	d := &draft{State: *m.state}
 	d.Version = m.state.Version.Next(m.self)
 
-	m.grantWishes(d)
+	m.grantIntents(d)
 	m.removeMembers(d)
 	m.planNeeds(d)
 	m.admit(d)
-	m.office.replan = m.office.replan || d.Roster != m.state.Roster
+	m.coordinating.replan = m.coordinating.replan || d.Roster != m.state.Roster
 	m.rebalance(d)
 	grantNeeds(d)
 	if d.FailedAt > d.Confirmed && m.cfg.Quorum > 0 && m.leases.current.Covers(m.cfg.Quorum, m.now, d.FailedAt) {
@@ -76,7 +76,7 @@ func (m *Machine) lead() {
 	}
 	next := d.State
 	for _, p := range m.peers {
-		if next.Roster.Member(p.ordinal) == nil && p.wish&Depart != 0 {
+		if next.Roster.Member(p.ordinal) == nil && p.intent&Depart != 0 {
 			m.surveyBack(p.Identity, Survey{Answer: true}) // it is gone by now, which is what it waits to hear
 		}
 	}
@@ -90,9 +90,9 @@ func (m *Machine) lead() {
 }
 
 func (m *Machine) sendUpdates(s *State, changed bool) {
-	whole := m.now >= m.office.nextTable
+	whole := m.now >= m.coordinating.nextTable
 	if whole {
-		m.office.nextTable = m.now + m.cfg.TableInterval
+		m.coordinating.nextTable = m.now + m.cfg.TableInterval
 	}
 	var last *Update
 	for _, p := range m.peers {
@@ -111,17 +111,17 @@ func (m *Machine) sendUpdates(s *State, changed bool) {
 	}
 }
 
-func (w Wish) grant(m *Member) {
-	m.Lite = m.Lite && w&Promote == 0
-	m.Warming = m.Warming && w&Warm == 0
-	m.Leaving = m.Leaving || w&(HandOver|Depart) != 0
+func (intent Intent) grant(m *Member) {
+	m.Lite = m.Lite && intent&Promote == 0
+	m.Warming = m.Warming && intent&Warm == 0
+	m.Leaving = m.Leaving || intent&(HandOver|Depart) != 0
 }
 
-func (m *Machine) wishOf(member *Member) Wish {
+func (m *Machine) intentOf(member *Member) Intent {
 	if p := m.byID[member.UUID]; p != nil {
-		return p.wish
+		return p.intent
 	}
-	return m.wish
+	return m.intent
 }
 
 func (m *Machine) levelOf(member *Member) Level {
@@ -131,10 +131,10 @@ func (m *Machine) levelOf(member *Member) Level {
 	return m.cfg.Self.Level
 }
 
-func (m *Machine) grantWishes(d *draft) {
+func (m *Machine) grantIntents(d *draft) {
 	for i, member := range d.Roster.Members {
 		granted := member
-		m.wishOf(&member).grant(&granted)
+		m.intentOf(&member).grant(&granted)
 		granted.Level = max(granted.Level, m.levelOf(&member))
 		if granted != member {
 			d.editRoster().Members[i] = granted
@@ -144,13 +144,13 @@ func (m *Machine) grantWishes(d *draft) {
 
 // removeMembers takes the dead and the departing off the roster and the table.
 func (m *Machine) removeMembers(d *draft) {
-	if p := m.worstQuarreller(); p != nil {
+	if p := m.worstConnected(); p != nil {
 		p.gone = true
 	}
 	doubts, confirming := m.doubtsItself(), m.awaitsConfirmation()
 	var removed []partition.Member
 	for _, member := range d.Roster.Members {
-		p, departs := m.byID[member.UUID], m.wishOf(&member)&Depart != 0
+		p, departs := m.byID[member.UUID], m.intentOf(&member)&Depart != 0
 		if (!departs || confirming) && (p == nil || !m.dead(p) || doubts && !p.gone) {
 			continue
 		}
@@ -175,7 +175,7 @@ func (m *Machine) removeMembers(d *draft) {
 }
 
 // awaitsConfirmation reports whether a quorum has yet to confirm the last failure, and
-// can. Members that wish to depart stay meanwhile. Otherwise:
+// can. Members that intend to depart stay meanwhile. Otherwise:
 //  1. After a split, an owner on the majority side has its quorum's lease, and acknowledges a write.
 //  2. A member departs before the coordinator has that lease too, so the side is never confirmed.
 //  3. The side, now the smaller, loses the merge and the write.
@@ -203,17 +203,17 @@ func (m *Machine) doubtsItself() bool {
 		}
 	}
 	if undecided && 2*silent > len(m.state.Roster.Members) {
-		m.office.doubtUntil = m.now + 2*heartbeatInterval
+		m.coordinating.doubtUntil = m.now + 2*heartbeatInterval
 	}
-	return m.now < m.office.doubtUntil
+	return m.now < m.coordinating.doubtUntil
 }
 
-// worstQuarreller returns the member that is part of the most broken pairs, and
+// worstConnected returns the member that is part of the most broken pairs, and
 // of two such the younger. Partitions that a broken pair shares cannot be written.
-func (m *Machine) worstQuarreller() (worst *peer) {
-	var quarrels map[partition.Member]int
+func (m *Machine) worstConnected() (worst *peer) {
+	var brokenPairs map[partition.Member]int
 	for _, p := range m.peers {
-		if m.dead(p) || m.now-p.complainedAt < quarrelPatience {
+		if m.dead(p) || m.now-p.complainedAt < brokenPairTimeout {
 			continue
 		}
 		for _, ordinal := range p.unreachable {
@@ -221,19 +221,19 @@ func (m *Machine) worstQuarreller() (worst *peer) {
 			if other == nil || ordinal == m.self {
 				continue
 			}
-			if accused := m.byID[other.UUID]; m.dead(accused) || accused.heard < p.complainedAt+quarrelPatience {
+			if accused := m.byID[other.UUID]; m.dead(accused) || accused.heard < p.complainedAt+brokenPairTimeout {
 				continue
 			}
-			if quarrels == nil {
-				quarrels = map[partition.Member]int{}
+			if brokenPairs == nil {
+				brokenPairs = map[partition.Member]int{}
 			}
-			quarrels[p.ordinal]++
-			quarrels[ordinal]++
+			brokenPairs[p.ordinal]++
+			brokenPairs[ordinal]++
 		}
 	}
 	most := 1
 	for _, p := range m.peers {
-		if n := quarrels[p.ordinal]; n >= most {
+		if n := brokenPairs[p.ordinal]; n >= most {
 			worst, most = p, n
 		}
 	}
@@ -241,10 +241,10 @@ func (m *Machine) worstQuarreller() (worst *peer) {
 }
 
 func (m *Machine) admit(d *draft) {
-	for _, j := range m.office.joins {
+	for _, j := range m.coordinating.joins {
 		member := j.Member
 		taken := func(other Member) bool { return other.UUID == member.UUID || other.Addr == member.Addr }
-		if m.wish&Depart != 0 || slices.ContainsFunc(d.Roster.Members, taken) {
+		if m.intent&Depart != 0 || slices.ContainsFunc(d.Roster.Members, taken) {
 			continue
 		}
 		if member.Level < d.Planned.Level {
@@ -259,5 +259,5 @@ func (m *Machine) admit(d *draft) {
 		member.Ordinal = roster.LastOrdinal
 		roster.Members = append(roster.Members, member)
 	}
-	m.office.joins = nil
+	m.coordinating.joins = nil
 }

@@ -82,7 +82,7 @@ func (m *Machine) planNeeds(d *draft) {
 		wanted = wanted.with(p.need)
 	}
 	if !d.Planned.Covers(wanted) && wanted.Level <= d.Roster.Level() {
-		d.Planned, m.office.replan = d.Planned.with(wanted), true
+		d.Planned, m.coordinating.replan = d.Planned.with(wanted), true
 	}
 }
 

@@ -49,7 +49,7 @@ type Machine struct {
 	// ended is set with Rejoin or Left.
 	ended bool
 
-	wish     Wish
+	intent   Intent
 	need     Need
 	unsynced bool
 
@@ -60,11 +60,11 @@ type Machine struct {
 	// gossip holds the members that the failure detector takes for alive.
 	gossip map[uuid.UUID]struct{}
 
-	search   search
-	recalls  recalls
-	leases   leases
-	claiming bool
-	office   *office // set on the coordinator
+	search       search
+	recalls      recalls
+	leases       leases
+	claiming     bool
+	coordinating *coordinatorState // set on the coordinator
 }
 
 // New returns the machine of a member that has yet to join.
@@ -104,9 +104,9 @@ func (m *Machine) Step(now time.Duration, events []Event, out []Effect) []Effect
 	return out
 }
 
-func (w Wish) applyTo(m *Machine) {
-	m.wish |= w
-	if m.state == nil && m.wish&Depart != 0 {
+func (intent Intent) applyTo(m *Machine) {
+	m.intent |= intent
+	if m.state == nil && m.intent&Depart != 0 {
 		m.end(Left{})
 	}
 	m.beatSoon()
@@ -120,8 +120,8 @@ func (u Unsynced) applyTo(m *Machine) {
 }
 
 func (r Report) applyTo(m *Machine) {
-	if m.office != nil {
-		m.office.reports = append(m.office.reports, r)
+	if m.coordinating != nil {
+		m.coordinating.reports = append(m.coordinating.reports, r)
 	} else if p := m.coordinator(); p != nil {
 		m.send(p.Addr, Message{Report: &r})
 	}
@@ -159,8 +159,8 @@ func (m *Machine) onPeerMessage(p *peer, msg *Message) {
 		m.onClaim(p, msg.Claim)
 	case msg.Promise != nil:
 		m.onPromise(p, msg.Promise)
-	case msg.Report != nil && m.office != nil:
-		m.office.reports = append(m.office.reports, *msg.Report)
+	case msg.Report != nil && m.coordinating != nil:
+		m.coordinating.reports = append(m.coordinating.reports, *msg.Report)
 	case msg.Abandon != nil && !msg.Abandon.lists(m.cfg.Self.UUID):
 		m.abandon(msg.Abandon)
 	}
@@ -174,7 +174,7 @@ func (m *Machine) adopt(from Identity, u *Update) {
 	case next.Roster.Find(m.cfg.Self.UUID) != nil:
 		m.install(next)
 	case m.state == nil:
-	case m.wish&Depart != 0:
+	case m.intent&Depart != 0:
 		m.end(Left{})
 	default:
 		m.meet(from, next.side())

@@ -63,9 +63,9 @@ type Join struct {
 type Heartbeat struct {
 	To      uuid.UUID
 	Version partition.Version
-	Wish    Wish
-	Level   Level `json:",omitzero"`
-	Need    Need  `json:",omitzero"`
+	Intent  Intent `json:"Wish"`
+	Level   Level  `json:",omitzero"`
+	Need    Need   `json:",omitzero"`
 	// Unsynced means that a backup of one of the sender's partitions is behind.
 	Unsynced bool `json:",omitzero"`
 	// Unreachable lists members that the sender has given up on.

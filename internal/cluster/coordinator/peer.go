@@ -31,7 +31,7 @@ type peer struct {
 	// From its heartbeats.
 	version, cleared partition.Version
 	shared           partition.Version // the newest that both are known to have had
-	wish             Wish
+	intent           Intent
 	level            Level
 	need             Need
 	unsynced         bool
@@ -169,7 +169,7 @@ func (m *Machine) sendHeartbeats() {
 		}
 		p.nextBeat = m.now + heartbeatInterval
 		m.send(p.Addr, Message{Heartbeat: &Heartbeat{
-			To: p.UUID, Version: m.state.Version, Wish: m.wish, Level: m.cfg.Self.Level, Need: m.need, Unsynced: m.unsynced, Unreachable: unreachable,
+			To: p.UUID, Version: m.state.Version, Intent: m.intent, Level: m.cfg.Self.Level, Need: m.need, Unsynced: m.unsynced, Unreachable: unreachable,
 			Sent: m.now, Echo: p.sent, Cleared: m.leases.cleared,
 		}})
 	}
@@ -186,7 +186,7 @@ func (m *Machine) onHeartbeat(p *peer, h *Heartbeat) {
 		p.complainedAt = m.now
 	}
 	p.hasVersion(h.Version, m.state.Version)
-	p.wish, p.level, p.need, p.unsynced, p.unreachable = p.wish|h.Wish, h.Level, h.Need, h.Unsynced, h.Unreachable
+	p.intent, p.level, p.need, p.unsynced, p.unreachable = p.intent|h.Intent, h.Level, h.Need, h.Unsynced, h.Unreachable
 	m.leases.stale = m.leases.stale || h.Echo > p.echo || h.Cleared > p.cleared
 	p.sent, p.echo, p.cleared = h.Sent, max(p.echo, h.Echo), max(p.cleared, h.Cleared)
 }

@@ -12,7 +12,7 @@ const restInterval = 5 * time.Second
 
 // rebalance ends the moves that were reported, and starts the next few.
 func (m *Machine) rebalance(d *draft) {
-	o := m.office
+	o := m.coordinating
 	resting := len(o.resting)
 	maps.DeleteFunc(o.resting, func(_ partition.ID, until time.Duration) bool { return m.now >= until })
 	if !o.replan && len(o.reports) == 0 && len(o.resting) == resting {
@@ -49,7 +49,7 @@ func callOffShrinkingMoves(d *draft) {
 }
 
 func (m *Machine) endMoves(d *draft) (done int) {
-	o := m.office
+	o := m.coordinating
 	for _, report := range o.reports {
 		row := *d.Rows[report.Partition]
 		if row.Version != report.Version || !row.Moving() {
@@ -92,7 +92,7 @@ func plan(d *draft) []partition.Replicas {
 // startMoves returns how many partitions are not yet where they should be.
 // Those that are short of copies go first.
 func (m *Machine) startMoves(d *draft) (pending int) {
-	o := m.office
+	o := m.coordinating
 	load := moveLoad{}
 	var short, rest []int
 	for p, row := range d.Rows {

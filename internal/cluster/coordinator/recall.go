@@ -11,7 +11,7 @@ import (
 //  2. A starts again, finds nobody on its list, and acknowledges k = 2 alone.
 //  3. B finds A. A loses the merge, and k is 1 again.
 const (
-	// recallInterval leaves room for several calls within seedPatience.
+	// recallInterval leaves room for several calls within seedTimeout.
 	recallInterval = 200 * time.Millisecond
 	// recallLife ends the calls to an address that is not a seed, which may be given to a stranger.
 	recallLife = 10 * time.Minute

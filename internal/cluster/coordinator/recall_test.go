@@ -45,9 +45,9 @@ func TestOnlyAStarterThatMayBeCalledWaits(t *testing.T) {
 	plain.Step(0, []Event{Seeds{}}, nil)
 	require.NotNil(t, plain.state)
 	waiting.Step(0, []Event{Seeds{}}, nil)
-	waiting.Step(seedPatience-1, nil, nil)
+	waiting.Step(seedTimeout-1, nil, nil)
 	require.Nil(t, waiting.state)
-	waiting.Step(seedPatience, nil, nil)
+	waiting.Step(seedTimeout, nil, nil)
 	require.NotNil(t, waiting.state)
 }
 

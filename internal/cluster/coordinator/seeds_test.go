@@ -10,7 +10,7 @@ import (
 )
 
 func TestAJoinerWaitsLongerForALongListOfSeeds(t *testing.T) {
-	for count, want := range map[int]time.Duration{1: seedPatience, 3 * 256: 4 * seedPatience} {
+	for count, want := range map[int]time.Duration{1: seedTimeout, 3 * 256: 4 * seedTimeout} {
 		m := New(Config{Self: Member{Identity: Identity{UUID: uuid.New(), Addr: "self"}}, Partitions: 1, TableInterval: time.Minute})
 		var seeds Seeds
 		for i := range count {

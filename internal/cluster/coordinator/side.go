@@ -88,7 +88,7 @@ func (m *Machine) sharedWith(id uuid.UUID) partition.Version {
 	return 0
 }
 
-// hasLeft reports whether a member was removed at its own wish, and so speaks for no side.
+// hasLeft reports whether a member was removed at its own request, and so speaks for no side.
 func (m *Machine) hasLeft(id uuid.UUID) bool {
 	d := m.state.Roster.Departure(id)
 	return d != nil && !d.Failed
@@ -129,7 +129,7 @@ func (m *Machine) heardOf(from Identity, theirs *Side) {
 	case theirs == nil || m.hasLeft(from.UUID):
 	case theirs.Cluster == m.state.Cluster && theirs.Version < m.sharedWith(from.UUID):
 		// It has said better since, and may be dead by now.
-	case theirs.DisownsYou && m.wish&Depart != 0:
+	case theirs.DisownsYou && m.intent&Depart != 0:
 		m.end(Left{})
 	case theirs.Cluster != m.state.Cluster || theirs.DisownsYou:
 		m.meet(from, theirs)
@@ -171,7 +171,7 @@ func (m *Machine) meet(from Identity, theirs *Side) {
 }
 
 func (m *Machine) abandon(winner *Side) {
-	if m.wish&Depart != 0 {
+	if m.intent&Depart != 0 {
 		m.end(Left{})
 		return
 	}

@@ -3,7 +3,7 @@ package coordinator
 // govern does this member's duty, if it is the oldest alive.
 func (m *Machine) govern() {
 	switch {
-	case m.office != nil:
+	case m.coordinating != nil:
 	case m.coordinator() == nil:
 		m.claim()
 	default:
@@ -11,7 +11,7 @@ func (m *Machine) govern() {
 			p.agreed = false
 		}
 	}
-	if m.office != nil {
+	if m.coordinating != nil {
 		m.lead()
 	}
 }
@@ -25,7 +25,7 @@ func (m *Machine) disownOlder(than *peer) {
 	}
 }
 
-// claim takes office once every member has promised or is dead. Nobody disowns
+// claim makes the member the coordinator once every member has promised or is dead. Nobody disowns
 // the older members until all have agreed that they are dead: if one came back
 // to a divided cluster, those who had disowned it would be lost together.
 func (m *Machine) claim() {
@@ -43,7 +43,7 @@ func (m *Machine) claim() {
 		// Whoever has not promised may hold a state from outside this history.
 		p.gone = p.gone || !p.promised
 	}
-	m.office = &office{replan: true, nextTable: m.now + m.cfg.TableInterval}
+	m.coordinating = &coordinatorState{replan: true, nextTable: m.now + m.cfg.TableInterval}
 }
 
 // canvass sends the claim to the living members that have not answered, and
@@ -81,7 +81,7 @@ func (m *Machine) onClaim(p *peer, c *Claim) {
 
 func (m *Machine) onPromise(p *peer, promise *Promise) {
 	switch {
-	case m.office != nil:
+	case m.coordinating != nil:
 	case !promise.Binding && !p.agreed:
 		p.agreed, p.nextRetry = true, m.now
 	case promise.Binding && m.claiming:

@@ -26,7 +26,7 @@ func newNonce() []byte { return []byte(rand.Text()) }
 
 func (ch *challenge) proof(by string) []byte {
 	r := &ch.request
-	return ch.cfg.Secret.Prove(by, r.Nonce, ch.nonce, []byte(ch.cfg.Terms.Cluster), []byte(r.Lane), r.From[:], r.To[:])
+	return ch.cfg.Secret.Prove(by, r.Nonce, ch.nonce, []byte(ch.cfg.Terms.Cluster), []byte(r.Purpose), r.From[:], r.To[:])
 }
 
 func (ch *challenge) check(h hello, by string) error {

@@ -36,7 +36,7 @@ func TestAProofIsGoodForOneConnection(t *testing.T) {
 		accepted <- struct{}{}
 		return newInbox(), nil
 	}, func(cfg *Config) { cfg.Terms.Secret, cfg.Secret = true, "kernel" })
-	request := hello{Lane: Data, Nonce: []byte("always the same")}
+	request := hello{Purpose: Data, Nonce: []byte("always the same")}
 	var firstProof []byte
 	for _, replay := range []bool{false, true} {
 		conn, err := net.Dial("tcp", addr)

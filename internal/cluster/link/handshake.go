@@ -21,14 +21,14 @@ const Version = 1
 
 const helloBytes = 4 << 10
 
-// Lane is what a connection is for. Control has one of its own, so that nothing
+// Purpose is what a connection is for. Control has one of its own, so that nothing
 // about membership ever queues behind data.
-type Lane string
+type Purpose string
 
-// The lanes.
+// The purposes.
 const (
-	Control Lane = "control"
-	Data    Lane = "data"
+	Control Purpose = "control"
+	Data    Purpose = "data"
 )
 
 // Terms are what two members must agree on.
@@ -65,7 +65,7 @@ func (e *MismatchError) OtherCluster() bool { return e.Theirs.Cluster != e.Ours.
 
 type hello struct {
 	Terms
-	Lane     Lane      `json:",omitzero"`
+	Purpose  Purpose   `json:"Lane,omitzero"`
 	From, To uuid.UUID `json:",omitzero"`
 	// Refusal is in an answer that ends the connection.
 	Refusal string `json:",omitzero"`
@@ -131,7 +131,7 @@ func (c *Conn) handshake(in []byte) (consumed int) {
 func (cfg *Config) Open(conn *netio.Conn, handshakeDone func()) netio.Handler {
 	c := &Conn{Conn: conn, cfg: cfg}
 	welcome := func(request hello, proof []byte) (err error) {
-		c.Lane, c.Peer = request.Lane, request.From
+		c.Purpose, c.Peer = request.Purpose, request.From
 		if c.handler, err = cfg.Accept(c, request.To); err != nil {
 			c.sayHello(hello{Refusal: err.Error(), Proof: proof})
 			return err
@@ -141,8 +141,8 @@ func (cfg *Config) Open(conn *netio.Conn, handshakeDone func()) netio.Handler {
 		return nil
 	}
 	c.greet = func(request hello, err error) error {
-		if err == nil && request.Lane != Control && request.Lane != Data {
-			err = fmt.Errorf("a member's hello names the lane %.20q", request.Lane)
+		if err == nil && request.Purpose != Control && request.Purpose != Data {
+			err = fmt.Errorf("a member's hello names the purpose %.20q", request.Purpose)
 		}
 		if err != nil {
 			return c.refuse(err)
@@ -178,14 +178,14 @@ func (c *Conn) refuse(err error) error {
 //
 // The connection is never paused for a budget: it brings only replies, which
 // others are waiting for.
-func (cfg *Config) Dial(ctx context.Context, addr string, lane Lane, from, to uuid.UUID, open func(*Conn) Handler) (*Conn, error) {
+func (cfg *Config) Dial(ctx context.Context, addr string, purpose Purpose, from, to uuid.UUID, open func(*Conn) Handler) (*Conn, error) {
 	resolved, err := netaddr.Resolve(ctx, addr)
 	if err != nil {
 		return nil, err
 	}
 	outcome := make(chan error, 2)
-	c := &Conn{Lane: lane, Peer: from, cfg: cfg, onClose: func(cause error) { outcome <- cause }}
-	request := hello{Lane: lane, From: from, To: to}
+	c := &Conn{Purpose: purpose, Peer: from, cfg: cfg, onClose: func(cause error) { outcome <- cause }}
+	request := hello{Purpose: purpose, From: from, To: to}
 	c.greet = func(h hello, err error) error {
 		if err == nil && h.Refusal != "" {
 			err = errors.New(h.Refusal)

@@ -39,9 +39,9 @@ type Handler interface {
 // Conn is a connection to another member, after the handshake.
 type Conn struct {
 	*netio.Conn
-	// Lane and Peer are what the dialler said of the connection and of itself.
-	Lane Lane
-	Peer uuid.UUID
+	// Purpose and Peer are what the dialler said of the connection and of itself.
+	Purpose Purpose
+	Peer    uuid.UUID
 
 	cfg    *Config
 	closed atomic.Bool

@@ -24,9 +24,9 @@ import (
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 const (
-	patience   = 30 * time.Second
-	frameBytes = 1 << 20
-	goodHello  = `{"Version":1,"Cluster":"dev","Partitions":7,"Lane":"data"}`
+	testTimeout = 30 * time.Second
+	frameBytes  = 1 << 20
+	goodHello   = `{"Version":1,"Cluster":"dev","Partitions":7,"Lane":"data"}`
 )
 
 func framed(content string) []byte {
@@ -56,7 +56,7 @@ func receive[T any](t *testing.T, ch <-chan T) (v T) {
 	t.Helper()
 	select {
 	case v = <-ch:
-	case <-time.After(patience):
+	case <-time.After(testTimeout):
 		t.Fatal("timed out")
 	}
 	return v
@@ -97,7 +97,7 @@ func dial(ctx context.Context, cfg Config, addr string) (*Conn, error) {
 func TestFramesArriveWholeAndInOrderAtASlowHandler(t *testing.T) {
 	in := newInbox()
 	cfg, addr := listen(t, func(c *Conn, to uuid.UUID) (Handler, error) {
-		if c.Lane != Data || c.Peer != (uuid.UUID{1}) || to != (uuid.UUID{2}) {
+		if c.Purpose != Data || c.Peer != (uuid.UUID{1}) || to != (uuid.UUID{2}) {
 			return nil, errors.New("the hello was misread")
 		}
 		return in, nil
@@ -117,7 +117,7 @@ func TestFramesArriveWholeAndInOrderAtASlowHandler(t *testing.T) {
 	}
 	c.Write(make([]byte, frameBytes+1))
 	require.ErrorContains(t, receive(t, in.closed), "1048577 bytes, and the limit is 1048576")
-	require.Eventually(t, c.Closed, patience, time.Millisecond)
+	require.Eventually(t, c.Closed, testTimeout, time.Millisecond)
 }
 
 func TestRefusalsSayWhy(t *testing.T) {
@@ -144,7 +144,7 @@ func TestBadHelloEndsTheConnection(t *testing.T) {
 	} {
 		conn, err := net.Dial("tcp", addr)
 		require.NoError(t, err)
-		require.NoError(t, conn.SetDeadline(time.Now().Add(patience)))
+		require.NoError(t, conn.SetDeadline(time.Now().Add(testTimeout)))
 		_, err = conn.Write(slices.Concat([]byte(Preamble), hello, framed("more")))
 		require.NoError(t, err)
 		_, err = io.ReadAll(conn)

@@ -77,7 +77,7 @@ type Call struct {
 const overheadBytes = 384
 
 // Keep lets c outlive the batch that brought it. The engine calls it before it
-// queues c or sets it aside; a call that finishes at once is never copied.
+// queues c or defers it; a call that finishes at once is never copied.
 // remote says that the call may run on another member.
 func (c *Call) Keep(remote bool) {
 	if c.HeldBytes > 0 {
@@ -110,8 +110,8 @@ func (c *Call) TrimmedBytes() int { return overheadBytes + c.argBytes() }
 
 func (c *Call) argBytes() int { return len(c.Key) + len(c.Value) + len(c.Expected) + len(c.Pairs) }
 
-// Uncharge takes a kept call off its origin's budget, because it waits for a lock:
-// the unlock may be behind it on the same connection. The lock's owner bounds it,
+// Uncharge takes a kept call off its origin's budget, because it waits in a line:
+// the call that would wake it may be behind it on the same connection. The partition's owner bounds it,
 // so it gives up the spare room of its buffers.
 func (c *Call) Uncharge() {
 	if c.Result.Data = nil; cap(c.Args) > c.argBytes()+overheadBytes {
@@ -167,8 +167,8 @@ func (c *Call) doubtRefusal() {
 	case kind == fault.OutOfMemory: // which is documented to keep a PutAll's earlier entries
 	case kind == fault.Shutdown && c.Repeatable(): // its client sends it again
 	default:
-		c.Result.Err = fault.Indeterminate.Errorf("a write to map %q in partition %d may or may not have taken effect, in whole or in part. Its next attempt failed: %v",
-			c.Object.Name(), c.Partition, err)
+		c.Result.Err = fault.Indeterminate.Errorf("a write to %v in partition %d may or may not have taken effect, in whole or in part. Its next attempt failed: %v",
+			c.Object, c.Partition, err)
 	}
 }
 

@@ -128,7 +128,7 @@ func (e *Engine) mayForward() bool {
 	return view == nil || len(view.Roster.Members) > 1
 }
 
-// SetView tells the partitions of a new view, through the priority lanes. One
+// SetView tells the partitions of a new view, through the priority queues. One
 // thread at a time may call it.
 func (e *Engine) SetView(view *replica.View) {
 	old := e.view.Swap(view)

@@ -12,7 +12,7 @@ import (
 // turnTime is about the longest that a wake-up takes, which is when it sweeps.
 const turnTime = time.Millisecond
 
-// pacer lets the timed wake-ups of one thread's partitions into its lane in turns,
+// pacer lets the timed wake-ups of one thread's partitions into its priority queue in turns,
 // so that calls run between them and do not wait for every partition to sweep. A
 // turn is one wake-up, and one more for each turnTime that calls kept the last
 // turn waiting, so slow calls cannot starve them either.

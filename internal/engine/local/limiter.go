@@ -13,8 +13,8 @@ import (
 // each add one past the cap. A nil Limiter caps nothing.
 type Limiter struct {
 	Most int64
-	// Patience is how long a call waits for room.
-	Patience time.Duration
+	// Timeout is how long a call waits for room.
+	Timeout time.Duration
 	// Property names the setting of Most.
 	Property string
 
@@ -31,10 +31,10 @@ func (l *Limiter) Add(n int64) {
 // Full reports whether a new call has to wait.
 func (l *Limiter) Full() bool { return l != nil && l.inFlight.Load() >= l.Most }
 
-// Counts returns the calls in flight, and how many have run out of patience.
+// Counts returns the calls in flight, and how many have timed out.
 func (l *Limiter) Counts() (inFlight, rejected int64) { return l.inFlight.Load(), l.rejected.Load() }
 
-// Overload is the error of a call that has run out of patience.
+// Overload is the error of a call that has timed out.
 func (l *Limiter) Overload() error {
 	l.rejected.Add(1)
 	return fault.Overload.Errorf("%d calls are in flight, the most that %s allows; this one did not run", l.Most, l.Property)
@@ -45,7 +45,7 @@ func (l *Limiter) Await(ctx context.Context) error {
 	if !l.Full() {
 		return nil
 	}
-	deadline, room := time.Now().Add(l.Patience), false
+	deadline, room := time.Now().Add(l.Timeout), false
 	err := Poll(ctx, func() bool {
 		room = !l.Full()
 		return room || !time.Now().Before(deadline)

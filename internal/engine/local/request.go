@@ -63,11 +63,11 @@ type Request struct {
 	pool      *Pool
 	starter   Starter
 	finished  chan struct{} // has room for the one signal
-	held      bool          // the call will finish later
+	kept      bool          // the call will finish later
 	mayWait   bool          // it has that trait
 	abandoned bool          // it has yet to, and nobody waits
-	bytes     int64         // of a held call
-	parted    atomic.Bool   // set by the first of its finishing and its abandoning
+	bytes     int64         // of a kept call
+	settled   atomic.Bool   // set by the first of its finishing and its abandoning
 	// cancellation is cancelled when the context ends, after which the request is not used again.
 	cancellation call.Cancellation
 }
@@ -160,10 +160,10 @@ func (p *Pool) DoIn(ctx context.Context, c call.Call) store.Result {
 
 func (r *Request) run(ctx context.Context) error {
 	c := r.Call
-	c.Origin, c.Cancellation, r.held, r.mayWait = (*waiter)(r), &r.cancellation, false, c.Is(store.MayWait)
+	c.Origin, c.Cancellation, r.kept, r.mayWait = (*waiter)(r), &r.cancellation, false, c.Is(store.MayWait)
 	r.starter.Start(ctx, c)
 	r.starter.Flush()
-	if r.held {
+	if r.kept {
 		select {
 		case <-r.finished:
 		case <-ctx.Done():
@@ -172,7 +172,7 @@ func (r *Request) run(ctx context.Context) error {
 			}
 			r.abandoned = true
 			r.cancellation.Cancel()
-			if !r.parted.Swap(true) {
+			if !r.settled.Swap(true) {
 				r.pool.abandonedBytes.Add(r.bytes)
 			}
 			return ctx.Err()
@@ -195,8 +195,8 @@ func (r *Request) withdraw(ctx context.Context) error {
 type waiter Request
 
 func (w *waiter) Hold(c *call.Call) {
-	w.held, w.bytes = true, int64(c.Bytes()+cap(c.Pairs))
-	w.parted.Store(false)
+	w.kept, w.bytes = true, int64(c.Bytes()+cap(c.Pairs))
+	w.settled.Store(false)
 	w.pool.Limiter.Add(1)
 }
 
@@ -207,7 +207,7 @@ func (w *waiter) Complete(_ *call.Thread, c *call.Call) {
 		w.Release(0)
 	}
 	if c.HeldBytes > 0 {
-		if w.parted.Swap(true) {
+		if w.settled.Swap(true) {
 			w.pool.abandonedBytes.Add(-w.bytes)
 		}
 		w.finished <- struct{}{}

@@ -10,13 +10,13 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/store"
 )
 
-// waitingRoom holds the calls that were set aside before they ran. The budgets
-// of their origins bound it. Each map has a line of its own: its calls keep
-// their order, and do not hold up another map's.
-type waitingRoom struct {
-	lines []*backlog
+// deferredCalls holds the calls that were deferred before they ran. The budgets
+// of their origins bound it. Each object has a queue of its own: its calls keep
+// their order, and do not hold up another object's.
+type deferredCalls struct {
+	queues []*deferredQueue
 	// withdrawn has the forwarded calls that must fail when their turn comes, if they are here.
-	// Their members' budgets bound it, and it is emptied with the room.
+	// Their members' budgets bound it, and it is emptied with the queues.
 	withdrawn map[forwardID]bool
 }
 
@@ -25,108 +25,108 @@ type forwardID struct {
 	id   int64
 }
 
-func (w *waitingRoom) withdraw(link *Link, id int64) {
-	if w.any() {
-		put(&w.withdrawn, forwardID{link, id}, true)
+func (d *deferredCalls) withdraw(link *Link, id int64) {
+	if d.any() {
+		put(&d.withdrawn, forwardID{link, id}, true)
 	}
 }
 
-func (w *waitingRoom) isWithdrawn(c *call.Call) bool {
+func (d *deferredCalls) isWithdrawn(c *call.Call) bool {
 	link, forwarded := c.Origin.(*Link)
-	return forwarded && w.withdrawn[forwardID{link, c.ID}]
+	return forwarded && d.withdrawn[forwardID{link, c.ID}]
 }
 
-type backlog struct {
-	m     *store.Object
-	calls fifo.Queue[waiter]
+type deferredQueue struct {
+	object *store.Object
+	calls  fifo.Queue[timedCall]
 }
 
-type waiter struct {
+type timedCall struct {
 	call  *call.Call
 	since time.Duration
 }
 
-func (w *waitingRoom) any() bool { return len(w.lines) > 0 }
+func (d *deferredCalls) any() bool { return len(d.queues) > 0 }
 
-func (w *waitingRoom) find(m *store.Object) int {
-	return slices.IndexFunc(w.lines, func(l *backlog) bool { return l.m == m })
+func (d *deferredCalls) find(object *store.Object) int {
+	return slices.IndexFunc(d.queues, func(q *deferredQueue) bool { return q.object == object })
 }
 
-func (w *waitingRoom) holds(m *store.Object) bool { return w.any() && w.find(m) >= 0 }
+func (d *deferredCalls) holds(object *store.Object) bool { return d.any() && d.find(object) >= 0 }
 
-func (w *waitingRoom) lineOf(m *store.Object) *fifo.Queue[waiter] {
-	i := w.find(m)
+func (d *deferredCalls) queueOf(object *store.Object) *fifo.Queue[timedCall] {
+	i := d.find(object)
 	if i < 0 {
-		i, w.lines = len(w.lines), append(w.lines, &backlog{m: m})
+		i, d.queues = len(d.queues), append(d.queues, &deferredQueue{object: object})
 	}
-	return &w.lines[i].calls
+	return &d.queues[i].calls
 }
 
-func (w *waitingRoom) dropEmptyLines() {
-	w.lines = slices.DeleteFunc(w.lines, func(l *backlog) bool { return l.calls.Len() == 0 })
-	if len(w.lines) == 0 {
-		w.withdrawn = nil
+func (d *deferredCalls) dropEmptyQueues() {
+	d.queues = slices.DeleteFunc(d.queues, func(q *deferredQueue) bool { return q.calls.Len() == 0 })
+	if len(d.queues) == 0 {
+		d.withdrawn = nil
 	}
 }
 
-func (w *waitingRoom) each(visit func(*call.Call)) {
-	for _, l := range w.lines {
-		for i := range l.calls.Len() {
-			visit(l.calls.At(i).call)
+func (d *deferredCalls) each(visit func(*call.Call)) {
+	for _, q := range d.queues {
+		for i := range q.calls.Len() {
+			visit(q.calls.At(i).call)
 		}
 	}
 }
 
-func (w *waitingRoom) remove(take func(*call.Call) bool) {
-	for _, l := range w.lines {
-		l.calls.Filter(func(w *waiter) bool { return !take(w.call) })
+func (d *deferredCalls) remove(take func(*call.Call) bool) {
+	for _, q := range d.queues {
+		q.calls.Filter(func(w *timedCall) bool { return !take(w.call) })
 	}
-	w.dropEmptyLines()
+	d.dropEmptyQueues()
 }
 
-// setAside takes a call that has been kept.
-func (p *Partition) setAside(c *call.Call) {
+// deferCall takes a call that has been kept.
+func (p *Partition) deferCall(c *call.Call) {
 	now := p.cfg.Host.Now()
 	p.alone = false
-	p.waiting.lineOf(c.Object).Push(waiter{c, now})
+	p.deferred.queueOf(c.Object).Push(timedCall{c, now})
 	p.cfg.Host.WakeAt(p.id, now+pollInterval)
 }
 
-// putBack sets calls aside that had no effect, ahead of those that came later.
-func (p *Partition) putBack(calls []waiter) {
+// putBack defers calls that had no effect, ahead of those that came later.
+func (p *Partition) putBack(calls []timedCall) {
 	for _, w := range slices.Backward(calls) {
 		if w.since == 0 {
 			w.since = p.cfg.Host.Now()
 		}
 		w.call.Result.Reset()
-		p.waiting.lineOf(w.call.Object).PushFront(w)
+		p.deferred.queueOf(w.call.Object).PushFront(w)
 	}
 	if len(calls) > 0 {
 		p.wakeSoon()
 	}
 }
 
-// resume tries the calls at the front of each line.
+// resume tries the calls at the front of each queue.
 func (p *Partition) resume(t *call.Thread, now time.Duration) {
-	for _, l := range p.waiting.lines {
-		for l.calls.Len() > 0 {
-			w := l.calls.Pop()
+	for _, q := range p.deferred.queues {
+		for q.calls.Len() > 0 {
+			w := q.calls.Pop()
 			if p.resumeCall(t, w.call) {
 				continue
 			}
 			if now-w.since < p.cfg.CallTimeout {
-				l.calls.PushFront(w)
+				q.calls.PushFront(w)
 				break
 			}
 			w.call.Fail(t, p.timeout(w.call))
 		}
 	}
-	p.waiting.dropEmptyLines()
+	p.deferred.dropEmptyQueues()
 }
 
 func (p *Partition) timeout(c *call.Call) error {
-	return fault.Timeout.Errorf("a call on map %q waited %v for partition %d, and had no effect (hazelcast.operation.call.timeout.millis)",
-		c.Object.Name(), p.cfg.CallTimeout, p.id)
+	return fault.Timeout.Errorf("a call on %v waited %v for partition %d, and had no effect (hazelcast.operation.call.timeout.millis)",
+		c.Object, p.cfg.CallTimeout, p.id)
 }
 
 // overdue is the error of a call that may have run.

@@ -8,19 +8,19 @@ import (
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
-// farewellInterval is how often a farewell that has no answer is repeated.
-const farewellInterval = 20 * time.Millisecond
+// drainInterval is how often a request to drain that has no answer is repeated.
+const drainInterval = 20 * time.Millisecond
 
-// farewell keeps a stopping member, which once owned the partition, until no call
+// drain keeps a stopping member, which once owned the partition, until no call
 // is on its way to it or back. A write whose link closed would be indeterminate.
-type farewell struct {
-	owed     bool // the member has been the owner
+type drain struct {
+	wasOwner bool
 	answered []partition.Member
 	next     time.Duration
 }
 
-// dismissed is false while a stopping member has a farewell to say, or a row to take up that may call for one.
-func (p *Partition) dismissed() bool {
+// drained is false while a stopping member has a request to drain unanswered, or a row to take up that may call for one.
+func (p *Partition) drained() bool {
 	if !p.refusing {
 		return true
 	}
@@ -30,43 +30,43 @@ func (p *Partition) dismissed() bool {
 
 // unanswered lists the members that may still count on this one as the owner.
 func (p *Partition) unanswered() (members []partition.Member) {
-	if !p.refusing || !p.farewell.owed || p.owner != nil {
+	if !p.refusing || !p.drain.wasOwner || p.owner != nil {
 		return nil
 	}
-	for _, m := range p.view.Roster.Members {
-		if m.Ordinal != p.view.Self && !slices.Contains(p.farewell.answered, m.Ordinal) {
-			members = append(members, m.Ordinal)
+	for _, member := range p.view.Roster.Members {
+		if member.Ordinal != p.view.Self && !slices.Contains(p.drain.answered, member.Ordinal) {
+			members = append(members, member.Ordinal)
 		}
 	}
 	return members
 }
 
-func (p *Partition) sayFarewell(t *call.Thread, now time.Duration) {
+func (p *Partition) requestDrain(t *call.Thread, now time.Duration) {
 	members := p.unanswered()
 	if len(members) == 0 {
 		return
 	}
-	if now >= p.farewell.next {
-		p.farewell.next = now + farewellInterval
+	if now >= p.drain.next {
+		p.drain.next = now + drainInterval
 		for _, member := range members {
 			if link := p.view.Peers.Link(member); link != nil && !link.Congested() {
-				link.send(t, header{kind: kindFarewell, position: position{version: p.row.Epoch}}.start(t, p.id, nil), nil)
+				link.send(t, header{kind: kindDrain, position: position{version: p.row.Epoch}}.start(t, p.id, nil), nil)
 			}
 		}
 	}
-	p.cfg.Host.WakeAt(p.id, p.farewell.next)
+	p.cfg.Host.WakeAt(p.id, p.drain.next)
 }
 
-// onFarewell answers once this member knows a later owner, and awaits nothing from the sender.
-func (p *Partition) onFarewell(t *call.Thread, msg *Message) {
+// onDrain answers once this member knows a later owner, and awaits nothing from the sender.
+func (p *Partition) onDrain(t *call.Thread, msg *Message) {
 	f := &p.forward
 	if p.view != nil && p.row.Epoch >= msg.version && (len(f.calls) == f.bounced || f.link.Peer != msg.link.Peer) {
-		msg.link.send(t, header{kind: kindDismiss}.start(t, p.id, nil), nil)
+		msg.link.send(t, header{kind: kindDrained}.start(t, p.id, nil), nil)
 	}
 }
 
-func (p *Partition) onDismiss(msg *Message) {
-	if f := &p.farewell; !slices.Contains(f.answered, msg.link.Peer) {
-		f.answered = append(f.answered, msg.link.Peer)
+func (p *Partition) onDrained(msg *Message) {
+	if d := &p.drain; !slices.Contains(d.answered, msg.link.Peer) {
+		d.answered = append(d.answered, msg.link.Peer)
 	}
 }

@@ -11,7 +11,7 @@ import (
 // execute runs op, which must call no handler, on the owner's store.
 func (p *Partition) execute(t *call.Thread, op *store.Op, r *store.Result) *store.Journal {
 	journal := p.newJournal(t)
-	p.watched(t, op, r, journal)
+	p.executeWatched(t, op, r, journal)
 	p.publish(t, op, journal)
 	return journal
 }
@@ -29,7 +29,7 @@ func (p *Partition) executeCall(t *call.Thread, c *call.Call) (taken bool) {
 			p.wakeSoon()
 		}
 	}()
-	p.watched(t, &c.Op, &c.Result, journal)
+	p.executeWatched(t, &c.Op, &c.Result, journal)
 	returned = true
 	return true
 }
@@ -55,7 +55,7 @@ func (p *Partition) publish(t *call.Thread, op *store.Op, journal *store.Journal
 		p.markReady(p.owner.lines.byKey[lineKey{op.Object, key}])
 	}
 	if journal.Destroyed && journal.Waiters != nil {
-		p.failWaiters(t, func(pl *place) bool { return pl.line.m == op.Object }, fault.Destroyed.Errorf("%v was destroyed", op.Object))
+		p.failWaiters(t, func(pl *place) bool { return pl.line.object == op.Object }, fault.Destroyed.Errorf("%v was destroyed", op.Object))
 	}
 }
 
@@ -69,7 +69,7 @@ func (p *Partition) conclude(t *call.Thread, c *call.Call, journal *store.Journa
 	case store.Waiting:
 		c.Result.Reset()
 		if p.owner.lines.serving {
-			p.owner.lines.firstWaitsOn = true
+			p.owner.lines.firstWaitsAgain = true
 			return false
 		}
 		p.wait(t, c, journal.WaitKey)
@@ -113,7 +113,7 @@ func (p *Partition) continueScans(t *call.Thread) {
 		return
 	}
 	if c := scans.Pop(); !p.resumeCall(t, c) {
-		p.setAside(c)
+		p.deferCall(c)
 	}
 	if scans.Len() > 0 {
 		p.cfg.Host.WakeAt(p.id, p.cfg.Host.Now())

@@ -13,8 +13,8 @@ import (
 const (
 	// fullRetryInterval is how long a full follower is left before it is sent a copy again.
 	fullRetryInterval = 2 * time.Second
-	// maxReprieves, with pauses that double from twice pollInterval, take about a second.
-	maxReprieves = 7
+	// maxEvictionRetries, with pauses that double from twice pollInterval, take about a second.
+	maxEvictionRetries = 7
 
 	backupIsFull = "the member that holds a backup is out of memory"
 )
@@ -22,53 +22,53 @@ const (
 // follower is the owner's end of a stream.
 type follower struct {
 	member partition.Member
-	// It is sent the maps that rank depth holds, and calls wait for it as for
+	// It is sent the objects that rank sentRank holds, and calls wait for it as for
 	// rank. The two differ while a move fills it.
-	depth, rank int
+	sentRank, rank int
 
 	link    *Link // nil while there is no stream
 	session uint32
 	sent    uint64 // messages
-	// owed is the position's count after the last write that it must confirm.
-	owed uint64
-	walk *walk
+	// requiredCount is the position's count after the last write that it must confirm.
+	requiredCount uint64
+	pass          *syncPass
 	// missedUses means that it was not told of some reads, so its idle times are too old to own the partition with.
 	missedUses bool
 	// linesSent numbers the last message up to the lines that it was sent as the next owner, or is 0.
 	linesSent uint64
 
 	// From its acknowledgements.
-	taken uint64 // messages
-	count uint64
-	held  int
+	taken        uint64 // messages
+	count        uint64
+	completeRank int
 	// confirmed means that it has answered on this stream, and knows the row.
 	confirmed bool
 	// full means that it ran out of memory, and has not been complete since.
 	full bool
-	// reprieves counts the times that it ran out before that, and calls waited for evictions.
-	reprieves int
-	retryAt   time.Duration // not 0 if it ran out on this stream
+	// evictionRetries counts the times that it ran out before that, and calls waited for evictions.
+	evictionRetries int
+	retryAt         time.Duration // not 0 if it ran out on this stream
 
 	takenAtTick uint64
 	stalled     bool
 }
 
-func (f *follower) isSyncFor(m *store.Object) bool { return f.rank <= m.BackupCount }
-func (f *follower) lacks(m *store.Object) bool     { return f.held > m.Copies() }
+func (f *follower) isSyncFor(object *store.Object) bool { return f.rank <= object.BackupCount }
+func (f *follower) lacks(object *store.Object) bool     { return f.completeRank > object.Copies() }
 
 // canTakeWrite keeps a write from being made when it could only pile up or time out.
-func (f *follower) canTakeWrite(m *store.Object) bool {
-	if f.isSyncFor(m) && (f.link == nil || f.link.Closed() || f.lacks(m) && !f.full) {
+func (f *follower) canTakeWrite(object *store.Object) bool {
+	if f.isSyncFor(object) && (f.link == nil || f.link.Closed() || f.lacks(object) && !f.full) {
 		return false
 	}
-	return f.depth > m.Copies() || f.link == nil || !f.link.Congested()
+	return f.sentRank > object.Copies() || f.link == nil || !f.link.Congested()
 }
 
 // owes reports whether a call's result must still wait for f. Nothing waits for
 // the entries that a full follower lacks, or no memory could ever be freed.
 func (f *follower) owes(ran *pending) bool {
-	m := ran.call.Object
-	return f.isSyncFor(m) && (!f.confirmed || f.count < min(ran.count, f.owed) || f.lacks(m) && !f.full)
+	object := ran.call.Object
+	return f.isSyncFor(object) && (!f.confirmed || f.count < min(ran.count, f.requiredCount) || f.lacks(object) && !f.full)
 }
 
 // lags reports whether f, which gets the call's write, has yet to confirm it.
@@ -77,33 +77,33 @@ func (f *follower) lags(ran *pending) bool {
 }
 
 // next begins f's next message.
-func (p *Partition) next(t *call.Thread, f *follower, k kind, depth int, m *store.Object) []byte {
-	return p.nextHeader(f, k, depth).start(t, p.id, m)
+func (p *Partition) next(t *call.Thread, f *follower, k kind, rank int, object *store.Object) []byte {
+	return p.nextHeader(f, k, rank).start(t, p.id, object)
 }
 
-func (p *Partition) nextHeader(f *follower, k kind, depth int) header {
+func (p *Partition) nextHeader(f *follower, k kind, rank int) header {
 	f.sent++
 	p.startTicking()
-	return header{k, depth, f.session, f.sent, p.position}
+	return header{k, rank, f.session, f.sent, p.position}
 }
 
-func (p *Partition) mark(t *call.Thread, f *follower) {
+func (p *Partition) ping(t *call.Thread, f *follower) {
 	if f.link != nil {
-		f.link.send(t, p.next(t, f, kindMark, 0, nil), nil)
+		f.link.send(t, p.next(t, f, kindPing, 0, nil), nil)
 	}
 }
 
 // open starts a new stream to f, if there is a link.
 func (p *Partition) open(t *call.Thread, f *follower) {
-	p.mark(t, f) // which takes it past the writes to maps that it does not hold
+	p.ping(t, f) // which takes it past the writes to objects that it does not hold
 	p.sessions++
 	*f = follower{
-		member: f.member, depth: f.depth, rank: f.rank, held: f.held, full: f.full, reprieves: f.reprieves, missedUses: f.missedUses,
-		link: p.view.Peers.Link(f.member), session: p.sessions, owed: p.position.count,
+		member: f.member, sentRank: f.sentRank, rank: f.rank, completeRank: f.completeRank, full: f.full, evictionRetries: f.evictionRetries, missedUses: f.missedUses,
+		link: p.view.Peers.Link(f.member), session: p.sessions, requiredCount: p.position.count,
 	}
 	if f.link != nil {
-		h := p.nextHeader(f, kindOpen, f.depth)
-		if f.missedUses && f.depth == 0 {
+		h := p.nextHeader(f, kindOpen, f.sentRank)
+		if f.missedUses && f.sentRank == 0 {
 			h.position = position{} // which matches no copy, so it is sent a new one
 		}
 		head := h.start(t, p.id, nil)
@@ -113,7 +113,7 @@ func (p *Partition) open(t *call.Thread, f *follower) {
 
 // replicate sends the records of one operation. Many go in parts, which a follower applies
 // together. Members of level 0 cannot, so while there is one each part is a write of its own.
-func (p *Partition) replicate(t *call.Thread, m *store.Object, records store.Records) {
+func (p *Partition) replicate(t *call.Thread, object *store.Object, records store.Records) {
 	const messageBytes = 1 << 20
 	last := kindWrite
 	for len(records) > messageBytes {
@@ -123,32 +123,34 @@ func (p *Partition) replicate(t *call.Thread, m *store.Object, records store.Rec
 		}
 		records = rest
 		if p.view.Roster.Level() < coordinator.LevelTypes {
-			p.sendWrite(t, kindWrite, m, part)
+			p.sendWrite(t, kindWrite, object, part)
 			continue
 		}
 		last = kindLast
 		for _, f := range p.owner.followers {
-			if f.takes(m) {
-				f.link.send(t, p.next(t, f, kindPart, m.Copies(), nil), part)
+			if f.takes(object) {
+				f.link.send(t, p.next(t, f, kindPart, object.Copies(), nil), part)
 			}
 		}
 	}
-	p.sendWrite(t, last, m, records)
+	p.sendWrite(t, last, object, records)
 }
 
-func (f *follower) takes(m *store.Object) bool { return f.depth <= m.Copies() && f.link != nil }
+func (f *follower) takes(object *store.Object) bool {
+	return f.sentRank <= object.Copies() && f.link != nil
+}
 
-func (p *Partition) sendWrite(t *call.Thread, k kind, m *store.Object, records store.Records) {
+func (p *Partition) sendWrite(t *call.Thread, k kind, object *store.Object, records store.Records) {
 	p.advance()
 	for _, f := range p.owner.followers {
-		if f.isSyncFor(m) {
-			f.owed = p.position.count
+		if f.isSyncFor(object) {
+			f.requiredCount = p.position.count
 		} else if k == kindWrite && f.link != nil && f.link.Congested() && records.OnlyUses() {
 			f.missedUses = true
 			continue // reads do not wait for this follower, so nothing else would bound these
 		}
-		if f.takes(m) {
-			f.link.send(t, p.next(t, f, k, m.Copies(), m), records)
+		if f.takes(object) {
+			f.link.send(t, p.next(t, f, k, object.Copies(), object), records)
 		}
 	}
 }
@@ -170,20 +172,20 @@ func (p *Partition) onAck(t *call.Thread, ack *Message) {
 		body := wire.NewReader(ack.body)
 		p.onFull(t, f, body.Bool())
 	}
-	if f.full && ack.depth > f.held {
-		// It has given up more maps, whose writes would otherwise stop waiting for it.
+	if f.full && ack.rank > f.completeRank {
+		// It has given up more objects, whose writes would otherwise stop waiting for it.
 		p.failWritesOwedBy(t, f, backupIsFull)
 	}
 	first := f.taken == 0
-	f.taken, f.count, f.held = ack.seq, ack.count, ack.depth
+	f.taken, f.count, f.completeRank = ack.seq, ack.count, ack.rank
 	f.confirmed = f.confirmed || ack.version >= p.row.Version
-	if f.held <= f.depth {
-		f.full, f.reprieves = false, 0
+	if f.completeRank <= f.sentRank {
+		f.full, f.evictionRetries = false, 0
 	}
-	if first && f.held > f.depth && f.retryAt == 0 {
-		f.walk = &walk{copies: true, below: f.held}
+	if first && f.completeRank > f.sentRank && f.retryAt == 0 {
+		f.pass = &syncPass{copying: true, below: f.completeRank}
 	}
-	if f.walk != nil && f.walk.hasRoom(f) {
+	if f.pass != nil && f.pass.hasRoom(f) {
 		p.wakeSoon()
 	}
 	p.progress(t)
@@ -205,14 +207,14 @@ func (p *Partition) onFull(t *call.Thread, f *follower, makingRoom bool) {
 	pause := fullRetryInterval
 	switch {
 	case f.full:
-	case f.reprieves < maxReprieves && p.evictFor(t, f, makingRoom):
-		f.reprieves++
-		pause = pollInterval << f.reprieves
+	case f.evictionRetries < maxEvictionRetries && p.evictFor(t, f, makingRoom):
+		f.evictionRetries++
+		pause = pollInterval << f.evictionRetries
 	default:
 		p.failWritesOwedBy(t, f, backupIsFull)
 		f.full = true
 	}
-	f.walk, f.retryAt = nil, p.cfg.Host.Now()+pause
+	f.pass, f.retryAt = nil, p.cfg.Host.Now()+pause
 	p.cfg.Host.WakeAt(p.id, f.retryAt)
 }
 
@@ -231,11 +233,11 @@ func (p *Partition) tendFollowers(t *call.Thread, now time.Duration, tick bool) 
 		if tick {
 			p.probe(t, f)
 		}
-		if check && f.walk == nil && f.confirmed && f.held <= f.depth && !p.row.Moving() {
-			f.walk = &walk{below: noRank}
+		if check && f.pass == nil && f.confirmed && f.completeRank <= f.sentRank && !p.row.Moving() {
+			f.pass = &syncPass{below: noRank}
 		}
-		for f.walk != nil && f.walk.hasRoom(f) {
-			p.stepWalk(t, f)
+		for f.pass != nil && f.pass.hasRoom(f) {
+			p.stepSyncPass(t, f)
 		}
 	}
 	if tick {
@@ -249,7 +251,7 @@ func (p *Partition) tendFollowers(t *call.Thread, now time.Duration, tick bool) 
 func (p *Partition) probe(t *call.Thread, f *follower) {
 	stalled := (f.taken < f.sent || !f.confirmed) && f.taken == f.takenAtTick
 	if stalled && f.stalled && f.link != nil && !f.link.Congested() {
-		p.mark(t, f)
+		p.ping(t, f)
 	}
 	f.takenAtTick, f.stalled = f.taken, stalled
 }

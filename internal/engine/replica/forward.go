@@ -23,7 +23,7 @@ type forwarder struct {
 	calls  map[uint64]forwarded
 	lastID uint64
 	// These count the calls that are so marked.
-	bounced, parked int
+	bounced, inLine int
 	// refused is an epoch whose owner has bounced a call.
 	refused partition.Version
 
@@ -32,20 +32,20 @@ type forwarder struct {
 }
 
 type forwarded struct {
-	waiter          // since is 0 until a tick sees the call
-	bounced, parked bool
+	timedCall       // since is 0 until a tick sees the call
+	bounced, inLine bool
 	// withdrawn means that the owner has been asked to give it back.
 	withdrawn    bool
-	stopWatching func() // set while it is parked
+	stopWatching func() // set while it is in line
 }
 
 // errBounce is the result of a forwarded call that did not run.
 var errBounce = errors.New("this member does not own the partition")
 
-// readBackup answers a get from this member's backup, if the map allows it.
+// readBackup answers a get from this member's backup, if the object allows it.
 func (p *Partition) readBackup(t *call.Thread, c *call.Call) bool {
 	if !c.Object.ReadBackupData || !c.Is(store.ReadsBackup) || c.Quorum() > 0 || len(p.forward.calls) > 0 ||
-		!p.stream.open || max(p.held, p.row.Replicas.Rank(p.view.Self)) > c.Object.Copies() {
+		!p.stream.open || max(p.completeRank, p.row.Replicas.Rank(p.view.Self)) > c.Object.Copies() {
 		return false
 	}
 	if !p.store.ReadBackup(&c.Op, &c.Result) {
@@ -67,7 +67,7 @@ func (p *Partition) tryForward(t *call.Thread, c *call.Call) bool {
 	c.Keep(true)
 	f.link, f.epoch = link, p.row.Epoch
 	f.lastID++
-	f.calls[f.lastID] = forwarded{waiter: waiter{call: c}}
+	f.calls[f.lastID] = forwarded{timedCall: timedCall{call: c}}
 	h := header{kind: kindCall, seq: f.lastID, position: position{f.epoch, uint64(p.startBy(c))}}
 	link.send(t, c.Append(h.start(t, p.id, c.Object)), nil)
 	p.startTicking()
@@ -76,7 +76,7 @@ func (p *Partition) tryForward(t *call.Thread, c *call.Call) bool {
 
 // startBy returns a time that the owner's clock will have passed when c times out here, or 0.
 // Without it:
-//  1. A write is held up on its link until this member reports a timeout.
+//  1. A write is delayed on its link until this member reports a timeout.
 //  2. The caller writes a newer value through another member.
 //  3. The first write arrives, and replaces that.
 func (p *Partition) startBy(c *call.Call) store.Millis {
@@ -96,7 +96,7 @@ func (p *Partition) onResult(t *call.Thread, msg *Message) {
 	if !ok || msg.link != f.link || sent.bounced {
 		return
 	}
-	p.unpark(&sent)
+	p.noteOutOfLine(&sent)
 	if msg.kind == kindBounce {
 		sent.bounced = true
 		f.calls[msg.seq], f.refused = sent, f.epoch
@@ -106,39 +106,39 @@ func (p *Partition) onResult(t *call.Thread, msg *Message) {
 		sent.call.Result.Decode(msg.body, &sent.call.Op)
 		sent.call.Resume(t)
 	}
-	if len(f.calls) == f.bounced && (f.bounced > 0 || p.waiting.any()) {
+	if len(f.calls) == f.bounced && (f.bounced > 0 || p.deferred.any()) {
 		p.wakeSoon()
 	}
 }
 
-func (p *Partition) onParked(t *call.Thread, msg *Message) {
+func (p *Partition) onInLine(t *call.Thread, msg *Message) {
 	f, id, incarnation := &p.forward, msg.seq, p.incarnation
 	sent, ok := f.calls[id]
-	if !ok || msg.link != f.link || sent.bounced || sent.parked || sent.withdrawn {
+	if !ok || msg.link != f.link || sent.bounced || sent.inLine || sent.withdrawn {
 		return
 	}
-	sent.parked, sent.since = true, p.cfg.Host.Now()
+	sent.inLine, sent.since = true, p.cfg.Host.Now()
 	sent.stopWatching = p.onCancel(sent.call, func(t *call.Thread) {
 		if p.incarnation == incarnation { // ids begin again with each
 			p.withdrawForward(t, id)
 		}
 	})
 	f.calls[id] = sent
-	f.parked++
+	f.inLine++
 	sent.call.Uncharge()
 	if p.refusing {
 		p.withdrawForward(t, id)
 	}
 }
 
-// unpark takes the time that a call has waited for a lock off what it may still wait.
-func (p *Partition) unpark(sent *forwarded) {
-	if sent.parked {
+// noteOutOfLine takes the time that a call has waited in line off what it may still wait.
+func (p *Partition) noteOutOfLine(sent *forwarded) {
+	if sent.inLine {
 		now := p.cfg.Host.Now()
 		sent.call.SpendWait(now - sent.since)
 		sent.stopWatching()
-		sent.parked, sent.since = false, now
-		p.forward.parked--
+		sent.inLine, sent.since = false, now
+		p.forward.inLine--
 	}
 }
 
@@ -155,10 +155,10 @@ func (p *Partition) tendForwards(t *call.Thread, now time.Duration, tick bool) {
 	}
 	switch {
 	case len(f.calls) == f.bounced || f.link.Closed() && p.linkIsFenced():
-		p.recallForwards(t)
-	case f.link.Closed() && f.parked > 0: // they wait for the owner now, which can time out
+		p.takeBackForwards(t)
+	case f.link.Closed() && f.inLine > 0: // they wait for the owner now, which can time out
 		for id, sent := range f.calls {
-			p.unpark(&sent)
+			p.noteOutOfLine(&sent)
 			f.calls[id] = sent
 		}
 	}
@@ -178,7 +178,7 @@ func (p *Partition) expireForwards(t *call.Thread, now time.Duration) {
 		if sent.since == 0 {
 			sent.since = now
 			f.calls[id] = sent
-		} else if !sent.bounced && !sent.parked && now-sent.since >= p.cfg.CallTimeout {
+		} else if !sent.bounced && !sent.inLine && now-sent.since >= p.cfg.CallTimeout {
 			overdue = append(overdue, id)
 		}
 	}
@@ -190,16 +190,16 @@ func (p *Partition) expireForwards(t *call.Thread, now time.Duration) {
 	}
 }
 
-// recallForwards gives up on the answers. What is safe to repeat is set aside.
-func (p *Partition) recallForwards(t *call.Thread) {
+// takeBackForwards gives up on the answers. What is safe to repeat is deferred.
+func (p *Partition) takeBackForwards(t *call.Thread) {
 	f := &p.forward
-	var again []waiter
+	var again []timedCall
 	for _, id := range f.ids() {
 		sent := f.calls[id]
-		p.unpark(&sent)
+		p.noteOutOfLine(&sent)
 		if sent.bounced || sent.call.Repeatable() {
 			sent.call.Begun = sent.call.Begun || !sent.bounced && sent.call.Writes()
-			again = append(again, sent.waiter)
+			again = append(again, sent.timedCall)
 		} else {
 			sent.call.Fail(t, p.indeterminate(sent.call, "the connection to its owner was lost"))
 		}
@@ -209,7 +209,7 @@ func (p *Partition) recallForwards(t *call.Thread) {
 }
 
 func (f *forwarder) forgetDeparted(roster *coordinator.Roster) {
-	stdmaps.DeleteFunc(f.seen, func(m partition.Member, _ uint64) bool { return roster.Member(m) == nil })
+	stdmaps.DeleteFunc(f.seen, func(member partition.Member, _ uint64) bool { return roster.Member(member) == nil })
 }
 
 // onCall runs a call that another member forwarded.
@@ -223,7 +223,7 @@ func (p *Partition) onCall(t *call.Thread, msg *Message) {
 	}
 	f.seen[msg.link.Peer] = msg.seq
 	c := t.NewCall()
-	c.Object, c.Partition, c.Origin, c.ID, c.Epoch = msg.m, p.id, msg.link, int64(msg.seq), msg.version
+	c.Object, c.Partition, c.Origin, c.ID, c.Epoch = msg.object, p.id, msg.link, int64(msg.seq), msg.version
 	c.Incarnation, c.StartBy = p.incarnation, store.Millis(msg.count)
 	if err := c.Decode(msg.body); err != nil {
 		c.Fail(t, err)

@@ -74,12 +74,12 @@ func newPair(t testing.TB) (pair [2]*end) {
 			DigestInterval: time.Second, ChunkBytes: 1, Waits: &Allowance{LimitBytes: 1 << 10}, Logger: slog.New(slog.DiscardHandler),
 		})
 		e.Wake(&e.thread)
-		m, err := e.registry.Open(maps.ID, []byte("m"))
+		object, err := e.registry.Open(maps.ID, []byte("object"))
 		require.NoError(t, err)
 		data := append(serial.AppendHeader(nil, 1), byte(i))
 		for _, kind := range []store.Kind{maps.Put, maps.GetAll, maps.Clear, maps.PutAll} {
 			e.open++
-			op := store.Op{Kind: kind, Object: m, Key: data, Value: data, Pairs: store.Pairs(nil).Append(data, data)}
+			op := store.Op{Kind: kind, Object: object, Key: data, Value: data, Pairs: store.Pairs(nil).Append(data, data)}
 			e.Run(&e.thread, &call.Call{Op: op, Origin: e})
 		}
 		pair[i] = e

@@ -29,7 +29,7 @@ type Config struct {
 	// Waits bounds the calls that wait in lines.
 	Waits *Allowance
 	// Publish takes the events of one operation. It must not block, or keep them.
-	Publish func(t *call.Thread, p partition.ID, m *store.Object, events store.Events)
+	Publish func(t *call.Thread, p partition.ID, object *store.Object, events store.Events)
 	Logger  *slog.Logger
 }
 

@@ -34,30 +34,32 @@ func (p *Partition) forceOwn(t *call.Thread, op *store.Op) (ran bool) {
 
 // sweep expires entries and leases, and evicts for other partitions.
 func (p *Partition) sweep(t *call.Thread, now time.Duration) {
-	held := false
-	switch due := p.store.SweepDue(func(op *store.Op) { held = !p.runOwn(t, op) || held }); {
-	case held:
+	postponed := false
+	switch due := p.store.SweepDue(func(op *store.Op) { postponed = !p.runOwn(t, op) || postponed }); {
+	case postponed:
 		p.cfg.Host.WakeAt(p.id, now+tickInterval)
 	case due != store.Forever:
 		(&storeHost{p.id, p.cfg.Host}).SweepAt(due)
 	}
 }
 
-// evictFor makes room for a backup that has run out of memory, more at each reprieve, and
+// evictFor makes room for a backup that has run out of memory, more at each retry, and
 // reports whether calls should wait for that. makingRoom means that the backup's member is
 // evicting too. It cannot do so from this partition, where its MakeRoom would wait like any write.
 func (p *Partition) evictFor(t *call.Thread, f *follower, makingRoom bool) (wait bool) {
-	canHelp := func(m *store.Object) bool { return f.isSyncFor(m) && m.Eviction.Policy != config.EvictNone }
+	canHelp := func(object *store.Object) bool {
+		return f.isSyncFor(object) && object.Eviction.Policy != config.EvictNone
+	}
 	// The backup's member knows better which entries are the coldest, so it gets the first try.
-	if !makingRoom || f.reprieves > 0 {
-		for range 1 + f.reprieves {
-			if m := p.store.ColdestToSpare(canHelp); m != nil {
-				p.forceOwn(t, &store.Op{Kind: store.MakeRoom, Object: m})
+	if !makingRoom || f.evictionRetries > 0 {
+		for range 1 + f.evictionRetries {
+			if object := p.store.ColdestToSpare(canHelp); object != nil {
+				p.forceOwn(t, &store.Op{Kind: store.MakeRoom, Object: object})
 			}
 		}
 	}
 	wait = makingRoom || slices.ContainsFunc(p.store.Objects(), canHelp)
-	// The owner may have evicted a map's last entry since the write that f could not take.
+	// The owner may have evicted an object's last entry since the write that f could not take.
 	for i := range p.owner.pending.Len() {
 		wait = wait || canHelp(p.owner.pending.At(i).call.Object)
 	}

@@ -22,9 +22,9 @@ type lines struct {
 	ready fifo.Queue[*line]
 	// serving is set while a waiter runs, so that it does not join its own line again.
 	serving bool
-	// firstWaitsOn means that the waiter has asked to wait again.
-	firstWaitsOn bool
-	// lockWaiters counts the places that are, or may be, for locks. Others do not slow a map.
+	// firstWaitsAgain means that the waiter has asked to wait again.
+	firstWaitsAgain bool
+	// lockWaiters counts the places that are, or may be, for locks. Others do not slow an object.
 	lockWaiters int
 	timers      timers
 	// forwarded finds the places of other members' calls, by their link and their id.
@@ -32,8 +32,8 @@ type lines struct {
 }
 
 type lineKey struct {
-	m   *store.Object
-	key string
+	object *store.Object
+	key    string
 }
 
 type line struct {
@@ -64,7 +64,7 @@ type place struct {
 	fingerprint uint64
 	amongAlike  *fifo.Node[*place]
 
-	inLine, amongOwners *fifo.Node[*place]
+	amongAll, amongOwners *fifo.Node[*place]
 	// due is the timeout of a call or the end of a reservation. Unless it is 0, timers[timer] is the place.
 	due   time.Duration
 	timer int
@@ -94,7 +94,7 @@ func (ls *lines) join(key lineKey, owner store.LockOwner, timeout time.Duration)
 	}
 	pl := &place{line: l, owner: owner, timeout: timeout}
 	ls.setForLock(pl, true)
-	pl.inLine, pl.amongOwners = l.places.Push(pl), pushTo(&l.byOwner, owner, pl)
+	pl.amongAll, pl.amongOwners = l.places.Push(pl), pushTo(&l.byOwner, owner, pl)
 	return pl
 }
 
@@ -140,7 +140,7 @@ func (ls *lines) leave(pl *place) {
 	l := pl.line
 	ls.vacate(pl)
 	ls.setForLock(pl, false)
-	l.places.Remove(pl.inLine)
+	l.places.Remove(pl.amongAll)
 	removeFrom(l.byOwner, pl.owner, pl.amongOwners)
 	if l.places.Front() == nil {
 		delete(ls.byKey, l.lineKey)
@@ -154,7 +154,7 @@ func (ls *lines) leave(pl *place) {
 // all lists the places, line by line, in an order that a simulation can repeat.
 func (ls *lines) all() (places []*place) {
 	inOrder := slices.SortedFunc(stdmaps.Values(ls.byKey), func(a, b *line) int {
-		return cmp.Or(cmp.Compare(a.m.Name(), b.m.Name()), cmp.Compare(a.key, b.key))
+		return cmp.Or(cmp.Compare(a.object.Name(), b.object.Name()), cmp.Compare(a.key, b.key))
 	})
 	for _, l := range inOrder {
 		for n := l.places.Front(); n != nil; n = n.Next() {
@@ -164,11 +164,11 @@ func (ls *lines) all() (places []*place) {
 	return places
 }
 
-func put[K comparable, V any](m *map[K]V, key K, value V) {
-	if *m == nil {
-		*m = map[K]V{}
+func put[K comparable, V any](to *map[K]V, key K, value V) {
+	if *to == nil {
+		*to = map[K]V{}
 	}
-	(*m)[key] = value
+	(*to)[key] = value
 }
 
 func pushTo[K comparable](lists *map[K]*fifo.List[*place], key K, pl *place) *fifo.Node[*place] {

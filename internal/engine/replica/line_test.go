@@ -22,14 +22,14 @@ func BenchmarkPassALock(b *testing.B) {
 			}
 			e := pair[0]
 			e.owner.followers, e.cfg.Waits.LimitBytes = nil, 1<<30
-			m, err := e.registry.Open(maps.ID, []byte("m"))
+			object, err := e.registry.Open(maps.ID, []byte("object"))
 			require.NoError(b, err)
 			key, reference := serial.AppendHeader(nil, 1), int64(0)
 			run := func(kind store.Kind, thread int64) {
 				reference++
 				terms := store.Terms{Thread: thread % waiters, Reference: reference, Timeout: 1 << 30}
 				e.open++
-				e.Run(&e.thread, &call.Call{Op: store.Op{Kind: kind, Object: m, Key: key, Terms: terms}, Origin: e})
+				e.Run(&e.thread, &call.Call{Op: store.Op{Kind: kind, Object: object, Key: key, Terms: terms}, Origin: e})
 			}
 			for thread := range waiters {
 				run(maps.TryLock, thread)

@@ -29,8 +29,8 @@ func (d *Defeat) Then(lost coordinator.Rejoin) *Defeat {
 // Merger offers a member's remnants to the winner, a batch at a time. If that side
 // loses too, it chooses again: what one side had lost, the next may have changed.
 //
-// It goes through the partitions and their maps in passes. A batch that fails ends its
-// map's turn, so it holds up nothing else. One goroutine at a time may use a Merger.
+// It goes through the partitions and their objects in passes. A batch that fails ends its
+// object's turn, so it holds up nothing else. One goroutine at a time may use a Merger.
 type Merger struct {
 	// ClockLead is how far the winner's clock is ahead of the one that the entries were written by.
 	ClockLead store.Millis

@@ -12,15 +12,15 @@ import (
 
 type kind uint8
 
-// The kinds of message. Each comment gives the meaning of depth, and the body.
+// The kinds of message. Each comment gives the meaning of rank, and the body.
 const (
 	// An owner's stream: session, seq and the owner's position.
 	kindOpen   kind = iota // the lowest rank to hold; the row's version and epoch
-	kindMark               // none; nothing. It only draws an acknowledgement.
-	kindList               // the lowest rank of a walk; its rank bound, whether it copies, and the maps' names
-	kindWrite              // the map's backups; records
-	kindChunk              // the map's backups; a range and its records
-	kindDigest             // the map's backups; a range, its sum, and from newer owners a sum of deadlines
+	kindPing               // none; nothing. It only draws an acknowledgement.
+	kindList               // the lowest rank of a sync pass; its rank bound, whether it copies, and the objects' names
+	kindWrite              // the object's backups; records
+	kindChunk              // the object's backups; a range and its records
+	kindDigest             // the object's backups; a range, its sum, and from newer owners a sum of deadlines
 	kindCopied             // the lowest rank now complete; nothing
 
 	// A follower's replies: session, the last seq taken, its position's count and its row's version.
@@ -32,14 +32,14 @@ const (
 	kindCall   // the version is the owner's epoch, and the count the call's StartBy; the operation
 	kindResult // the result
 	kindBounce // the call did not run, and never will under that epoch
-	kindParked // the call waits for a lock, and may take any time
+	kindInLine // the call waits in a line, and may take any time
 
 	// A former owner that is stopping.
-	kindFarewell // the version is an epoch after its own
-	kindDismiss  // the answer: no call is under way to it, and none will be
+	kindDrain   // the version is an epoch after its own
+	kindDrained // the answer: no call is under way to it, and none will be
 
 	// From coordinator.LevelTypes on.
-	kindWithdraw // seq numbers a parked call; whether to reserve its place
+	kindWithdraw // seq numbers a call that is in line; whether to reserve its place
 	kindLines    // in an owner's stream; the places of those who wait on an object's keys
 	kindPart     // in an owner's stream: the object's backups; records to keep until a kindLast
 	kindLast     // as kindWrite, after the parts that came before it
@@ -48,7 +48,7 @@ const (
 	KindCount
 )
 
-func (k kind) namesMap() bool {
+func (k kind) namesObject() bool {
 	return k == kindWrite || k == kindChunk || k == kindDigest || k == kindCall || k == kindLines || k == kindLast
 }
 
@@ -61,7 +61,7 @@ type position struct {
 
 type header struct {
 	kind    kind
-	depth   int
+	rank    int
 	session uint32
 	seq     uint64
 	position
@@ -74,13 +74,13 @@ type Message struct {
 	Partition partition.ID
 
 	header
-	link *Link
-	m    *store.Object
-	body []byte
+	link   *Link
+	object *store.Object
+	body   []byte
 }
 
 // Decode fills msg in with a view of frame, which came over link.
-func (msg *Message) Decode(frame []byte, link *Link, partitions int, mapOf func(name []byte) (*store.Object, error)) (err error) {
+func (msg *Message) Decode(frame []byte, link *Link, partitions int, objectNamed func(name []byte) (*store.Object, error)) (err error) {
 	if len(frame) < headerBytes || kind(frame[0]) >= KindCount || frame[1] > partition.MaxReplicas {
 		return wire.ErrMalformed
 	}
@@ -97,7 +97,7 @@ func (msg *Message) Decode(frame []byte, link *Link, partitions int, mapOf func(
 	if int(msg.Partition) >= partitions {
 		return fmt.Errorf("%w: it is for partition %d of %d", wire.ErrMalformed, msg.Partition, partitions)
 	}
-	if !msg.kind.namesMap() {
+	if !msg.kind.namesObject() {
 		return nil
 	}
 	r := wire.NewReader(msg.body)
@@ -105,17 +105,17 @@ func (msg *Message) Decode(frame []byte, link *Link, partitions int, mapOf func(
 	if msg.body = r.Rest(); r.Err() != nil {
 		return r.Err()
 	}
-	msg.m, err = mapOf(name)
+	msg.object, err = objectNamed(name)
 	return err
 }
 
-// start begins a message in t's scratch buffer. m is nil unless the kind names a map.
-func (h header) start(t *call.Thread, p partition.ID, m *store.Object) []byte {
+// start begins a message in t's scratch buffer. object is nil unless the kind names an object.
+func (h header) start(t *call.Thread, p partition.ID, object *store.Object) []byte {
 	le := binary.LittleEndian
-	head := le.AppendUint32(le.AppendUint16(append(t.Scratch[:0], byte(h.kind), byte(h.depth)), uint16(p)), h.session)
+	head := le.AppendUint32(le.AppendUint16(append(t.Scratch[:0], byte(h.kind), byte(h.rank)), uint16(p)), h.session)
 	head = le.AppendUint64(le.AppendUint64(le.AppendUint64(head, h.seq), uint64(h.version)), h.count)
-	if m != nil {
-		head = wire.AppendBytes(head, m.Name())
+	if object != nil {
+		head = wire.AppendBytes(head, object.Name())
 	}
 	return head
 }
@@ -134,7 +134,7 @@ func (msg *Message) Short() bool {
 	case kindWrite:
 		return len(msg.body) <= shortWriteBytes && !store.Records(msg.body).Clears()
 	case kindCall:
-		return msg.m.IsShort(msg.body)
+		return msg.object.IsShort(msg.body)
 	case kindOpen, kindList, kindChunk, kindDigest, kindLines, kindPart, kindLast:
 		return false
 	default:
@@ -147,7 +147,7 @@ func (msg *Message) Hint() store.Hint {
 	if msg.kind != kindWrite && msg.kind != kindCall {
 		return store.Hint{}
 	}
-	return msg.m.HintEncoded(msg.Partition, msg.body, msg.kind == kindCall)
+	return msg.object.HintEncoded(msg.Partition, msg.body, msg.kind == kindCall)
 }
 
 // CopyTo makes dst a copy of msg whose bytes are appended to buf.
@@ -169,13 +169,13 @@ func readRange(r *wire.Reader) store.Range {
 // String describes msg for a trace.
 func (msg *Message) String() string {
 	names := [KindCount]string{
-		"open", "mark", "list", "write", "chunk", "digest", "copied", "ack", "full", "broken", "call", "result", "bounce", "parked", "farewell", "dismiss",
+		"open", "ping", "list", "write", "chunk", "digest", "copied", "ack", "full", "broken", "call", "result", "bounce", "inLine", "drain", "drained",
 		"withdraw", "lines", "part", "last",
 	}
-	text := fmt.Sprintf("p%d %s depth %d, message %d.%d, at %d.%d+%d",
-		msg.Partition, names[msg.kind], msg.depth, msg.session, msg.seq, msg.version.Author(), msg.version.Count(), msg.count)
-	if msg.m != nil {
-		text += fmt.Sprintf(", map %q", msg.m.Name())
+	text := fmt.Sprintf("p%d %s rank %d, message %d.%d, at %d.%d+%d",
+		msg.Partition, names[msg.kind], msg.rank, msg.session, msg.seq, msg.version.Author(), msg.version.Count(), msg.count)
+	if msg.object != nil {
+		text += fmt.Sprintf(", %v", msg.object)
 	}
 	return text
 }

@@ -26,15 +26,15 @@ func (p *Partition) advanceMove(t *call.Thread) {
 			p.report(false)
 			return
 		}
-		if !f.confirmed || f.held > f.depth {
+		if !f.confirmed || f.completeRank > f.sentRank {
 			return
 		}
 	}
 	if !o.move.sealed {
 		o.move = move{sealed: true, sealedAt: p.position.count, frozen: p.row.Target.Owner() != p.view.Self}
 		for _, f := range o.followers {
-			if f.rank, f.owed = f.depth, p.position.count; f.count < f.owed {
-				p.mark(t, f)
+			if f.rank, f.requiredCount = f.sentRank, p.position.count; f.count < f.requiredCount {
+				p.ping(t, f)
 			}
 		}
 	}
@@ -50,9 +50,9 @@ func (p *Partition) advanceMove(t *call.Thread) {
 
 // handOverLines reports whether the next owner has all that it can be told of the waiters.
 func (p *Partition) handOverLines(t *call.Thread) bool {
-	heir := p.row.Target.Owner()
+	nextOwner := p.row.Target.Owner()
 	for _, f := range p.owner.followers {
-		if f.member != heir || !p.owner.lines.any() || p.view.Roster.LevelOf(heir) < coordinator.LevelTypes {
+		if f.member != nextOwner || !p.owner.lines.any() || p.view.Roster.LevelOf(nextOwner) < coordinator.LevelTypes {
 			continue
 		}
 		if f.linesSent == 0 {

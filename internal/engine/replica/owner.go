@@ -26,16 +26,16 @@ type owner struct {
 }
 
 type pending struct {
-	waiter // since is 0 until a tick sees the call
-	count  uint64
+	timedCall // since is 0 until a tick sees the call
+	count     uint64
 	// wrote means that it changed something that a repetition would change again, so it fails
 	// as indeterminate if a follower does. A call that consumes is not marked: failing would
 	// lose what it took, so it goes on waiting as a read does.
 	wrote bool
-	// paced means that it waits for asynchronous followers too, while they answer.
-	paced bool
-	// orphaned means that a follower which it waited for has failed.
-	orphaned bool
+	// awaitsAsync means that it waits for asynchronous followers too, while they answer.
+	awaitsAsync bool
+	// followerFailed means that a follower which it waited for has failed.
+	followerFailed bool
 }
 
 // own takes up a row that names this member as the owner.
@@ -50,9 +50,9 @@ func (p *Partition) own(t *call.Thread, old *partition.Row) {
 		switch {
 		case p.row.FailedAt > old.Version && p.row.Replicas.Rank(f.member) == noRank:
 			p.failWritesOwedBy(t, f, "a member that holds a backup has failed")
-			o.orphan(f)
+			o.markFollowerFailed(f)
 		case p.row.Replicas == old.Replicas && p.view.Roster.Member(f.member) == nil: // a target
-			o.orphan(f)
+			o.markFollowerFailed(f)
 		}
 	}
 	earlier := o.followers
@@ -63,13 +63,13 @@ func (p *Partition) own(t *call.Thread, old *partition.Row) {
 			continue
 		}
 		rank := p.row.Replicas.Rank(member)
-		f := &follower{member: member, held: rank}
+		f := &follower{member: member, completeRank: rank}
 		if i := slices.IndexFunc(earlier, is); i >= 0 {
 			f = earlier[i]
 		}
-		f.rank, f.depth = rank, p.row.Depth(member)
+		f.rank, f.sentRank = rank, p.row.Depth(member)
 		o.followers = append(o.followers, f)
-		if f.depth < p.row.RanksLostSince(p.position.version) {
+		if f.sentRank < p.row.RanksLostSince(p.position.version) {
 			p.advance() // the target of a move that was called off may still have what was lost here
 		}
 	}
@@ -80,13 +80,13 @@ func (p *Partition) own(t *call.Thread, old *partition.Row) {
 }
 
 func (p *Partition) takeOver(old *partition.Row) {
-	// Of a map that was lost, the store has at most part of an unfinished copy.
+	// Of an object that was lost, the store has at most part of an unfinished copy.
 	lost := p.row.RanksLostSince(old.Version)
 	p.dropBelow(lost)
-	if p.held > lost {
+	if p.completeRank > lost {
 		p.advance() // the store is not what its position says, so no follower may match it
 	}
-	p.held, p.stream.open, p.stream.parts, p.farewell = 0, false, nil, farewell{owed: true}
+	p.completeRank, p.stream.open, p.stream.parts, p.drain = 0, false, nil, drain{wasOwner: true}
 	p.store.SetOwning(true)
 	share := p.cfg.DigestInterval / time.Duration(len(p.view.Rows))
 	p.owner = &owner{syncWindow: syncWindow{state: uint32(p.id)}, nextDigest: p.cfg.Host.Now() + p.cfg.DigestInterval - time.Duration(p.id)*share}
@@ -102,11 +102,11 @@ func (p *Partition) resign(t *call.Thread) {
 		return
 	}
 	p.setUnsynced(false)
-	again := p.recallWaiters()
+	again := p.takeBackWaiters()
 	for o.scans.Len() > 0 {
-		again = append(again, waiter{call: o.scans.Pop()})
+		again = append(again, timedCall{call: o.scans.Pop()})
 	}
-	p.waiting.each(func(c *call.Call) { c.Result.Reset() }) // those that have yielded begin again
+	p.deferred.each(func(c *call.Call) { c.Result.Reset() }) // those that have yielded begin again
 	p.store.SetOwning(false)
 	p.owner, p.alone = nil, false
 	for o.pending.Len() > 0 {
@@ -115,7 +115,7 @@ func (p *Partition) resign(t *call.Thread) {
 			next.call.Fail(t, p.indeterminate(next.call, "its member lost the partition before the backups answered"))
 		} else {
 			next.call.Begun = next.call.Writes()
-			again = append(again, next.waiter)
+			again = append(again, next.timedCall)
 		}
 	}
 	p.putBack(again)
@@ -126,7 +126,7 @@ func (p *Partition) tryExecute(t *call.Thread, c *call.Call) bool {
 	if o.move.frozen || !p.covered(c) {
 		return false
 	}
-	if p.mustQueue(c) {
+	if p.mustJoinLine(c) {
 		p.wait(t, c, string(c.Key.Body()))
 		return true
 	}
@@ -148,8 +148,8 @@ func (p *Partition) tryExecute(t *call.Thread, c *call.Call) bool {
 // awaitBackups finishes a call that has run, or leaves that until the followers have caught up.
 func (p *Partition) awaitBackups(t *call.Thread, c *call.Call, changed bool) {
 	o := p.owner
-	ran := pending{waiter: waiter{call: c}, wrote: changed && !c.Repeatable() && !c.Is(store.Consumes)}
-	ran.paced = ran.wrote && c.Object.AsyncBackupCount > 0 && p.cfg.SyncWindow > 0 && o.syncWindow.due(p.cfg.SyncWindow)
+	ran := pending{timedCall: timedCall{call: c}, wrote: changed && !c.Repeatable() && !c.Is(store.Consumes)}
+	ran.awaitsAsync = ran.wrote && c.Object.AsyncBackupCount > 0 && p.cfg.SyncWindow > 0 && o.syncWindow.due(p.cfg.SyncWindow)
 	ran.count = p.position.count
 	switch {
 	case o.backedUp(&ran):
@@ -164,17 +164,17 @@ func (p *Partition) awaitBackups(t *call.Thread, c *call.Call, changed bool) {
 	p.startTicking()
 }
 
-func (o *owner) orphan(f *follower) {
+func (o *owner) markFollowerFailed(f *follower) {
 	for i := range o.pending.Len() {
 		ran := o.pending.At(i)
-		ran.orphaned = ran.orphaned || f.owes(ran)
+		ran.followerFailed = ran.followerFailed || f.owes(ran)
 	}
 }
 
 // mayLeave reports whether the result of a call that has waited may leave. An
 // orphan needs the lease again, since the majority may be with its follower.
 func (p *Partition) mayLeave(ran *pending) bool {
-	return p.owner.backedUp(ran) && (!ran.orphaned || p.covered(ran.call))
+	return p.owner.backedUp(ran) && (!ran.followerFailed || p.covered(ran.call))
 }
 
 func (p *Partition) covered(c *call.Call) bool {
@@ -185,7 +185,7 @@ func (p *Partition) covered(c *call.Call) bool {
 // backedUp reports whether the followers hold all that a call's result depends on.
 func (o *owner) backedUp(ran *pending) bool {
 	for _, f := range o.followers {
-		if f.owes(ran) || ran.paced && f.lags(ran) {
+		if f.owes(ran) || ran.awaitsAsync && f.lags(ran) {
 			return false
 		}
 	}
@@ -210,12 +210,12 @@ func (p *Partition) failWritesOwedBy(t *call.Thread, f *follower, reason string)
 
 func (p *Partition) expirePending(t *call.Thread, now time.Duration) {
 	p.owner.pending.Filter(func(ran *pending) bool {
-		ran.paced = ran.paced && (ran.since == 0 || now-ran.since < p.cfg.BackupTimeout)
+		ran.awaitsAsync = ran.awaitsAsync && (ran.since == 0 || now-ran.since < p.cfg.BackupTimeout)
 		switch {
 		case ran.since == 0:
 			ran.since = now
 			return true
-		case p.mayLeave(ran): // it stood behind another map's call
+		case p.mayLeave(ran): // it stood behind another object's call
 			ran.call.Finish(t)
 		case ran.wrote && now-ran.since >= p.cfg.BackupTimeout:
 			ran.call.Fail(t, p.indeterminate(ran.call, "a backup did not answer in time (hazelcast.operation.backup.timeout.millis)"))
@@ -236,7 +236,7 @@ func (p *Partition) progress(t *call.Thread) {
 	}
 	behind := false
 	for _, f := range p.owner.followers {
-		behind = behind || f.rank < noRank && (!f.confirmed || f.held > f.rank)
+		behind = behind || f.rank < noRank && (!f.confirmed || f.completeRank > f.rank)
 	}
 	p.setUnsynced(behind)
 }

@@ -16,7 +16,7 @@ import (
 const (
 	// tickInterval is how often a partition with anything in flight looks for what is overdue.
 	tickInterval = 250 * time.Millisecond
-	// pollInterval is how often calls that were set aside are tried again.
+	// pollInterval is how often calls that were deferred are tried again.
 	pollInterval = 4 * time.Millisecond
 	// noRank is the rank of a member that holds nothing.
 	noRank = partition.MaxReplicas
@@ -24,7 +24,7 @@ const (
 
 // Partition is one partition, on one member.
 type Partition struct {
-	// alone means that the member owns the only copy, and no call is set aside or waits for a lock.
+	// alone means that the member owns the only copy, and no call is deferred or waits for a lock.
 	alone       bool
 	incarnation call.Incarnation
 	store       *store.Store // nil while view is
@@ -35,15 +35,15 @@ type Partition struct {
 
 	view *View
 	row  *partition.Row
-	// The store holds every write up to position, of the maps that rank held holds.
-	position position
-	held     int
+	// The store holds every write up to position, of the objects that rank completeRank holds.
+	position     position
+	completeRank int
 
 	owner       *owner // nil unless the member owns the partition
 	stream      stream
 	forward     forwarder
-	waiting     waitingRoom
-	farewell    farewell
+	deferred    deferredCalls
+	drain       drain
 	withdrawals *withdrawals // any thread's
 
 	sessions uint32 // streams opened so far
@@ -52,10 +52,10 @@ type Partition struct {
 	refusing bool
 }
 
-// New returns a partition that sets calls aside until the member has a view.
+// New returns a partition that defers calls until the member has a view.
 func New(id partition.ID, cfg *Config) *Partition {
 	activity := &Activity{Ran: make([][call.RouteCount]stats.Counter, cfg.Labels)}
-	return &Partition{id: id, cfg: cfg, activity: activity, held: noRank, withdrawals: new(withdrawals)}
+	return &Partition{id: id, cfg: cfg, activity: activity, completeRank: noRank, withdrawals: new(withdrawals)}
 }
 
 // Run takes c, and sees to it that it finishes.
@@ -66,7 +66,7 @@ func (p *Partition) Run(t *call.Thread, c *call.Call) {
 			c.Finish(t)
 		} else if !p.conclude(t, c, journal) {
 			c.Keep(false)
-			p.setAside(c)
+			p.deferCall(c)
 		}
 		return
 	}
@@ -76,9 +76,9 @@ func (p *Partition) Run(t *call.Thread, c *call.Call) {
 		c.Fail(t, fault.Shutdown)
 	case p.isStale(c):
 		c.Fail(t, errBounce)
-	case p.waiting.holds(c.Object) || !p.try(t, c):
+	case p.deferred.holds(c.Object) || !p.try(t, c):
 		c.Keep(p.owner == nil)
-		p.setAside(c)
+		p.deferCall(c)
 	}
 }
 
@@ -91,8 +91,8 @@ func (p *Partition) isStale(c *call.Call) bool {
 	return c.Epoch != 0 && p.view != nil && c.Epoch < p.row.Epoch
 }
 
-func (p *Partition) bounceWaiting(t *call.Thread, match func(*call.Call) bool) {
-	p.waiting.remove(func(c *call.Call) bool {
+func (p *Partition) bounceDeferred(t *call.Thread, match func(*call.Call) bool) {
+	p.deferred.remove(func(c *call.Call) bool {
 		bounces := match(c)
 		if bounces {
 			c.Fail(t, errBounce)
@@ -127,7 +127,7 @@ func (p *Partition) try(t *call.Thread, c *call.Call) bool {
 	case !p.isGranted(c.Object):
 		return p.askFor(t, c)
 	case (size < quorum || p.row.Replicas.Owner() == 0) && p.view != p.cfg.Host.View():
-		return false // the news that the partition has yet to take up may be better
+		return false // the view that the partition has yet to take up may be better
 	case size < quorum:
 		c.Fail(t, fault.SplitBrain.Errorf("%v needs %d members for this call (split-brain-protection), and the cluster has %d", c.Object, quorum, size))
 	case p.row.Replicas.Owner() == 0:
@@ -154,9 +154,9 @@ func (p *Partition) isGranted(o *store.Object) bool {
 // askFor asks the coordinator for what c's object needs, and returns false; or it fails c.
 func (p *Partition) askFor(t *call.Thread, c *call.Call) (taken bool) {
 	need := needOf(c.Object)
-	for _, m := range cmp.Or(p.cfg.Host.View(), p.view).Roster.Members {
-		if m.Level < need.Level {
-			c.Fail(t, fault.Unsupported.Errorf("%v cannot be used until every member is upgraded: the member at %s is of a version that lacks that structure", c.Object, m.Addr))
+	for _, member := range cmp.Or(p.cfg.Host.View(), p.view).Roster.Members {
+		if member.Level < need.Level {
+			c.Fail(t, fault.Unsupported.Errorf("%v cannot be used until every member is upgraded: the member at %s is of a version that lacks that structure", c.Object, member.Addr))
 			return true
 		}
 	}
@@ -176,14 +176,14 @@ func (p *Partition) Receive(t *call.Thread, msg *Message) {
 		p.onCall(t, msg)
 	case kindResult, kindBounce:
 		p.onResult(t, msg)
-	case kindParked:
-		p.onParked(t, msg)
+	case kindInLine:
+		p.onInLine(t, msg)
 	case kindWithdraw:
 		p.onWithdraw(t, msg)
-	case kindFarewell:
-		p.onFarewell(t, msg)
-	case kindDismiss:
-		p.onDismiss(msg)
+	case kindDrain:
+		p.onDrain(t, msg)
+	case kindDrained:
+		p.onDrained(msg)
 	case kindOpen:
 		p.followView(t)
 		p.onOpen(t, msg)
@@ -212,14 +212,14 @@ func (p *Partition) Wake(t *call.Thread) {
 		p.askOwnerToEvict(t)
 	}
 	p.resume(t, now)
-	p.sayFarewell(t, now)
+	p.requestDrain(t, now)
 
 	o := p.owner
 	p.alone = o != nil && len(o.followers) == 0 && o.lines.lockWaiters == 0 && !p.refusing && p.Idle()
-	if p.waiting.any() {
+	if p.deferred.any() {
 		p.cfg.Host.WakeAt(p.id, now+pollInterval)
 	}
-	if len(p.forward.calls) > p.forward.parked || o != nil && p.ownerIsBusy() {
+	if len(p.forward.calls) > p.forward.inLine || o != nil && p.ownerIsBusy() {
 		p.ticking = true
 		p.cfg.Host.WakeAt(p.id, p.nextTick)
 	} else if o != nil && len(o.followers) > 0 && p.cfg.DigestInterval > 0 {
@@ -269,11 +269,11 @@ func (p *Partition) followView(t *call.Thread) {
 		p.follow(t)
 	}
 	if row.Epoch != old.Epoch {
-		p.bounceWaiting(t, p.isStale)
+		p.bounceDeferred(t, p.isStale)
 	}
 }
 
-// dropBelow drops the maps that have fewer backups than rank.
+// dropBelow drops the objects that have fewer backups than rank.
 func (p *Partition) dropBelow(rank int) {
 	if rank > 0 {
 		p.store.DropIf(func(_ *store.Object, copies int) bool { return copies < rank })
@@ -283,15 +283,15 @@ func (p *Partition) dropBelow(rank int) {
 // Idle reports whether the partition has no call, other than those that wait in lines.
 // After Refuse, no other member may have one under way to this one as a former owner.
 func (p *Partition) Idle() bool {
-	return !p.waiting.any() && len(p.forward.calls) == p.forward.parked && (p.owner == nil || p.owner.pending.Len()+p.owner.scans.Len() == 0) && p.dismissed()
+	return !p.deferred.any() && len(p.forward.calls) == p.forward.inLine && (p.owner == nil || p.owner.pending.Len()+p.owner.scans.Len() == 0) && p.drained()
 }
 
 // Refuse makes the member's own later calls fail without running, and so those
-// that wait for a lock on another member.
+// that wait in line on another member.
 func (p *Partition) Refuse(t *call.Thread) {
 	if !p.refusing {
 		p.refusing, p.alone = true, false
-		p.withdrawForwards(t, func(sent forwarded) bool { return sent.parked })
+		p.withdrawForwards(t, func(sent forwarded) bool { return sent.inLine })
 		p.wakeSoon()
 	}
 }
@@ -299,7 +299,7 @@ func (p *Partition) Refuse(t *call.Thread) {
 // Close ends every call. The partition must not be used again.
 func (p *Partition) Close(t *call.Thread) {
 	p.leaveCluster(t)
-	p.waiting.remove(func(c *call.Call) bool {
+	p.deferred.remove(func(c *call.Call) bool {
 		c.Fail(t, fault.Shutdown)
 		return true
 	})
@@ -307,8 +307,8 @@ func (p *Partition) Close(t *call.Thread) {
 
 func (p *Partition) leaveCluster(t *call.Thread) {
 	p.resign(t)
-	p.recallForwards(t)
-	p.bounceWaiting(t, func(c *call.Call) bool { return c.Epoch != 0 })
+	p.takeBackForwards(t)
+	p.bounceDeferred(t, func(c *call.Call) bool { return c.Epoch != 0 })
 }
 
 // Usage returns what the member holds of the partition, and whether it owns it.

@@ -14,15 +14,15 @@ import (
 
 // starvedPutAll sets a PutAll aside on the owner, as if it had found no memory for its next entry.
 func starvedPutAll(t *testing.T, owner *end, partial bool) *call.Call {
-	m, err := owner.registry.Open(maps.ID, []byte("protected"))
+	object, err := owner.registry.Open(maps.ID, []byte("protected"))
 	require.NoError(t, err)
-	m.WriteQuorum = 2
+	object.WriteQuorum = 2
 	data := append(serial.AppendHeader(nil, 1), 0)
-	c := &call.Call{Op: store.Op{Kind: maps.PutAll, Object: m, Pairs: store.Pairs(nil).Append(data, data).Append(data, data)}, Origin: owner}
+	c := &call.Call{Op: store.Op{Kind: maps.PutAll, Object: object, Pairs: store.Pairs(nil).Append(data, data).Append(data, data)}, Origin: owner}
 	c.Result = store.Result{Outcome: store.Starved, Partial: partial}
 	require.True(t, triesAgain(c))
 	c.Keep(false)
-	owner.setAside(c)
+	owner.deferCall(c)
 	return c
 }
 

@@ -6,7 +6,7 @@ import (
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
-// Remnant is what a member held of a partition when its side lost a merge.
+// Remnant is what a member had of a partition when its side lost a merge.
 type Remnant struct {
 	*store.Remnant
 	row  *partition.Row
@@ -14,7 +14,7 @@ type Remnant struct {
 }
 
 // Abandon makes the partition as new, for a member that will join afresh, and
-// returns what it held, or nil. The host's view must be nil and its links closed.
+// returns what it had, or nil. The host's view must be nil and its links closed.
 // Writes that have not run fail: the other side has taken their callers for dead, and
 // has moved on. Reads wait for the next view.
 func (p *Partition) Abandon(t *call.Thread) *Remnant {
@@ -22,16 +22,16 @@ func (p *Partition) Abandon(t *call.Thread) *Remnant {
 	var remnant *Remnant
 	if p.view != nil {
 		remnant = &Remnant{p.store.Detach(), p.row, p.row.Replicas.Rank(p.view.Self)}
-		if p.row.Target.Owner() == p.view.Self && p.held == 0 {
+		if p.row.Target.Owner() == p.view.Self && p.completeRank == 0 {
 			remnant.rank = 0 // the owner may have seen the move end, and count on this copy
 		}
 		remnant.Keep(func(_ *store.Object, copies int) bool { return remnant.rank <= copies })
 	}
 	*p = Partition{
-		id: p.id, cfg: p.cfg, incarnation: p.incarnation + 1, held: noRank,
-		waiting: p.waiting, withdrawals: p.withdrawals, activity: p.activity, refusing: p.refusing,
+		id: p.id, cfg: p.cfg, incarnation: p.incarnation + 1, completeRank: noRank,
+		deferred: p.deferred, withdrawals: p.withdrawals, activity: p.activity, refusing: p.refusing,
 	}
-	p.waiting.remove(func(c *call.Call) bool {
+	p.deferred.remove(func(c *call.Call) bool {
 		writes := c.Writes()
 		if writes {
 			c.Fail(t, errRejoined)
@@ -41,18 +41,18 @@ func (p *Partition) Abandon(t *call.Thread) *Remnant {
 	return remnant
 }
 
-// wantedBy tells which maps the winner has a use for, given its row and a
+// wantedBy tells which objects the winner has a use for, given its row and a
 // version that both sides had, which is 0 if they were different clusters.
 //
 // What the winner has lost since then is worth having from any copy. Otherwise
 // the loser knows more only if it went on under a row of its own, and never of a
-// map that it could not write; merging more would bring deleted entries back.
-func (r *Remnant) wantedBy(winner *partition.Row, shared partition.Version) func(m *store.Object, copies int) bool {
+// object that it could not write; merging more would bring deleted entries back.
+func (r *Remnant) wantedBy(winner *partition.Row, shared partition.Version) func(object *store.Object, copies int) bool {
 	lost := winner.RanksLostSince(shared)
-	return func(m *store.Object, copies int) bool {
+	return func(object *store.Object, copies int) bool {
 		if shared == 0 {
 			return r.rank == 0
 		}
-		return copies < lost || r.rank == 0 && r.row.Version > shared && m.WriteQuorum == 0
+		return copies < lost || r.rank == 0 && r.row.Version > shared && object.WriteQuorum == 0
 	}
 }

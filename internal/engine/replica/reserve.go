@@ -64,18 +64,18 @@ func (p *Partition) sendLines(t *call.Thread, f *follower) {
 		}
 		body = append(wire.AppendBytes(body, pl.line.key), pl.owner.Caller[:]...)
 		body = wire.AppendInt(wire.AppendUint(wire.AppendInt(body, pl.owner.Thread), fingerprint), int64(left))
-		if i == len(places)-1 || places[i+1].line.m != pl.line.m || len(body) >= messageBytes {
-			f.link.send(t, p.next(t, f, kindLines, 0, pl.line.m), body)
+		if i == len(places)-1 || places[i+1].line.object != pl.line.object || len(body) >= messageBytes {
+			f.link.send(t, p.next(t, f, kindLines, 0, pl.line.object), body)
 			body = body[:0]
 		}
 	}
 }
 
 // takeLines keeps what sendLines sent until the member takes the partition over.
-func (p *Partition) takeLines(m *store.Object, r *wire.Reader) {
+func (p *Partition) takeLines(object *store.Object, r *wire.Reader) {
 	now, s := p.cfg.Host.Now(), &p.stream
 	for r.More() {
-		next := reservation{lineKey{m, string(r.Bytes())}, store.LockOwner{Caller: r.UUID(), Thread: r.Int()}, r.Uint(), timeoutAfter(now, store.Millis(r.Int()))}
+		next := reservation{lineKey{object, string(r.Bytes())}, store.LockOwner{Caller: r.UUID(), Thread: r.Int()}, r.Uint(), timeoutAfter(now, store.Millis(r.Int()))}
 		s.reservationBytes += reservationBytes + len(next.key.key)
 		if r.Err() == nil && int64(s.reservationBytes) <= p.cfg.Waits.LimitBytes {
 			s.reservations = append(s.reservations, next)

@@ -18,7 +18,7 @@ type stream struct {
 	version, epoch partition.Version
 	session        uint32
 	link           *Link
-	depth          int
+	sentRank       int
 
 	open  bool
 	taken uint64 // messages
@@ -36,10 +36,10 @@ var errDiverged = errors.New("its digest differs from the owner's")
 
 // follow takes up a row that names another member as the owner.
 func (p *Partition) follow(t *call.Thread) {
-	s, depth := &p.stream, p.row.Depth(p.view.Self)
-	p.dropBelow(depth)
-	p.held = max(p.held, depth)
-	if s.open = s.open && s.epoch == p.row.Epoch && s.depth >= depth; s.open {
+	s, rank := &p.stream, p.row.Depth(p.view.Self)
+	p.dropBelow(rank)
+	p.completeRank = max(p.completeRank, rank)
+	if s.open = s.open && s.epoch == p.row.Epoch && s.sentRank >= rank; s.open {
 		p.acknowledge(t) // the owner is waiting to hear that the row is known here
 	}
 }
@@ -52,13 +52,13 @@ func (p *Partition) onOpen(t *call.Thread, msg *Message) {
 		return
 	}
 	// A row that is known here says whether the sender is deposed.
-	if version <= p.row.Version && (epoch != p.row.Epoch || msg.link.Peer != p.row.Replicas.Owner() || msg.depth < p.row.Depth(p.view.Self)) {
+	if version <= p.row.Version && (epoch != p.row.Epoch || msg.link.Peer != p.row.Replicas.Owner() || msg.rank < p.row.Depth(p.view.Self)) {
 		return
 	}
 	p.resign(t)
-	*s = stream{version: version, epoch: epoch, session: msg.session, link: msg.link, depth: msg.depth, open: true, taken: msg.seq}
-	if p.held = max(p.held, msg.depth); p.position != msg.position {
-		p.held, p.position = noRank, msg.position
+	*s = stream{version: version, epoch: epoch, session: msg.session, link: msg.link, sentRank: msg.rank, open: true, taken: msg.seq}
+	if p.completeRank = max(p.completeRank, msg.rank); p.position != msg.position {
+		p.completeRank, p.position = noRank, msg.position
 	}
 	p.acknowledge(t)
 }
@@ -73,7 +73,7 @@ func (p *Partition) onStream(t *call.Thread, msg *Message) {
 		p.takeOrBreak(t, msg)
 	case current:
 		p.breakStream(t, msg)
-	case msg.kind == kindMark: // one answer for each probe, not for each lost write
+	case msg.kind == kindPing: // one answer for each probe, not for each lost write
 		p.sayBroken(t, msg)
 	}
 }
@@ -83,10 +83,10 @@ func (p *Partition) takeOrBreak(t *call.Thread, msg *Message) {
 	switch {
 	case err == nil:
 	case errors.Is(err, fault.OutOfMemory):
-		p.stream.full, p.held = true, min(max(p.held, msg.depth+1), noRank)
+		p.stream.full, p.completeRank = true, min(max(p.completeRank, msg.rank+1), noRank)
 	default:
 		p.cfg.Logger.Warn("a backup will be copied again", "partition", p.id, "reason", err)
-		p.held = noRank
+		p.completeRank = noRank
 		p.breakStream(t, msg)
 		return
 	}
@@ -97,28 +97,28 @@ func (p *Partition) take(msg *Message) error {
 	r := wire.NewReader(msg.body)
 	switch msg.kind {
 	case kindWrite:
-		return p.store.Apply(msg.m, msg.depth, msg.body)
+		return p.store.Apply(msg.object, msg.rank, msg.body)
 	case kindPart:
 		p.stream.parts = append(p.stream.parts, bytes.Clone(msg.body))
 	case kindLast:
 		return p.takeParts(msg)
 	case kindList:
-		return p.takeList(msg.depth, &r)
+		return p.takeList(msg.rank, &r)
 	case kindChunk:
 		covered := readRange(&r)
 		if r.Err() == nil {
-			return p.store.ReplaceRange(msg.m, msg.depth, covered, r.Rest())
+			return p.store.ReplaceRange(msg.object, msg.rank, covered, r.Rest())
 		}
 	case kindDigest:
-		// If the store lacks the map, the owner has yet to hear that a write did not fit.
-		if p.held <= msg.depth && !p.matchesDigest(msg.m, &r) {
+		// If the store lacks the object, the owner has yet to hear that a write did not fit.
+		if p.completeRank <= msg.rank && !p.matchesDigest(msg.object, &r) {
 			return errDiverged
 		}
 	case kindLines:
-		p.takeLines(msg.m, &r)
+		p.takeLines(msg.object, &r)
 	case kindCopied:
 		if !p.stream.full {
-			p.held = msg.depth
+			p.completeRank = msg.rank
 		}
 	}
 	return r.Err()
@@ -129,7 +129,7 @@ func (p *Partition) takeParts(last *Message) (failure error) {
 	parts := append(p.stream.parts, last.body)
 	p.stream.parts = nil
 	for _, records := range parts {
-		if err := p.store.Apply(last.m, last.depth, records); err != nil {
+		if err := p.store.Apply(last.object, last.rank, records); err != nil {
 			failure = err
 		}
 	}
@@ -137,8 +137,8 @@ func (p *Partition) takeParts(last *Message) (failure error) {
 }
 
 // matchesDigest compares as much of a digest as the owner has sent.
-func (p *Partition) matchesDigest(m *store.Object, r *wire.Reader) bool {
-	own, _ := p.store.Digest(m, readRange(r), math.MaxInt)
+func (p *Partition) matchesDigest(object *store.Object, r *wire.Reader) bool {
+	own, _ := p.store.Digest(object, readRange(r), math.MaxInt)
 	for _, sum := range [...]uint64{own.Values, own.Deadlines, own.Uses} {
 		if r.More() && r.Uint() != sum {
 			return false
@@ -147,8 +147,8 @@ func (p *Partition) matchesDigest(m *store.Object, r *wire.Reader) bool {
 	return true
 }
 
-// takeList deals with the maps that the owner does not have.
-func (p *Partition) takeList(depth int, r *wire.Reader) (err error) {
+// takeList deals with the objects that the owner does not have.
+func (p *Partition) takeList(rank int, r *wire.Reader) (err error) {
 	below, copying := int(r.Byte()), r.Bool()
 	listed := map[string]bool{}
 	for r.More() {
@@ -157,9 +157,9 @@ func (p *Partition) takeList(depth int, r *wire.Reader) (err error) {
 	if r.Err() != nil {
 		return r.Err()
 	}
-	p.store.DropIf(func(m *store.Object, copies int) bool {
-		surplus := copies >= depth && copies < below && !listed[m.Name()]
-		if surplus && !copying && p.store.Has(m) {
+	p.store.DropIf(func(object *store.Object, copies int) bool {
+		surplus := copies >= rank && copies < below && !listed[object.Name()]
+		if surplus && !copying && p.store.Has(object) {
 			err = errDiverged
 			return false
 		}
@@ -170,7 +170,7 @@ func (p *Partition) takeList(depth int, r *wire.Reader) (err error) {
 
 func (p *Partition) acknowledge(t *call.Thread) {
 	s := &p.stream
-	ack := header{kindAck, p.held, s.session, s.taken, position{p.row.Version, p.position.count}}
+	ack := header{kindAck, p.completeRank, s.session, s.taken, position{p.row.Version, p.position.count}}
 	if s.full {
 		// The first release neither sends nor reads the body.
 		ack.kind = kindFull

@@ -12,7 +12,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/store"
 )
 
-func (p *Partition) mustQueue(c *call.Call) bool {
+func (p *Partition) mustJoinLine(c *call.Call) bool {
 	ls := &p.owner.lines
 	if !p.store.HasLocks() && ls.lockWaiters == 0 || ls.serving || !c.Is(store.RespectsLocks) {
 		return false
@@ -38,13 +38,13 @@ func (p *Partition) wait(t *call.Thread, c *call.Call, on string) {
 		bytes += c.ResultBytesBound(false)
 	}
 	if !p.cfg.Waits.take(bytes) {
-		c.Fail(t, fault.Overload.Errorf("too many calls wait for locks or queues (cobnut.lock.waiters.max.bytes); this one, on %v, did not run", c.Object))
+		c.Fail(t, fault.Overload.Errorf("too many calls wait for locks or queues (cobnut.lock.timedCalls.max.bytes); this one, on %v, did not run", c.Object))
 		return
 	}
 	c.Uncharge()
 	c.StartBy = 0
 	if from, forwarded := c.Origin.(*Link); forwarded {
-		from.send(t, header{kind: kindParked, seq: uint64(c.ID)}.start(t, p.id, nil), nil)
+		from.send(t, header{kind: kindInLine, seq: uint64(c.ID)}.start(t, p.id, nil), nil)
 	}
 	now := p.cfg.Host.Now()
 	if pl == nil {
@@ -143,14 +143,14 @@ func (p *Partition) dropWaitersOfClosedLinks(t *call.Thread) {
 func (p *Partition) serve(t *call.Thread, l *line) (done bool) {
 	for {
 		next := frontOf(&l.places)
-		if holder, locked := p.store.LockHolder(l.m, []byte(l.key)); locked {
+		if holder, locked := p.store.LockHolder(l.object, []byte(l.key)); locked {
 			next = frontOf(l.byOwner[holder])
 		}
 		if next == nil || next.call == nil {
 			return true
 		}
 		if !p.tryWaiter(t, next) {
-			return p.owner.lines.firstWaitsOn
+			return p.owner.lines.firstWaitsAgain
 		}
 	}
 }
@@ -158,7 +158,7 @@ func (p *Partition) serve(t *call.Thread, l *line) (done bool) {
 // tryWaiter takes the call out of its line even if a processor ends the thread.
 func (p *Partition) tryWaiter(t *call.Thread, pl *place) (taken bool) {
 	ls := &p.owner.lines
-	ls.serving, ls.firstWaitsOn, taken = true, false, true
+	ls.serving, ls.firstWaitsAgain, taken = true, false, true
 	defer func() {
 		ls.serving = false
 		if taken {
@@ -176,12 +176,12 @@ func (p *Partition) failWaiters(t *call.Thread, match func(*place) bool, err err
 	}
 }
 
-// recallWaiters empties the lines, for calls that will go to another owner.
-func (p *Partition) recallWaiters() (waiters []waiter) {
+// takeBackWaiters empties the lines, for calls that will go to another owner.
+func (p *Partition) takeBackWaiters() (waiters []timedCall) {
 	for _, pl := range p.owner.lines.all() {
 		if pl.call != nil {
 			pl.call.SpendWait(p.cfg.Host.Now() - pl.since)
-			waiters = append(waiters, waiter{call: pl.call})
+			waiters = append(waiters, timedCall{call: pl.call})
 		}
 		p.leaveLine(pl)
 	}
@@ -213,17 +213,17 @@ func (p *Partition) ReleaseLocksOf(t *call.Thread, gone func(uuid.UUID) bool) {
 	}
 	p.failWaiters(t, func(pl *place) bool { return gone(pl.owner.Caller) }, errWithdrawn)
 	releases := map[lockHolder]struct{}{}
-	for m, caller := range p.store.LockHolders() {
+	for object, caller := range p.store.LockHolders() {
 		if gone(caller) {
-			releases[lockHolder{m, caller}] = struct{}{}
+			releases[lockHolder{object, caller}] = struct{}{}
 		}
 	}
 	for holder := range releases {
-		p.runOwn(t, &store.Op{Kind: store.ReleaseLocks, Object: holder.m, Terms: store.Terms{Caller: holder.caller}})
+		p.runOwn(t, &store.Op{Kind: store.ReleaseLocks, Object: holder.object, Terms: store.Terms{Caller: holder.caller}})
 	}
 }
 
 type lockHolder struct {
-	m      *store.Object
+	object *store.Object
 	caller uuid.UUID
 }

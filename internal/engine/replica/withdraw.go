@@ -65,7 +65,7 @@ func (p *Partition) resumeCall(t *call.Thread, c *call.Call) bool {
 	switch {
 	case c.Cancellation.Cancelled():
 		c.Fail(t, errWithdrawn)
-	case p.waiting.isWithdrawn(c):
+	case p.deferred.isWithdrawn(c):
 		c.Fail(t, fault.Shutdown)
 	default:
 		return p.try(t, c)
@@ -81,7 +81,7 @@ func (p *Partition) withdrawForward(t *call.Thread, id uint64) {
 	if sent.call == nil || sent.bounced || p.view.Roster.LevelOf(f.link.Peer) < coordinator.LevelTypes {
 		return
 	}
-	p.unpark(&sent)
+	p.noteOutOfLine(&sent)
 	sent.withdrawn = true
 	f.calls[id] = sent
 	// A client that is told to try again comes back. This member's own program does not.
@@ -112,7 +112,7 @@ func (p *Partition) onWithdraw(t *call.Thread, msg *Message) {
 	}
 	switch r := wire.NewReader(msg.body); {
 	case pl == nil:
-		p.waiting.withdraw(msg.link, int64(msg.seq))
+		p.deferred.withdraw(msg.link, int64(msg.seq))
 	case r.Bool():
 		p.keepPlace(pl).Fail(t, fault.Shutdown)
 	default:

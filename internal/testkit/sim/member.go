@@ -21,11 +21,11 @@ const never = time.Duration(math.MaxInt64)
 // member is one process. It implements [replica.Host].
 type member struct {
 	*world
-	host *host
-	node *node
-	view *replica.View
-	lite bool
-	wish coordinator.Wish
+	host   *host
+	node   *node
+	view   *replica.View
+	lite   bool
+	intent coordinator.Intent
 	// defeat is the latest, if there was one.
 	defeat      *replica.Defeat
 	incarnation call.Incarnation
@@ -147,12 +147,12 @@ func (m *member) once(ready func() bool, do func()) {
 	})
 }
 
-func (m *member) ask(wish coordinator.Wish) {
-	m.wish |= wish
-	m.node.post(wish)
+func (m *member) ask(intent coordinator.Intent) {
+	m.intent |= intent
+	m.node.post(intent)
 }
 
-func (m *member) stopping() bool { return m.wish&coordinator.HandOver != 0 }
+func (m *member) stopping() bool { return m.intent&coordinator.HandOver != 0 }
 
 func (m *member) stopGracefully() {
 	m.tracef("%v stops gracefully", m.node)

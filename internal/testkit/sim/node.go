@@ -65,7 +65,7 @@ func newNode(m *member, listVersion int32, winner *coordinator.Side) *node {
 			}
 		}
 	}
-	n.post(m.wish)
+	n.post(m.intent)
 	n.post(coordinator.Seeds(seeds))
 	n.every(coordinator.TickInterval, n.step)
 	n.every(500*ms, n.gossip)
