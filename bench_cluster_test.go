@@ -36,7 +36,7 @@ func (c *processCluster) grow(b *testing.B) {
 	require.Eventually(b, func() bool {
 		status, err := wiretest.Probe(http.MethodGet, c.addrs[len(c.addrs)-1], "/hazelcast/health/cluster-safe")
 		return err == nil && status == http.StatusOK
-	}, 4*wiretest.Patience, 5*wiretest.Tick)
+	}, 4*wiretest.Timeout, 5*wiretest.Tick)
 }
 
 func (c *processCluster) cpuTime(b *testing.B) (sum time.Duration) {

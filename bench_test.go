@@ -54,7 +54,8 @@ func BenchmarkRing(b *testing.B) {
 		}()
 		for drained, left := make([]int, batch), n; left > 0; {
 			got := queue.Drain(drained)
-			if left -= got; got < batch {
+			left -= got
+			if got < batch {
 				runtime.Gosched()
 			}
 		}

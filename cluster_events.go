@@ -1,8 +1,8 @@
 package cobnut
 
 import (
+	"github.com/cobnut-grid/cobnut/internal/services/clusterevent"
 	"github.com/cobnut-grid/cobnut/internal/services/event"
-	"github.com/cobnut-grid/cobnut/internal/services/news"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -19,7 +19,7 @@ type MembershipEvent struct {
 // Like those of OnMigration and OnPartitionLost, the listener runs on an event
 // thread, in the order of the events. It may block, which holds up later events.
 func (m *Member) OnMembership(listener func(MembershipEvent)) (cancel func()) {
-	return event.Listen(m.inner.Events, &m.inner.News.Memberships, func(e news.Membership) {
+	return event.Listen(m.inner.Events, &m.inner.ClusterEvents.Memberships, func(e clusterevent.Membership) {
 		listener(MembershipEvent{infoOf(&e.Member), e.Joined, infosOf(e.View.Roster)})
 	})
 }
@@ -29,9 +29,9 @@ type MigrationPhase uint8
 
 // A run of moves starts, moves some replicas and finishes.
 const (
-	MigrationStarted  = MigrationPhase(news.Started)
-	ReplicaMoved      = MigrationPhase(news.Moved)
-	MigrationFinished = MigrationPhase(news.Finished)
+	MigrationStarted  = MigrationPhase(clusterevent.Started)
+	ReplicaMoved      = MigrationPhase(clusterevent.Moved)
+	MigrationFinished = MigrationPhase(clusterevent.Finished)
 )
 
 // MigrationEvent reports on a run of moves.
@@ -47,7 +47,7 @@ type MigrationEvent struct {
 
 // OnMigration calls listener as partitions move anywhere in the cluster, until cancel.
 func (m *Member) OnMigration(listener func(MigrationEvent)) (cancel func()) {
-	return event.Listen(m.inner.Events, &m.inner.News.Migrations, func(e news.Migration) {
+	return event.Listen(m.inner.Events, &m.inner.ClusterEvents.Migrations, func(e clusterevent.Migration) {
 		run := e.View.Rebalance
 		listener(MigrationEvent{MigrationPhase(e.Phase), run.Done, run.Pending, int(e.Partition), e.Rank, infoOf(e.From), infoOf(e.To)})
 	})
@@ -65,7 +65,7 @@ type PartitionLostEvent struct {
 
 // OnPartitionLost calls listener for each partition whose owner fails, until cancel.
 func (m *Member) OnPartitionLost(listener func(PartitionLostEvent)) (cancel func()) {
-	return event.Listen(m.inner.Events, &m.inner.News.Losses, func(e news.Loss) {
+	return event.Listen(m.inner.Events, &m.inner.ClusterEvents.Losses, func(e clusterevent.Loss) {
 		listener(PartitionLostEvent{int(e.Partition), e.Ranks - 1, e.Ranks == partition.MaxReplicas})
 	})
 }

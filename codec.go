@@ -47,7 +47,8 @@ func PartitionBy[K, V, P any](m *Map[K, V], partitionKey func(K) P) *Map[K, V] {
 			return dst, err
 		}
 		hash := serial.Data(dst[start:]).PartitionHash()
-		if dst, err = m.keys.Append(dst[:start], key); err == nil {
+		dst, err = m.keys.Append(dst[:start], key)
+		if err == nil {
 			binary.BigEndian.PutUint32(dst[start:], uint32(hash))
 		}
 		return dst, err

@@ -109,7 +109,8 @@ func (t *Task[A, R]) Submit(ctx context.Context, e *Executor, to Target, argumen
 	if err == nil && ctx.Err() != nil {
 		err = fmt.Errorf("%w: %w", ErrCanceled, ctx.Err())
 	}
-	if err = cmp.Or(e.err, to.err, err); err != nil {
+	err = cmp.Or(e.err, to.err, err)
+	if err != nil {
 		settle(nil, err)
 		return f
 	}

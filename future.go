@@ -70,7 +70,8 @@ func (f *Future[T]) isDone() bool {
 
 func (f *Future[T]) outcome() (T, error) {
 	f.decodeOnce.Do(func() {
-		if f.err = f.result.Err; f.err == nil {
+		f.err = f.result.Err
+		if f.err == nil {
 			f.err = errCodecPanicked // stays for later readers unless decode returns
 			f.value, f.err = f.decode(&f.result)
 		}

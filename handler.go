@@ -145,7 +145,8 @@ func (f *function[A, R]) decodeResult(r *store.Result) (result R, err error) {
 	if len(r.Data) == 0 {
 		return result, nil
 	}
-	if result, err = f.results.Decode(r.Data); err != nil {
+	result, err = f.results.Decode(r.Data)
+	if err != nil {
 		err = fmt.Errorf("%w: the result of %q: %w", ErrSerialization, f.name, err)
 	}
 	return result, err

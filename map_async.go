@@ -54,7 +54,8 @@ func start[K, V, T any](ctx context.Context, r request[K, V], decode func(*store
 		(*receiver[T])(f).Receive(store.Result{Err: r.err})
 		return f
 	}
-	if r.identify(ctx); r.m.near != nil {
+	r.identify(ctx)
+	if r.m.near != nil {
 		r.m.near.Go(ctx, r.Request, (*receiver[T])(f))
 	} else {
 		r.Go(ctx, (*receiver[T])(f))

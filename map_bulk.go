@@ -22,7 +22,8 @@ func (m *Map[K, V]) PutAll(ctx context.Context, entries iter.Seq2[K, V]) error {
 	const batchBytes = 4 << 20
 	r := m.request(maps.PutAll)
 	for key, value := range entries {
-		if r = r.pair(key, value); r.err != nil || len(r.Call.Pairs) >= batchBytes {
+		r = r.pair(key, value)
+		if r.err != nil || len(r.Call.Pairs) >= batchBytes {
 			if _, err := m.doForOK(ctx, r); err != nil {
 				return err
 			}

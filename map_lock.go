@@ -36,11 +36,11 @@ func Lease(d time.Duration) LockOption { return LockOption{span(d)} }
 // the lock again, and to Unlock as often as it was taken. Other writers wait; reads
 // never do. A member's locks are released when it leaves the cluster.
 func (m *Map[K, V]) Lock(ctx context.Context, key K, options ...LockOption) (held context.Context, _ error) {
-	patience := store.Forever
+	timeout := store.Forever
 	if deadline, ok := ctx.Deadline(); ok {
-		patience = max(store.MillisOf(time.Until(deadline)), 0)
+		timeout = max(store.MillisOf(time.Until(deadline)), 0)
 	}
-	held, ok, err := m.lock(ctx, key, patience, options)
+	held, ok, err := m.lock(ctx, key, timeout, options)
 	if err == nil && !ok {
 		err = context.DeadlineExceeded
 	}
@@ -52,13 +52,13 @@ func (m *Map[K, V]) TryLock(ctx context.Context, key K, timeout time.Duration, o
 	return m.lock(ctx, key, max(store.MillisOf(timeout), 0), options)
 }
 
-func (m *Map[K, V]) lock(ctx context.Context, key K, patience store.Millis, options []LockOption) (context.Context, bool, error) {
+func (m *Map[K, V]) lock(ctx context.Context, key K, timeout store.Millis, options []LockOption) (context.Context, bool, error) {
 	held := ctx
 	if lockOwnerOf(ctx) == 0 {
 		held = context.WithValue(ctx, lockOwnerKey{}, freshID())
 	}
 	r := m.request(maps.TryLock).key(key)
-	r.Call.Timeout, r.Call.Reference, r.Call.TTL = patience, freshID(), store.Forever
+	r.Call.Timeout, r.Call.Reference, r.Call.TTL = timeout, freshID(), store.Forever
 	for _, option := range options {
 		r.Call.TTL = cmp.Or(option.lease, r.Call.TTL)
 	}

@@ -55,7 +55,7 @@ func (b memberBackend) sequences(ctx context.Context, names []string) (all []gri
 func (b memberBackend) onInterruption(f func()) (cancel func()) {
 	var last atomic.Pointer[replica.View]
 	last.Store(b.Engine.View())
-	return b.News.Views.Subscribe(func(view *replica.View) {
+	return b.ClusterEvents.Views.Subscribe(func(view *replica.View) {
 		if old := last.Swap(view); view == nil || old == nil || old.Peers != view.Peers || old.FailedAt != view.FailedAt {
 			f()
 		}

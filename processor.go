@@ -25,7 +25,8 @@ func NewProcessor[K, V, A, R any](name string, process func(e *MutableEntry[K, V
 	keys, values := serial.CodecFor[K](), serial.CodecFor[V]()
 	run := func(subject *maps.Subject, argument A) (_ serial.Data, err error) {
 		var e MutableEntry[K, V]
-		if e.key, err = keys.Decode(subject.Key); err == nil && subject.Value != nil {
+		e.key, err = keys.Decode(subject.Key)
+		if err == nil && subject.Value != nil {
 			e.value.Value, err = values.Decode(subject.Value)
 			e.value.OK = true
 		}
@@ -107,7 +108,8 @@ func (p *Processor[K, V, A, R]) OnAll(ctx context.Context, m *Map[K, V], argumen
 
 func (p *Processor[K, V, A, R]) onMany(ctx context.Context, r request[K, V]) ([]Entry[K, R], error) {
 	return doForList(ctx, r, func(key, result serial.Data) (e Entry[K, R], err error) {
-		if e.Key, err = r.m.decodeKey(key, nil); err == nil {
+		e.Key, err = r.m.decodeKey(key, nil)
+		if err == nil {
 			e.Value, err = p.decodeResult(&store.Result{Data: result})
 		}
 		return e, err

@@ -145,7 +145,8 @@ func (m *Map[K, V]) decodeValue(r *store.Result) (value V, ok bool, err error) {
 func (m *Map[K, V]) decodeKey(key, _ serial.Data) (K, error) { return decode(m, &m.keys, "key", key) }
 
 func (m *Map[K, V]) decodeEntry(key, value serial.Data) (e Entry[K, V], err error) {
-	if e.Key, err = m.decodeKey(key, nil); err == nil {
+	e.Key, err = m.decodeKey(key, nil)
+	if err == nil {
 		e.Value, err = decode(m, &m.values, "value", value)
 	}
 	return e, err

@@ -69,7 +69,7 @@ func addNearCachedMap(tb testing.TB, g cobnut.Grid, i int) (destroy func()) {
 		stats, _ := m.NearCacheStats()
 		return stats.Active
 	}
-	for deadline := time.Now().Add(wiretest.Patience); !active(); time.Sleep(50 * time.Microsecond) {
+	for deadline := time.Now().Add(wiretest.Timeout); !active(); time.Sleep(50 * time.Microsecond) {
 		require.True(tb, time.Now().Before(deadline), "the near cache is not active")
 	}
 	require.NoError(tb, m.PutAll(tb.Context(), func(yield func(int, int) bool) {
@@ -147,7 +147,7 @@ func TestADestroyedMapKeepsNothingOfItsNearCache(t *testing.T) {
 				churn(round * count)
 				require.EventuallyWithT(t, func(t *assert.CollectT) {
 					assert.Less(t, (wiretest.LiveHeapBytes()-before)/count, int64(mostBytesEach))
-				}, wiretest.Patience, 10*time.Millisecond)
+				}, wiretest.Timeout, 10*time.Millisecond)
 			}
 		})
 	}
@@ -173,7 +173,7 @@ func TestADisconnectCostsNoMoreThanItsListenersDid(t *testing.T) {
 	held := wiretest.LiveHeapBytes() - idle
 	removing := allocatedBytes(func() {
 		require.NoError(t, client.Conn.Close())
-		require.Eventually(t, func() bool { return wiretest.LiveHeapBytes()-idle < held/10 }, wiretest.Patience, 10*time.Millisecond)
+		require.Eventually(t, func() bool { return wiretest.LiveHeapBytes()-idle < held/10 }, wiretest.Timeout, 10*time.Millisecond)
 	})
 	require.Less(t, removing, adding)
 }

@@ -33,7 +33,8 @@ func (e *SyntaxError) Error() string {
 // Any error is a [*SyntaxError]. Whether the CPUs exist is for [List.Check] to say.
 func Parse(s string) (List, error) {
 	p := parser{text: s}
-	if p.skipBlanks(); p.atEnd() {
+	p.skipBlanks()
+	if p.atEnd() {
 		return nil, nil
 	}
 	var list List
@@ -43,7 +44,8 @@ func Parse(s string) (List, error) {
 			return nil, err
 		}
 		list = append(list, threads...)
-		if p.skipBlanks(); p.atEnd() {
+		p.skipBlanks()
+		if p.atEnd() {
 			return list, nil
 		}
 		if !p.accept(',') {

@@ -100,7 +100,7 @@ func nearCache[K any](b *testing.B, format config.NearCacheFormat, keys []K) fun
 		s, _ := m.NearCacheStats()
 		return s
 	}
-	require.Eventually(b, func() bool { return stats().Active }, wiretest.Patience, wiretest.Tick)
+	require.Eventually(b, func() bool { return stats().Active }, wiretest.Timeout, wiretest.Tick)
 	get := func(key K) bool {
 		_, ok, err := m.Get(ctx, key)
 		return ok && err == nil

@@ -87,12 +87,14 @@ func (l *loader) usersOf(security, clients *conffile.Node) (users []*conffile.No
 				realm = realm.Children[0]
 				name = realm.Name
 			}
-			if names = append(names, name); name != wanted {
+			names = append(names, name)
+			if name != wanted {
 				continue
 			}
 			simple := realm.Child("authentication").Child("simple")
 			users = slices.DeleteFunc(slices.Clone(simple.All()), func(n *conffile.Node) bool { return n.Name != "user" })
-			if users = append(users, simple.Child("users").All()...); len(users) == 0 {
+			users = append(users, simple.Child("users").All()...)
+			if len(users) == 0 {
 				l.fail(realm.At, "Cobnut implements only simple authentication: list the users of the realm %q under authentication.simple", name)
 			}
 			return users
@@ -111,7 +113,8 @@ func (l *loader) checkPermissions(permissions *conffile.Node, users []*conffile.
 		if p.Name == "on-join-operation" || p.Name == "priority-grant" {
 			continue
 		}
-		if first = cmp.Or(first, p); denies(p) {
+		first = cmp.Or(first, p)
+		if denies(p) {
 			l.fail(p.At, "Cobnut does not implement denied permissions: %s", advice)
 		}
 		if (p.Name == "all" || p.Name == "all-permissions") && len(p.Child("endpoints").Values()) == 0 {

@@ -60,13 +60,15 @@ func (l *loader) take(name string) (fact, bool) {
 // An override of a later layer needs no switch.
 func (l *loader) gate(section string) (enabled fact, on bool) {
 	enabled, given := l.take(section + ".enabled")
-	if on = given && l.isTrue(section+".enabled", enabled); on {
+	on = given && l.isTrue(section+".enabled", enabled)
+	if on {
 		return enabled, true
 	}
 	warned := given
 	for _, name := range l.order {
 		if f, ok := l.facts[name]; ok && strings.HasPrefix(name, section+".") && f.layer <= enabled.layer {
-			if delete(l.facts, name); !warned {
+			delete(l.facts, name)
+			if !warned {
 				l.warn("%v: %s has no effect without \"enabled: true\"", f.at, strings.TrimPrefix(section, l.prefix+"."))
 				warned = true
 			}

@@ -122,7 +122,8 @@ func (l *loader) warn(format string, args ...any) {
 }
 
 func (l *loader) ignore(name string) {
-	if name = strings.TrimPrefix(name, l.prefix+"."); len(l.ignored) < mostIgnored && !slices.Contains(l.ignored, name) {
+	name = strings.TrimPrefix(name, l.prefix+".")
+	if len(l.ignored) < mostIgnored && !slices.Contains(l.ignored, name) {
 		l.ignored = append(l.ignored, name)
 	}
 }

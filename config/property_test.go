@@ -10,7 +10,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/cobnut-grid/cobnut/internal/testkit/promise"
+	"github.com/cobnut-grid/cobnut/internal/testkit/apicheck"
 )
 
 // memberWithEntries has an entry called NAME in each section.
@@ -38,8 +38,8 @@ func namesOf(properties []property) (names []string) {
 
 func TestPromisedProperties(t *testing.T) {
 	member, client := memberWithEntries(), clientWithEntries()
-	promise.Check(t, "properties-member", namesOf(member.allProperties("")))
-	promise.Check(t, "properties-client", namesOf(client.allProperties("")))
+	apicheck.Check(t, "properties-member", namesOf(member.allProperties("")))
+	apicheck.Check(t, "properties-client", namesOf(client.allProperties("")))
 }
 
 // documented returns the properties in a page's tables, and requires that setting each
@@ -50,7 +50,8 @@ func documented[C any](t *testing.T, page string, defaults func() C, set func(c 
 	row := regexp.MustCompile("(?m)^\\| `((?:hz|hz-client|hazelcast|cobnut)\\.[^`]+)` \\| (none|empty|`([^`]+)`) \\| \\S.* \\|$")
 	for _, cells := range row.FindAllStringSubmatch(string(text), -1) {
 		name, value, cfg := cells[1], cells[3], defaults()
-		if names = append(names, name); cells[2] != "none" {
+		names = append(names, name)
+		if cells[2] != "none" {
 			require.NoError(t, set(&cfg, name, value))
 		}
 		// As text, an empty list equals a nil one.

@@ -178,7 +178,8 @@ func match[T any](entries map[string]T, name string, builtIn T) (T, error) {
 			best = append(best, pattern)
 		}
 	}
-	if slices.Sort(best); len(best) > 1 {
+	slices.Sort(best)
+	if len(best) > 1 {
 		return builtIn, fmt.Errorf("the configuration of %q is ambiguous: %q match it equally well", name, best)
 	}
 	if entry, ok := entries[append(best, "default")[0]]; ok {

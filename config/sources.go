@@ -34,7 +34,8 @@ func (l *loader) variable(name string) (string, bool) {
 // find applies Hazelcast's lookup order. It returns "" if there is no file.
 func (l *loader) find(path string) string {
 	named, _ := l.given(l.fileProperty)
-	if path = cmp.Or(path, named); path != "" {
+	path = cmp.Or(path, named)
+	if path != "" {
 		return path
 	}
 	for _, suffix := range []string{".xml", ".yaml", ".yml"} {
@@ -55,7 +56,8 @@ func (l *loader) readFile(path string) error {
 		return nil
 	}
 	doc, err := conffile.Read(path, conffile.Options{Root: l.root, Open: l.open, Variable: l.variable})
-	if l.report.Files = doc.Files; err != nil {
+	l.report.Files = doc.Files
+	if err != nil {
 		return err
 	}
 	for _, stray := range doc.Strays {

@@ -54,7 +54,8 @@ func (h *Heap) moveOne(c class) bool {
 		return false
 	}
 	for h.header(id.block(run.sweep, size)).kind() == kindFree {
-		if run.sweep++; run.sweep == run.carved {
+		run.sweep++
+		if run.sweep == run.carved {
 			run.sweep = 0
 		}
 	}

@@ -148,7 +148,8 @@ func (t *Table) split(prefix fingerprint, old link) (err error) {
 	pieces, depth := make([]link, 0, maxDepth), 0
 	for fp := prefix; err == nil && fp < prefix+old.width(); {
 		var l link
-		if l, err = t.buildPiece(old, fp); err == nil {
+		l, err = t.buildPiece(old, fp)
+		if err == nil {
 			pieces, depth = append(pieces, l), max(depth, l.depth())
 			fp += l.width()
 		}

@@ -76,16 +76,20 @@ func newPool(config Config, frameBytes int) (*Pool, error) {
 
 func (p *Pool) mapMemory() (err error) {
 	a := &p.arena
-	if err = a.reserve(int(p.limitBytes)); err != nil {
+	err = a.reserve(int(p.limitBytes))
+	if err != nil {
 		return err
 	}
-	if p.runOffsets, err = mapSlice[uint8](a, a.pageCount()); err != nil {
+	p.runOffsets, err = mapSlice[uint8](a, a.pageCount())
+	if err != nil {
 		return err
 	}
-	if p.pages.taken, err = mapSlice[uint64](a, a.bitmapWords()); err != nil {
+	p.pages.taken, err = mapSlice[uint64](a, a.bitmapWords())
+	if err != nil {
 		return err
 	}
-	if p.pages.tree, err = mapSlice[gaps](a, 2*a.bitmapWords()); err != nil {
+	p.pages.tree, err = mapSlice[gaps](a, 2*a.bitmapWords())
+	if err != nil {
 		return err
 	}
 	p.frames.idle, err = mapSlice[uint64](a, ceilDiv(a.bitmapWords(), p.frames.pagesEach))

@@ -76,7 +76,7 @@ func TestTrimGivesIdleMemoryBack(t *testing.T) {
 	require.InDelta(t, full, p.Stats().ResidentBytes, (1+hugeAhead)*hugePageBytes)
 
 	table.Drop()
-	for range trimPatience {
+	for range idleTrims {
 		p.Trim()
 	}
 	require.Greater(t, p.Stats().ResidentBytes, full-hugePageBytes, "freed too recently")
@@ -96,7 +96,7 @@ func TestTrimKeepsItsPaceUntilAllIsBack(t *testing.T) {
 	s, err := p.take(p.limitPages(), p.limitPages())
 	require.NoError(t, err)
 	p.give(s)
-	for range trimPatience + rounds {
+	for range idleTrims + rounds {
 		p.Trim()
 	}
 	require.Zero(t, p.Stats().ResidentBytes)
@@ -259,7 +259,7 @@ func TestPrefetchRacesWithTheOwner(t *testing.T) {
 		}
 		audit(t, h.pool, h)
 		h.Reset()
-		for range trimPatience + 1 {
+		for range idleTrims + 1 {
 			h.pool.Trim()
 		}
 		table = h.NewTable(testSeed)

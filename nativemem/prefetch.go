@@ -44,7 +44,8 @@ func prefetchBurst(hints []Hint) {
 	found := room[:0]
 	for i, h := range hints {
 		if h.table != nil {
-			if homes[i] = h.table.peekHome(h.fp); homes[i] != 0 {
+			homes[i] = h.table.peekHome(h.fp)
+			if homes[i] != 0 {
 				found = append(found, unsafe.Add(h.table.heap.base, homes[i]))
 			}
 		}

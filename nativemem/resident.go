@@ -3,8 +3,8 @@ package nativemem
 import "slices"
 
 const (
-	// trimPatience is the number of Trim calls for which memory must stay idle.
-	trimPatience = 3
+	// idleTrims is the number of Trim calls for which memory must stay idle.
+	idleTrims = 3
 	// One Trim gives back at most trimMaxPages, in at most trimMaxDiscards system calls.
 	trimMaxPages    = 512 << 20 / pageBytes
 	trimMaxDiscards = 4096
@@ -25,7 +25,7 @@ type frames struct {
 
 	// idleLows holds the least idleCount of each recent interval between Trim calls,
 	// the current one first. Their minimum is what nobody needed in all that time.
-	idleLows [trimPatience]int
+	idleLows [idleTrims]int
 }
 
 func (f *frames) residentPages() int { return f.resident * f.pagesEach }
@@ -75,7 +75,7 @@ func (p *Pool) Trim() {
 	}
 	lows := f.idleLows // discarding lowers the current one, and must not count twice
 	discarded := p.discardIdle(min(unneeded, trimMaxPages), trimMaxDiscards)
-	for i := 1; i < trimPatience; i++ {
+	for i := 1; i < idleTrims; i++ {
 		f.idleLows[i] = max(lows[i-1]-discarded, 0)
 	}
 	f.idleLows[1] = min(f.idleLows[1], f.idleLows[0])

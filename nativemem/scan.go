@@ -25,7 +25,8 @@ func (t *Table) Scan(from Cursor, visit func(Entry)) (next Cursor, more bool) {
 func (t *Table) ScanTo(from, to Cursor, visit func(Entry)) (next Cursor, more bool) {
 	h := t.heap
 	h.checkAccess()
-	if to = min(to, EndCursor); t.root == 0 || from >= to {
+	to = min(to, EndCursor)
+	if t.root == 0 || from >= to {
 		return 0, false
 	}
 	if checked {

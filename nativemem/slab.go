@@ -56,7 +56,8 @@ func (h *Heap) addRun(c class) error {
 	best, least := c.runPages(int(sl.blocks)), pagesFor(size)
 	s, err := h.pool.take(max(best/4, c.runPages(0)), best)
 	if err != nil {
-		if s, err = h.pool.take(least, best); err != nil {
+		s, err = h.pool.take(least, best)
+		if err != nil {
 			return err
 		}
 	}

@@ -39,7 +39,8 @@ func (t *Table) find(hash Hash, key []byte) (slots []slot, i int, e Entry) {
 	l := t.linkFor(fp)
 	slots = h.slots(l)
 	for i = seek(slots, l.home(fp), fp); i < len(slots) && slots[i].holds(fp); i++ {
-		if e = entryAt(h.at(slots[i].ref())); string(e.Key()) == string(key) {
+		e = entryAt(h.at(slots[i].ref()))
+		if string(e.Key()) == string(key) {
 			return slots, i, e
 		}
 	}
@@ -69,7 +70,8 @@ func (t *Table) PutTagged(h Hash, key, meta, value []byte, tag Tag) (replaced bo
 		return false, err
 	}
 	slots, i, _ := t.find(h, key)
-	if replaced = i < len(slots); replaced {
+	replaced = i < len(slots)
+	if replaced {
 		err = t.replace(&slots[i], &d)
 	} else {
 		err = t.insert(fingerprintOf(h), &d)

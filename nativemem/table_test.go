@@ -35,7 +35,8 @@ func TestKeysWithOneFingerprintStayApart(t *testing.T) {
 	table, first, pairs := openTable(t, mib), map[Cursor]int{}, 0
 	for n := 0; pairs < 5; n++ {
 		twin, ok := first[cursorOf(n)]
-		if first[cursorOf(n)] = n; !ok {
+		first[cursorOf(n)] = n
+		if !ok {
 			continue
 		}
 		pairs++

@@ -143,7 +143,8 @@ func (c *Conn) advance(to phase, cause error) {
 		c.phase.Store(to)
 	}
 	if c.cause == nil {
-		if c.cause = cause; cause == nil {
+		c.cause = cause
+		if cause == nil {
 			c.cause = net.ErrClosed
 		}
 	}
@@ -160,7 +161,8 @@ func (c *Conn) nudge() {
 
 func (c *Conn) callOpen(open func(*Conn) Handler) {
 	defer c.closeOnPanic()
-	if c.handler = open(c); c.handler == nil {
+	c.handler = open(c)
+	if c.handler == nil {
 		c.Close(nil)
 	}
 }

@@ -218,9 +218,9 @@ func TestHalfClosedPeerGetsRepliesToHeldRequests(t *testing.T) {
 
 func TestCloseAfterFlushDeliversDespiteUnreadInput(t *testing.T) {
 	bothWritePaths(t, func(t *testing.T, config Config) {
-		farewell := noise(3, 8<<20)
+		lastOutput := noise(3, 8<<20)
 		client, p := serve(t, config, func(c *Conn, _ []byte) int {
-			c.Queue(farewell)
+			c.Queue(lastOutput)
 			c.CloseAfterFlush(errTest)
 			return 0
 		}).connect()
@@ -228,13 +228,13 @@ func TestCloseAfterFlushDeliversDespiteUnreadInput(t *testing.T) {
 		require.NoError(t, err)
 		all, err := io.ReadAll(client)
 		require.NoError(t, err)
-		assert.True(t, bytes.Equal(farewell, all))
+		assert.True(t, bytes.Equal(lastOutput, all))
 		assert.Equal(t, errTest, await(t, p.closed), "although the client never closes")
 	})
 }
 
 func shortTimeouts() timeouts {
-	return timeouts{linger: 50 * time.Millisecond, quiet: 10 * time.Millisecond, stall: 300 * time.Millisecond, unanswered: patience}
+	return timeouts{linger: 50 * time.Millisecond, quiet: 10 * time.Millisecond, stall: 300 * time.Millisecond, unanswered: waitTimeout}
 }
 
 func TestLingeringIsBounded(t *testing.T) {

@@ -153,7 +153,7 @@ func awaitStillness(t *testing.T) {
 			}
 		}
 		return assert.ObjectsAreEqual(before, last)
-	}, patience, 200*time.Millisecond)
+	}, waitTimeout, 200*time.Millisecond)
 }
 
 func TestIdleAndPausedConnectionsWakeNoLoop(t *testing.T) {

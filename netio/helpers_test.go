@@ -18,7 +18,7 @@ import (
 	"go.uber.org/goleak"
 )
 
-const patience = 30 * time.Second
+const waitTimeout = 30 * time.Second
 
 var anyPort = netip.MustParseAddrPort("127.0.0.1:0")
 
@@ -112,7 +112,7 @@ func (s *server) connect() (*net.TCPConn, *peer) {
 func dial(t testing.TB, addr netip.AddrPort) *net.TCPConn {
 	client, err := net.DialTCP("tcp", nil, net.TCPAddrFromAddrPort(addr))
 	require.NoError(t, err)
-	require.NoError(t, client.SetDeadline(time.Now().Add(patience)))
+	require.NoError(t, client.SetDeadline(time.Now().Add(waitTimeout)))
 	t.Cleanup(func() { _ = client.Close() })
 	return client
 }
@@ -133,7 +133,7 @@ func await[T any](t testing.TB, from <-chan T) T {
 	select {
 	case v := <-from:
 		return v
-	case <-time.After(patience):
+	case <-time.After(waitTimeout):
 		require.FailNow(t, "timed out")
 		panic("unreachable")
 	}
@@ -141,7 +141,7 @@ func await[T any](t testing.TB, from <-chan T) T {
 
 func eventually(t testing.TB, condition func() bool) {
 	t.Helper()
-	require.Eventually(t, condition, patience, time.Millisecond)
+	require.Eventually(t, condition, waitTimeout, time.Millisecond)
 }
 
 func send(t testing.TB, client net.Conn, text string) {
@@ -194,7 +194,7 @@ func checkEcho(t testing.TB, client *net.TCPConn, seed byte, size int) {
 // flood writes until the engine stops taking input, and returns how much it wrote.
 func flood(t testing.TB, client *net.TCPConn, stopped func() bool) (written int) {
 	block := make([]byte, 64<<10)
-	for deadline := time.Now().Add(patience); ; {
+	for deadline := time.Now().Add(waitTimeout); ; {
 		require.NoError(t, client.SetWriteDeadline(time.Now().Add(50*time.Millisecond)))
 		n, err := client.Write(block)
 		written += n

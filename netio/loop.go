@@ -63,10 +63,12 @@ func (l *loop) place(kind string, index int, cpus affinity.List, idle opthread.I
 
 func (l *loop) start(onEvent func(fd int, events uint32), visit func(*Conn), scarceProcs bool) (err error) {
 	l.onEvent, l.visit = onEvent, visit
-	if l.poller, err = netpoll.OpenPoller(); err != nil {
+	l.poller, err = netpoll.OpenPoller()
+	if err != nil {
 		return err
 	}
-	if l.bell.FD, err = unix.Eventfd(1, unix.EFD_NONBLOCK|unix.EFD_CLOEXEC); err != nil {
+	l.bell.FD, err = unix.Eventfd(1, unix.EFD_NONBLOCK|unix.EFD_CLOEXEC)
+	if err != nil {
 		_ = l.poller.Close()
 		return os.NewSyscallError("eventfd", err)
 	}

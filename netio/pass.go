@@ -31,11 +31,13 @@ type passState struct {
 // them go. Each call replaces the last. Like unconsumed input, and unlike what
 // [Conn.Hold] declares, they count toward the total budget only.
 func (c *Conn) SetKeptInput(n int) {
-	if n = max(n, 0); n == c.kept {
+	n = max(n, 0)
+	if n == c.kept {
 		return
 	}
 	c.budget.add(int64(n - c.kept))
-	if c.kept = n; n == 0 {
+	c.kept = n
+	if n == 0 {
 		c.returnPass()
 	}
 }

@@ -140,7 +140,8 @@ func (l *readLoop) afterOffer(c *Conn, consumed int) {
 			c.nudge()
 		}
 	default:
-		if c.paused = !c.mayGrowInput(); !c.paused {
+		c.paused = !c.mayGrowInput()
+		if !c.paused {
 			l.watch(c, false)
 		}
 	}

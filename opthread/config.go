@@ -23,7 +23,7 @@ type Config struct {
 	PartitionThreads int
 	// GenericThreads defaults to half the number of cores, and at least 2.
 	GenericThreads int
-	// PriorityGenericThreads serve only the generic priority lane. The default is 1.
+	// PriorityGenericThreads serve only the generic priority queue. The default is 1.
 	PriorityGenericThreads int
 
 	// ResponseThreads serve [Submitter.SubmitResponse]. There are none by default.

@@ -67,7 +67,7 @@ type SlowGroup struct {
 // It may be used from any goroutine.
 type Detector struct {
 	cfg       DetectorConfig
-	sightings []sighting // by watch; the detector's goroutine only
+	sightings []observation // by watch; the detector's goroutine only
 	quit      chan struct{}
 	running   sync.WaitGroup
 
@@ -76,7 +76,7 @@ type Detector struct {
 	total  uint64
 }
 
-type sighting struct {
+type observation struct {
 	operation uint64 // as Watch.running gave it
 	since     time.Time
 	slow      *SlowInvocation // nil until then; its fields need mu
@@ -91,7 +91,7 @@ type slowGroup struct {
 // StartDetector starts a detector, which must be stopped.
 func StartDetector(cfg DetectorConfig) *Detector {
 	cfg.Logger = cmp.Or(cfg.Logger, slog.Default())
-	d := &Detector{cfg: cfg, sightings: make([]sighting, len(cfg.Watches)), quit: make(chan struct{})}
+	d := &Detector{cfg: cfg, sightings: make([]observation, len(cfg.Watches)), quit: make(chan struct{})}
 	looks := time.NewTicker(min(max(cfg.Threshold/4, 10*time.Millisecond), time.Second))
 	purges := time.NewTicker(cfg.PurgeInterval)
 	d.running.Go(func() {
@@ -137,7 +137,7 @@ func (d *Detector) look(now time.Time) {
 		s := &d.sightings[i]
 		if operation := w.running(); operation != s.operation {
 			d.end(s)
-			*s = sighting{operation: operation, since: now}
+			*s = observation{operation: operation, since: now}
 		} else if operation != 0 && now.Sub(s.since) >= d.cfg.Threshold && d.update(i, now) {
 			fresh = append(fresh, i)
 		}
@@ -168,7 +168,8 @@ func (d *Detector) update(i int, now time.Time) (fresh bool) {
 		return false
 	}
 	s := &d.sightings[i]
-	if fresh = s.slow == nil; fresh {
+	fresh = s.slow == nil
+	if fresh {
 		s.slow = new(SlowInvocation)
 	}
 	d.mu.Lock()
@@ -177,7 +178,7 @@ func (d *Detector) update(i int, now time.Time) (fresh bool) {
 	return fresh
 }
 
-func (d *Detector) end(s *sighting) {
+func (d *Detector) end(s *observation) {
 	if s.slow != nil {
 		d.mu.Lock()
 		defer d.mu.Unlock()

@@ -3,8 +3,8 @@
 //
 // An operation on partition p goes to partition thread p % count, which has its
 // own rings and steals no work. Operations with no partition share the generic
-// threads. Both kinds have a priority lane, and some generic threads serve that
-// lane alone. Response threads, if there are any, take over work that a partition
+// threads. Both kinds have a priority queue, and some generic threads serve that
+// queue alone. Response threads, if there are any, take over work that a partition
 // thread can pass on because it needs no partition.
 //
 // [Pool.Loads] tells how busy each thread is, and a [Detector] reports the

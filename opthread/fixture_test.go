@@ -116,8 +116,8 @@ func occupy(t *testing.T, submit func(task) error) (release func()) {
 	return release
 }
 
-// lanes returns each way to queue a task and wake a thread, for partition 0.
-func lanes(pool *Pool[task]) map[string]func(task) error {
+// queues returns each way to queue a task and wake a thread, for partition 0.
+func queues(pool *Pool[task]) map[string]func(task) error {
 	submitter := pool.NewSubmitter()
 	return map[string]func(task) error{
 		"normal":           func(op task) error { return pool.Submit(0, op) },
@@ -132,7 +132,7 @@ func lanes(pool *Pool[task]) map[string]func(task) error {
 }
 
 func untilRoom(submit func() error) error {
-	var p patience
+	var p spinWait
 	for {
 		if err := submit(); !errors.Is(err, ErrFull) {
 			return err

@@ -53,7 +53,7 @@ func (g *gate) seal()         { g.word.Or(sealedBit) }
 // awaitCaller returns once no caller is inside. That lasts while an operation
 // is counted or the gate is sealed.
 func (g *gate) awaitCaller() {
-	var p patience
+	var p spinWait
 	for g.word.Load()&busyBit != 0 {
 		p.wait()
 	}

@@ -101,27 +101,27 @@ func (i *Idler) Idle() (park bool) {
 	return false
 }
 
-// patience waits for another goroutine to finish a step that normally takes
+// spinWait waits for another goroutine to finish a step that normally takes
 // nanoseconds, and that ends without a wake-up. The zero value starts a wait.
-type patience struct{ rounds int }
+type spinWait struct{ rounds int }
 
 const (
-	patientSpins  = 128
-	patientYields = 64
-	patientSleep  = 50 * time.Microsecond
+	waitSpins  = 128
+	waitYields = 64
+	waitSleep  = 50 * time.Microsecond
 )
 
-func (p *patience) wait() {
+func (p *spinWait) wait() {
 	p.rounds++
 	switch {
-	case p.rounds <= patientSpins:
+	case p.rounds <= waitSpins:
 		pause()
-	case p.rounds <= patientSpins+patientYields:
+	case p.rounds <= waitSpins+waitYields:
 		// The other goroutine may lack a CPU or a P; offer both.
 		yieldCPU()
 		runtime.Gosched()
 	default:
-		time.Sleep(patientSleep)
+		time.Sleep(waitSleep)
 	}
 }
 

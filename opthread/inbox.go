@@ -33,9 +33,9 @@ type partitionQueue[T any] struct {
 }
 
 // partitionInbox works in rounds. A round drains a batch of normal operations,
-// then counts the priority lane, and runs that many before the batch. Looking in
+// then counts the priority queue, and runs that many before the batch. Looking in
 // this order means that a normal operation never overtakes a priority one that
-// was submitted before it; counting once means that neither lane can starve.
+// was submitted before it; counting once means that neither queue can starve.
 type partitionInbox[T any] struct {
 	partitionQueue[T]
 
@@ -66,7 +66,7 @@ func (in *partitionInbox[T]) take() ([]T, []partition.ID) {
 }
 
 func (in *partitionInbox[T]) takeOwed() []routed[T] {
-	var p patience
+	var p spinWait
 	for {
 		if n := in.priority.Drain(in.priorityBuf[:min(in.owed, maxBatch)]); n > 0 {
 			in.owed -= n
@@ -83,13 +83,13 @@ func (in *partitionInbox[T]) empty() bool {
 //go:norace
 func (in *partitionInbox[T]) len() int { return in.normal.Len() + in.priority.Len() + len(in.held) }
 
-// genericLane is a queue that several generic threads share.
-type genericLane[T any] struct {
+// genericQueue is a queue that several generic threads share.
+type genericQueue[T any] struct {
 	queue   *ring.MPMC[T]
 	parkers []*parker // of the threads that serve it, in the order to try them
 }
 
-func (l *genericLane[T]) wakeOne() {
+func (l *genericQueue[T]) wakeOne() {
 	for _, p := range l.parkers {
 		if p.wake() {
 			return
@@ -100,13 +100,13 @@ func (l *genericLane[T]) wakeOne() {
 // genericInbox takes one operation at a time: generic operations may be slow,
 // and the rest of a batch would wait while other threads sit idle.
 type genericInbox[T any] struct {
-	lanes []*genericLane[T] // the most urgent first
-	op    [1]T
+	queues []*genericQueue[T] // the most urgent first
+	op     [1]T
 }
 
 func (in *genericInbox[T]) take() ([]T, []partition.ID) {
-	for _, lane := range in.lanes {
-		if lane.queue.Drain(in.op[:]) == 1 {
+	for _, queue := range in.queues {
+		if queue.queue.Drain(in.op[:]) == 1 {
 			in.passOnWakeUp()
 			return in.op[:], nil
 		}
@@ -117,9 +117,9 @@ func (in *genericInbox[T]) take() ([]T, []partition.ID) {
 // passOnWakeUp covers a producer that woke this thread for an operation other
 // than the one it took.
 func (in *genericInbox[T]) passOnWakeUp() {
-	for _, lane := range in.lanes {
-		if lane.queue.Len() > 0 {
-			lane.wakeOne()
+	for _, queue := range in.queues {
+		if queue.queue.Len() > 0 {
+			queue.wakeOne()
 		}
 	}
 }
@@ -127,8 +127,8 @@ func (in *genericInbox[T]) passOnWakeUp() {
 func (in *genericInbox[T]) empty() bool { return in.len() == 0 }
 
 func (in *genericInbox[T]) len() (n int) {
-	for _, lane := range in.lanes {
-		n += lane.queue.Len()
+	for _, queue := range in.queues {
+		n += queue.queue.Len()
 	}
 	return n
 }

@@ -38,7 +38,7 @@ func TestParkerKeepsAWakeUpThatComesJustBeforeSleep(t *testing.T) {
 func TestNoLostWakeUp(t *testing.T) {
 	forEachParkMode(t, func(t *testing.T, mode parkMode) {
 		pool := startWith(t, Config{PartitionCount: 1, GenericThreads: 1}, mode, hooks{})
-		for name, submit := range lanes(pool) {
+		for name, submit := range queues(pool) {
 			var ran atomic.Int64
 			op := func() { ran.Add(1) }
 			for i := range int64(2000) {
@@ -48,7 +48,7 @@ func TestNoLostWakeUp(t *testing.T) {
 				if err := submit(op); err != nil {
 					t.Fatal(err)
 				}
-				var p patience
+				var p spinWait
 				for begin := time.Now(); ran.Load() == i; p.wait() {
 					if time.Since(begin) > deadline {
 						t.Fatalf("%s: wake-up %d was lost", name, i)

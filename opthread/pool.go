@@ -18,7 +18,7 @@ type Pool[T any] struct {
 	queues                   []partitionQueue[T] // by partition thread
 	responses                []partitionQueue[T] // by response thread
 	gates                    []gate              // by partition; nil unless Config.CallerRuns
-	generic, genericPriority genericLane[T]
+	generic, genericPriority genericQueue[T]
 	threads                  []*thread[T]
 
 	stopping atomic.Bool // set before the first ring closes: tells ErrStopped from ErrFull
@@ -92,16 +92,16 @@ func (pool *Pool[T]) addGenericThreads(cfg Config, mode parkMode) {
 	normal.queue = ring.NewMPMC[T](cfg.QueueCapacity)
 	priority.queue = ring.NewMPMC[T](cfg.QueueCapacity)
 	for i := range cfg.GenericThreads + cfg.PriorityGenericThreads {
-		in := &genericInbox[T]{lanes: []*genericLane[T]{priority}}
+		in := &genericInbox[T]{queues: []*genericQueue[T]{priority}}
 		if i < cfg.GenericThreads {
-			in.lanes = append(in.lanes, normal)
+			in.queues = append(in.queues, normal)
 		}
 		t := pool.addThread(ThreadInfo{Kind: GenericThread, Name: fmt.Sprintf("cob-generic-%d", i)}, in, newParker(mode))
-		for _, lane := range in.lanes {
-			lane.parkers = append(lane.parkers, t.parker)
+		for _, queue := range in.queues {
+			queue.parkers = append(queue.parkers, t.parker)
 		}
 	}
-	slices.Reverse(priority.parkers) // try the threads kept for this lane first
+	slices.Reverse(priority.parkers) // try the threads kept for this queue first
 }
 
 func (pool *Pool[T]) addThread(info ThreadInfo, in inbox[T], p *parker) *thread[T] {

@@ -97,7 +97,7 @@ func TestStopRunsWhatWasAcceptedAndEndsTheThreads(t *testing.T) {
 
 	require.NotZero(t, tid)
 	assert.NoDirExists(t, fmt.Sprintf("/proc/self/task/%d", tid))
-	for name, submit := range lanes(pool) {
+	for name, submit := range queues(pool) {
 		assert.ErrorIs(t, submit(func() {}), ErrStopped, name)
 	}
 	assert.False(t, pool.TryEnter(0))
@@ -136,7 +136,7 @@ func TestStopRacingWithSubmittersLosesNothing(t *testing.T) {
 				}
 			}
 			var wg sync.WaitGroup
-			for _, submit := range lanes(pool) {
+			for _, submit := range queues(pool) {
 				wg.Go(func() {
 					for untilRoom(func() error { return submit(op) }) == nil {
 						accepted.Add(1)

@@ -62,14 +62,14 @@ func (pool *Pool[T]) threadOf(p partition.ID) int {
 	return int(uint32(p) % uint32(len(pool.queues)))
 }
 
-func (pool *Pool[T]) enqueue(lane *ring.MPSC[routed[T]], p partition.ID, op T) error {
+func (pool *Pool[T]) enqueue(queue *ring.MPSC[routed[T]], p partition.ID, op T) error {
 	if uint(p) >= uint(pool.partitionCount) {
 		return fmt.Errorf("opthread: partition %d is outside 0..%d", p, pool.partitionCount-1)
 	}
 	if pool.gates != nil {
 		pool.gates[p].addQueued()
 	}
-	if lane.Offer(routed[T]{op, p}) {
+	if queue.Offer(routed[T]{op, p}) {
 		return nil
 	}
 	if pool.gates != nil {
@@ -78,11 +78,11 @@ func (pool *Pool[T]) enqueue(lane *ring.MPSC[routed[T]], p partition.ID, op T) e
 	return pool.refusal()
 }
 
-func (pool *Pool[T]) submitGeneric(lane *genericLane[T], op T) error {
-	if !lane.queue.Offer(op) {
+func (pool *Pool[T]) submitGeneric(q *genericQueue[T], op T) error {
+	if !q.queue.Offer(op) {
 		return pool.refusal()
 	}
-	lane.wakeOne()
+	q.wakeOne()
 	return nil
 }
 

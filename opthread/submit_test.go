@@ -15,13 +15,13 @@ import (
 func TestFullQueueRefusesAndLeavesNoTrace(t *testing.T) {
 	for _, name := range []string{"normal", "priority", "submitter", "generic", "generic priority"} {
 		pool := startPool(t, Config{PartitionCount: 1, GenericThreads: 1, QueueCapacity: 2, CallerRuns: true})
-		lanes := lanes(pool)
-		releases := []func(){occupy(t, lanes["normal"]), occupy(t, lanes["generic"]), occupy(t, lanes["generic priority"])}
+		queues := queues(pool)
+		releases := []func(){occupy(t, queues["normal"]), occupy(t, queues["generic"]), occupy(t, queues["generic priority"])}
 		var ran atomic.Int32
 		op := func() { ran.Add(1) }
-		require.NoError(t, lanes[name](op))
-		require.NoError(t, lanes[name](op))
-		require.ErrorIs(t, lanes[name](op), ErrFull)
+		require.NoError(t, queues[name](op))
+		require.NoError(t, queues[name](op))
+		require.ErrorIs(t, queues[name](op), ErrFull)
 
 		for _, release := range releases {
 			release()
@@ -46,7 +46,7 @@ func TestPartitionOutOfRange(t *testing.T) {
 func TestPriorityOvertakesAllButTheCurrentBatch(t *testing.T) {
 	const each = 3 * maxBatch
 	pool := startPool(t, Config{PartitionCount: 1})
-	release := occupy(t, lanes(pool)["normal"])
+	release := occupy(t, queues(pool)["normal"])
 	var order, want []int
 	for i := range each {
 		require.NoError(t, pool.Submit(0, func() { order = append(order, each+i) }))
@@ -73,7 +73,7 @@ func TestPriorityGenericThreadIsKeptForPriorityWork(t *testing.T) {
 	pool := startPool(t, Config{PartitionCount: 1, GenericThreads: 1})
 	releaseGeneric := occupy(t, pool.SubmitGeneric)
 	ran := make(chan string, 2)
-	report := func(lane string) task { return func() { ran <- lane + " on " + threadStatus("Name") } }
+	report := func(queue string) task { return func() { ran <- queue + " on " + threadStatus("Name") } }
 
 	require.NoError(t, pool.SubmitGeneric(report("normal")))
 	require.NoError(t, pool.SubmitGenericPriority(report("priority")))
@@ -90,7 +90,7 @@ func TestTryEnter(t *testing.T) {
 	assert.False(t, startPool(t, Config{PartitionCount: 1}).TryEnter(0), "caller-runs is off")
 
 	pool := startPool(t, Config{PartitionCount: 4, PartitionThreads: 1, CallerRuns: true})
-	occupy(t, lanes(pool)["normal"])
+	occupy(t, queues(pool)["normal"])
 	require.NoError(t, pool.Submit(1, func() {}))
 	require.NoError(t, pool.SubmitPriority(2, func() {}))
 	assert.False(t, pool.TryEnter(0), "running")
@@ -184,7 +184,7 @@ func TestNoAllocationPerOperation(t *testing.T) {
 		pool := startWith(t, Config{PartitionCount: 2, CallerRuns: true}, mode, hooks{})
 		done := make(chan struct{}, 1)
 		op := func() { done <- struct{}{} }
-		for name, submit := range lanes(pool) {
+		for name, submit := range queues(pool) {
 			assert.Zero(t, testing.AllocsPerRun(20, func() {
 				require.True(t, submit(op) == nil && pool.TryEnter(1))
 				pool.Leave(1)

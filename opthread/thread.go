@@ -39,12 +39,14 @@ func (t *thread[T]) launch() (*affinity.Thread, error) {
 func (t *thread[T]) supervise(current *affinity.Thread) {
 	for current.Wait(); !t.finished; current.Wait() {
 		var err error
-		if current, err = t.launch(); err != nil {
+		current, err = t.launch()
+		if err != nil {
 			// The process has lost those CPUs. Accepted operations must still run.
 			info := t.info.Load()
 			t.info.Store(&ThreadInfo{Kind: info.Kind, Name: info.Name})
 			t.idler = NewIdler(Park)
-			if current, err = t.launch(); err != nil {
+			current, err = t.launch()
+			if err != nil {
 				panic(err)
 			}
 		}
@@ -65,9 +67,10 @@ func (t *thread[T]) loop() {
 // awaitBatch reports false when there will be no more work.
 func (t *thread[T]) awaitBatch() bool {
 	t.idler.Reset()
-	var offering patience // for a producer that has claimed a slot and not filled it
+	var offering spinWait // for a producer that has claimed a slot and not filled it
 	for {
-		if t.ops, t.partitions = t.inbox.take(); len(t.ops) > 0 {
+		t.ops, t.partitions = t.inbox.take()
+		if len(t.ops) > 0 {
 			t.busy.set(true)
 			return true
 		}
@@ -80,7 +83,7 @@ func (t *thread[T]) awaitBatch() bool {
 			offering.wait()
 		case !t.idler.Idle():
 		case t.parker.park(t.hasWork):
-			offering = patience{}
+			offering = spinWait{}
 		default:
 			offering.wait()
 		}

@@ -19,7 +19,7 @@ func TestBatchesArePreparedBoundedAndFlushed(t *testing.T) {
 		prepare: func(batch []task) { prepared = append(prepared, len(batch)) },
 		flush:   func() { flushedAfter = append(flushedAfter, ran) },
 	})
-	release := occupy(t, lanes(pool)["normal"])
+	release := occupy(t, queues(pool)["normal"])
 	for range maxBatch + 5 {
 		require.NoError(t, pool.Submit(0, func() { ran++ }))
 	}
@@ -31,7 +31,7 @@ func TestBatchesArePreparedBoundedAndFlushed(t *testing.T) {
 
 func TestFinishedOperationsAreNotKeptAlive(t *testing.T) {
 	pool := startPool(t, Config{PartitionCount: 1})
-	for _, submit := range lanes(pool) {
+	for _, submit := range queues(pool) {
 		var collected atomic.Bool
 		payload := new([64]byte)
 		runtime.AddCleanup(payload, collected.Store, true)
@@ -43,19 +43,19 @@ func TestFinishedOperationsAreNotKeptAlive(t *testing.T) {
 func explode() { panic(io.ErrUnexpectedEOF) }
 
 func TestFailureInRunFailsThatOperationOnly(t *testing.T) {
-	for _, lane := range []string{"normal", "priority", "generic"} {
-		t.Run(lane, func(t *testing.T) {
+	for _, queue := range []string{"normal", "priority", "generic"} {
+		t.Run(queue, func(t *testing.T) {
 			var failures []*PanicError
 			var survivors []string
 			var pool *Pool[task]
 			cfg := Config{PartitionCount: 1, GenericThreads: 1, Affinity: lastCPU(t), CallerRuns: true}
 			pool = startWith(t, cfg, onChannel, hooks{panicked: func(err *PanicError) {
 				failures = append(failures, err)
-				if lane != "generic" {
+				if queue != "generic" {
 					assert.False(t, pool.TryEnter(0), "the partition is still held")
 				}
 			}})
-			submit := lanes(pool)[lane]
+			submit := queues(pool)[queue]
 			survive := func() { survivors = append(survivors, threadStatus("Name")+" "+threadStatus("Cpus_allowed_list")) }
 			done := make(chan struct{})
 

@@ -152,7 +152,8 @@ func (f *rankFlow) placeCheaply() {
 			}
 		}
 		if m == absent {
-			if m = allowed.nextShared(allowed, next); m == absent {
+			m = allowed.nextShared(allowed, next)
+			if m == absent {
 				m = allowed.nextShared(allowed, 0)
 			}
 			next = m + 1

@@ -6,10 +6,10 @@ import "math"
 func (f *rankFlow) optimize() {
 	// Very unequal groups force loads far from even, and a round moves a load by one
 	// step. So the steps grow while rounds drag on, and then shrink back to one.
-	const patience = 8
+	const roundsBeforeCoarsening = 8
 	f.markTight()
 	for round := 1; !f.drain(); round++ {
-		if round > patience && f.coarseness < len(f.rows) {
+		if round > roundsBeforeCoarsening && f.coarseness < len(f.rows) {
 			f.setCoarseness(f.coarseness * 2)
 		}
 		f.reprice()
@@ -94,7 +94,8 @@ func (f *rankFlow) search(start int32, within bitset) int32 {
 	end := int32(absent)
 	for loadsDone, rowsDone := 0, 0; end == absent && rowsDone < len(f.queue); {
 		if loadsDone < len(f.queue) {
-			if end = f.tryFirstRow(f.queue[loadsDone]); end == absent {
+			end = f.tryFirstRow(f.queue[loadsDone])
+			if end == absent {
 				end = f.followLoads(f.queue[loadsDone])
 			}
 			loadsDone++

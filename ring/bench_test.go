@@ -30,7 +30,8 @@ func BenchmarkStream(b *testing.B) {
 			}, func(n int) {
 				for dst := make([]int, batch); n > 0; {
 					got := q.Drain(dst)
-					if n -= got; got < batch {
+					n -= got
+					if got < batch {
 						runtime.Gosched()
 					}
 				}

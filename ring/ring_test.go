@@ -57,7 +57,8 @@ func TestOneGoroutineSeesAnExactQueue(t *testing.T) {
 			model, offers := []int{}, 0
 			t.Repeat(map[string]func(*rapid.T){
 				"offer": func(t *rapid.T) {
-					if offers++; offers > closeAfter {
+					offers++
+					if offers > closeAfter {
 						q.Close()
 					}
 					fits := offers <= closeAfter && len(model) < q.Cap()

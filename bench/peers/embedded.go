@@ -70,14 +70,16 @@ func goLibraries(ctx context.Context, m *cobnut.Member, count int) ([]library, e
 	return []library{
 		{"Cobnut", timeCalls(keys, func(key string) (err error) {
 			var ok bool
-			if buf, ok, err = cobnut.AppendGet(ctx, entries, buf[:0], key); !ok {
+			buf, ok, err = cobnut.AppendGet(ctx, entries, buf[:0], key)
+			if !ok {
 				return cmp.Or(err, errMiss)
 			}
 			return nil
 		}), timeCalls(keys, func(key string) error { return entries.Set(ctx, key, buf) })},
 		{"otter", timeCalls(keys, func(key string) error {
 			value, ok := cache.GetIfPresent(key)
-			if buf = append(buf[:0], value...); !ok {
+			buf = append(buf[:0], value...)
+			if !ok {
 				return errMiss
 			}
 			return nil
@@ -105,7 +107,8 @@ func (l *lab) jvmLibrary() (_ library, stop func(), _ error) {
 		return func(d time.Duration) (nanos, _ float64, err error) {
 			child.signal(syscall.SIGCONT)
 			defer child.signal(syscall.SIGSTOP)
-			if _, err = io.WriteString(orders, fmt.Sprintln(call, max(d.Milliseconds(), 1))); err == nil {
+			_, err = io.WriteString(orders, fmt.Sprintln(call, max(d.Milliseconds(), 1)))
+			if err == nil {
 				_, err = fmt.Fscanln(answers, &nanos)
 			}
 			return nanos, 0, err

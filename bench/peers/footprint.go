@@ -41,7 +41,8 @@ func (l *lab) footprint(ctx context.Context) (section, error) {
 				return section{}, err
 			}
 			launch[i] = append(launch[i], micros(time.Since(began))/1000)
-			if s.stop(); p.isJVM {
+			s.stop()
+			if p.isJVM {
 				continue // its resident size is that of the heap it was given
 			}
 			if err := l.filled(ctx, p, l.withKeys(2*l.keys), func(s *server) error {

@@ -42,7 +42,8 @@ func (l *lab) growth(ctx context.Context) (section, error) {
 			return section{}, err
 		}
 		rs, gained, err := l.grow(ctx, s, at.workload)
-		if s.stop(); err != nil {
+		s.stop()
+		if err != nil {
 			return section{}, fmt.Errorf("%s: %w", at.label, err)
 		}
 		t.add(at.label, rs.perSecond().times(1e-3).String(), rs.cpuMicros().String(), rounded(rs.latencyMicros(99.9).median()),

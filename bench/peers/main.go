@@ -62,7 +62,8 @@ func (l *lab) run(ctx context.Context, only string) error {
 	if err := l.takeCPUs(); err != nil {
 		return err
 	}
-	if l.dir, err = os.MkdirTemp("", "cobnut-peers"); err != nil {
+	l.dir, err = os.MkdirTemp("", "cobnut-peers")
+	if err != nil {
 		return err
 	}
 	for _, e := range []experiment{

@@ -56,7 +56,8 @@ func (l *lab) spawn(name string, cmd *exec.Cmd) (*process, error) {
 		return nil, err
 	}
 	defer log.Close()
-	if cmd.Stderr, cmd.Dir = log, l.dir; cmd.Stdout == nil {
+	cmd.Stderr, cmd.Dir = log, l.dir
+	if cmd.Stdout == nil {
 		cmd.Stdout = log
 	}
 	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
@@ -71,7 +72,8 @@ func (l *lab) spawn(name string, cmd *exec.Cmd) (*process, error) {
 		if err == nil {
 			err = cmd.Start()
 		}
-		if started <- err; err == nil {
+		started <- err
+		if err == nil {
 			_ = cmd.Wait() // it is usually killed
 		}
 	}()

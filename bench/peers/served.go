@@ -89,7 +89,8 @@ func (l *lab) field(ctx context.Context, members int, products ...product) (serv
 		if err != nil {
 			return servers, stop, err
 		}
-		if servers = append(servers, s); members > 1 {
+		servers = append(servers, s)
+		if members > 1 {
 			err = s.awaitBalance(ctx, members)
 		}
 		if err == nil {

@@ -120,7 +120,8 @@ func (s *server) awaitAnswer(ctx context.Context, child *process, addr string) e
 		if err == nil {
 			var r *load.Result
 			r, err = g.Run(ctx)
-			if g.Close(); err == nil && r.Failed == 0 {
+			g.Close()
+			if err == nil && r.Failed == 0 {
 				return nil
 			}
 		}
@@ -193,7 +194,8 @@ type run struct {
 func (s *server) measure(ctx context.Context, w load.Workload) (r run, _ error) {
 	err := s.drive(ctx, w, func(g *load.Generator) (err error) {
 		g.Duration = w.Duration / 6
-		if _, err = g.Run(ctx); err == nil {
+		_, err = g.Run(ctx)
+		if err == nil {
 			g.Duration = w.Duration
 			r, err = s.timed(ctx, g)
 		}

@@ -31,7 +31,8 @@ func (t *tool) keyCommand(cmd *cobra.Command, run func(key item, args []string) 
 	cmd.RunE = func(_ *cobra.Command, args []string) (err error) {
 		var key item
 		if len(args) > 1 {
-			if key, err = parseKey(args[1], keyType); err != nil {
+			key, err = parseKey(args[1], keyType)
+			if err != nil {
 				return err
 			}
 		}

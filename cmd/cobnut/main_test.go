@@ -170,7 +170,7 @@ func requireExit(t *testing.T, want int, exited <-chan int) {
 	select {
 	case got := <-exited:
 		require.Equal(t, want, got)
-	case <-time.After(wiretest.Patience):
+	case <-time.After(wiretest.Timeout):
 		t.Fatal("the tool is still running")
 	}
 }

@@ -9,11 +9,11 @@ import (
 	"github.com/cobnut-grid/cobnut/config"
 )
 
-// logPatience is the longest that a thread waits for the log's reader.
-const logPatience = 250 * time.Millisecond
+// logTimeout is the longest that a thread waits for the log's reader.
+const logTimeout = 250 * time.Millisecond
 
 func newLogger(out io.Writer, cfg config.Log) *slog.Logger {
-	w, options := &impatientWriter{out: out}, &slog.HandlerOptions{Level: cfg.Level}
+	w, options := &timeoutWriter{out: out}, &slog.HandlerOptions{Level: cfg.Level}
 	var handler slog.Handler = slog.NewTextHandler(w, options)
 	if cfg.Format == config.LogJSON {
 		handler = slog.NewJSONHandler(w, options)
@@ -23,10 +23,10 @@ func newLogger(out io.Writer, cfg config.Log) *slog.Logger {
 	return log
 }
 
-// impatientWriter keeps a full pipe from stopping the loops and partition threads that
+// timeoutWriter keeps a full pipe from stopping the loops and partition threads that
 // log. A write that takes too long goes on alone, and those that come meanwhile are dropped.
 // Other lines are out before Write returns, so a crash loses none.
-type impatientWriter struct {
+type timeoutWriter struct {
 	out       io.Writer
 	recovered func(dropped int) // needed from the second line on
 
@@ -35,7 +35,7 @@ type impatientWriter struct {
 	dropped int
 }
 
-func (w *impatientWriter) Write(line []byte) (int, error) {
+func (w *timeoutWriter) Write(line []byte) (int, error) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if w.stalled {
@@ -49,14 +49,14 @@ func (w *impatientWriter) Write(line []byte) (int, error) {
 	}()
 	select {
 	case <-written:
-	case <-time.After(logPatience):
+	case <-time.After(logTimeout):
 		w.stalled = true
 		go w.resumeAfter(written)
 	}
 	return len(line), nil
 }
 
-func (w *impatientWriter) resumeAfter(written <-chan struct{}) {
+func (w *timeoutWriter) resumeAfter(written <-chan struct{}) {
 	<-written
 	w.mu.Lock()
 	dropped := w.dropped

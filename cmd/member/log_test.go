@@ -19,7 +19,7 @@ func TestLogWaitsOnceForAStalledReaderAndCountsWhatItDrops(t *testing.T) {
 		for _, message := range []string{"first", "second", "third"} {
 			log.Info(message)
 		}
-		require.Equal(t, logPatience, time.Since(began))
+		require.Equal(t, logTimeout, time.Since(began))
 
 		lines := bufio.NewScanner(reader)
 		next := func() string {

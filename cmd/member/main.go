@@ -34,7 +34,7 @@ func main() {
 	if err == nil {
 		return
 	}
-	fmt.Fprintln(&impatientWriter{out: os.Stderr}, "member:", err)
+	fmt.Fprintln(&timeoutWriter{out: os.Stderr}, "member:", err)
 	if _, ok := errors.AsType[runError](err); ok {
 		os.Exit(exitFailure)
 	}

@@ -1,13 +1,13 @@
 // Package client reaches a cluster through Hazelcast's client protocol. It runs
 // the same calls as a member's engine does, as a [local.Starter].
 //
-// A call is an invocation. It goes through its partition's lane, which keeps the
+// A call is an invocation. It goes through its partition's send queue, which keeps the
 // order and holds what cannot be sent yet, to a connection, whose read loop
-// finishes it. One goroutine, the keeper, tends connections and listeners, and
-// another sends what waits in the lanes.
+// finishes it. One goroutine maintains connections and listeners, and
+// another sends what waits in the send queues.
 //
 // A [Client] may be used from any goroutine. The order of locks is Client.mu or
-// lane.mu, then conn.mu. No invocation is finished under any of them.
+// sendQueue.mu, then conn.mu. No invocation is finished under any of them.
 package client
 
 import (
@@ -56,7 +56,7 @@ type Client struct {
 	network    *netio.Engine
 	responders *responders
 	registry   *store.Registry
-	lanes      []lane // one for each partition, and a last for calls that have none
+	queues     []sendQueue // one for each partition, and a last for calls that have none
 
 	calls      call.Pool
 	free       sync.Pool // of *invocation
@@ -66,16 +66,16 @@ type Client struct {
 	lastID     atomic.Int64
 	unfinished atomic.Int64 // invocations
 	// Local bounds the operations. These count the bytes of tasks, and of all other requests.
-	taskBytes, errandBytes atomic.Int64
-	stopping               atomic.Bool
+	taskBytes, otherBytes atomic.Int64
+	stopping              atomic.Bool
 
-	life       context.Context // of the goroutines in running
-	endLife    context.CancelFunc
-	running    sync.WaitGroup
-	flushers   sync.WaitGroup
-	wakeKeeper signal
-	wakeLanes  signal
-	stopOnce   sync.Once
+	life            context.Context // of the goroutines in running
+	endLife         context.CancelFunc
+	running         sync.WaitGroup
+	flushers        sync.WaitGroup
+	wakeMaintenance signal
+	wakeSender      signal
+	stopOnce        sync.Once
 
 	mu        sync.Mutex
 	cluster   view
@@ -102,7 +102,7 @@ func Connect(ctx context.Context, cfg config.Client) (*Client, error) {
 	}
 	c := &Client{
 		cfg: cfg.Clone(), log: cmp.Or(cfg.Logger, slog.Default()), id: uuid.New(),
-		wakeKeeper: make(signal, 1), wakeLanes: make(signal, 1), changed: make(chan struct{}),
+		wakeMaintenance: make(signal, 1), wakeSender: make(signal, 1), changed: make(chan struct{}),
 		conns: map[uuid.UUID]*conn{}, dials: map[uuid.UUID]*dial{}, listeners: map[*listener]struct{}{},
 	}
 	c.routes.Store(new(routes))
@@ -111,11 +111,13 @@ func Connect(ctx context.Context, cfg config.Client) (*Client, error) {
 	c.Events = event.NewStripes(event.Config{Threads: e.Threads, Capacity: e.QueueCapacity, CapacityBytes: e.QueueBytes, Timeout: e.QueueTimeout, Logger: c.log})
 
 	var err error
-	if c.network, err = netio.Start(c.networkConfig()); err != nil {
+	c.network, err = netio.Start(c.networkConfig())
+	if err != nil {
 		return nil, err
 	}
 	cpuquota.WarnOfSpinning(c.log, cfg.Threads.Idle, len(cfg.IO.InputAffinity)+len(cfg.IO.OutputAffinity))
-	if c.responders, err = startResponders(c.cfg.Threads, &c.calls); err == nil {
+	c.responders, err = startResponders(c.cfg.Threads, &c.calls)
+	if err == nil {
 		err = c.join(ctx)
 	}
 	if err != nil {
@@ -147,7 +149,7 @@ func (c *Client) join(ctx context.Context) error {
 	if err := c.findCluster(ctx, true); err != nil {
 		return err
 	}
-	c.running.Go(c.keep)
+	c.running.Go(c.maintain)
 	c.running.Go(c.sendWaiting)
 	if err := c.await(ctx, nil, c.settled); err != nil {
 		return fmt.Errorf("waiting for the members of cluster %q: %w", c.cfg.ClusterName, err)
@@ -158,7 +160,7 @@ func (c *Client) join(ctx context.Context) error {
 // partition sets up what depends on the number of partitions, which the first member tells.
 func (c *Client) partition(count int) {
 	limits, began := c.cfg.Limits, time.Now()
-	c.lanes = make([]lane, count+1)
+	c.queues = make([]sendQueue, count+1)
 	c.registry = store.NewRegistry(store.Config{
 		Partitions: count, KeyBytes: int(limits.KeyBytes), ValueBytes: int(limits.ValueBytes), ResultBytes: int(limits.MessageBytes),
 		Now:   func() time.Duration { return time.Since(began) },
@@ -215,7 +217,7 @@ func (c *Client) Stop(ctx context.Context) {
 		cancel()
 		c.network.Stop(drain)
 		c.flushers.Wait()
-		c.closeLanes()
+		c.closeQueues()
 		c.responders.stop()
 
 		drain, cancel = context.WithTimeout(ctx, longestDrain)

@@ -27,7 +27,7 @@ type conn struct {
 	socket *netio.Conn
 	dirty  signal // there is output for the flusher
 	gone   chan struct{}
-	heard  atomic.Bool // since the keeper last looked
+	heard  atomic.Bool // since the maintenance loop last looked
 
 	// The read loop only.
 	thread   call.Thread
@@ -66,7 +66,8 @@ func (c *Client) newConn(socket *netio.Conn) *conn {
 // send queues v's message, and reports whether nothing else is in flight.
 func (n *conn) send(v *invocation, message []byte) (sent, alone bool) {
 	n.mu.Lock()
-	if sent, alone = n.ending == nil, len(n.pending) == 0; sent {
+	sent, alone = n.ending == nil, len(n.pending) == 0
+	if sent {
 		n.pending[v.id] = v
 	}
 	n.mu.Unlock()
@@ -133,7 +134,8 @@ func (n *conn) take(id int64) *invocation {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	v := n.pending[id]
-	if delete(n.pending, id); n.ending != nil && len(n.pending) == 0 {
+	delete(n.pending, id)
+	if n.ending != nil && len(n.pending) == 0 {
 		n.socket.Close(n.ending)
 	}
 	return v

@@ -103,7 +103,8 @@ func (c *Client) connect(ctx context.Context, address string, member uuid.UUID) 
 	for _, port := range ports {
 		for _, ip := range ips {
 			to := netip.AddrPortFrom(ip, port)
-			if err = c.connectTo(ctx, to, member); err == nil {
+			err = c.connectTo(ctx, to, member)
+			if err == nil {
 				return nil
 			}
 			errs = append(errs, fmt.Errorf("%v: %w", to, err))
@@ -206,5 +207,5 @@ func (c *Client) dialMember(m Member, d *dial) {
 	d.busy, d.tried, d.pause = false, true, c.longer(d.pause)
 	d.next = time.Now().Add(d.pause)
 	c.notify()
-	c.wakeKeeper.raise()
+	c.wakeMaintenance.raise()
 }

@@ -31,7 +31,7 @@ const (
 )
 
 // invocation is a request until it is answered. It has one owner at a time: its
-// starter, its lane or its connection.
+// starter, its send queue or its connection.
 type invocation struct {
 	// It is either an operation, with a copy of its map's name...
 	call *call.Call
@@ -44,10 +44,10 @@ type invocation struct {
 	partition partition.ID
 	member    uuid.UUID // whom it concerns, if anybody; any other passes it on
 	effect    effect
-	direct    bool  // it belongs to one connection, goes through no lane, and is tried once
+	direct    bool  // it belongs to one connection, goes through no send queue, and is tried once
 	bytes     int64 // of a request that is not an operation
 
-	turn     uint64 // the lane's, if the lane counts it as in flight
+	turn     uint64 // the send queue's, if the send queue counts it as in flight
 	tries    int
 	deadline time.Time // set when it first waits
 	cause    error     // why it last waited
@@ -66,7 +66,7 @@ func (c *Client) encode(dst []byte, v *invocation) []byte {
 
 // checkRoom bounds the requests that are neither operations nor tasks.
 func (c *Client) checkRoom() error {
-	if limit := c.cfg.Limits.CallBytes; c.errandBytes.Load() >= limit {
+	if limit := c.cfg.Limits.CallBytes; c.otherBytes.Load() >= limit {
 		return fault.Overload.Errorf("requests of %d bytes are in flight, the most that %s allows; this one did not run", limit, callBytesProperty)
 	}
 	return nil
@@ -76,7 +76,7 @@ func (c *Client) meterOf(v *invocation) *atomic.Int64 {
 	if v.effect == runsTask {
 		return &c.taskBytes
 	}
-	return &c.errandBytes
+	return &c.otherBytes
 }
 
 // finish ends v, with its response or else with an error.
@@ -145,7 +145,7 @@ func (v *invocation) expect() (wait func(context.Context) (protocol.Message, err
 func (c *Client) answered(from *conn, v *invocation, m protocol.Message) {
 	t := &from.thread
 	if m.Type() != protocol.ErrorType {
-		c.landed(v)
+		c.noteReturned(v)
 		c.finish(t, v, m, nil)
 		return
 	}
@@ -169,7 +169,7 @@ func (c *Client) answered(from *conn, v *invocation, m protocol.Message) {
 }
 
 func (c *Client) fail(t *call.Thread, v *invocation, err error) {
-	c.landed(v)
+	c.noteReturned(v)
 	c.finish(t, v, nil, err)
 }
 
@@ -186,7 +186,7 @@ func (c *Client) lost(t *call.Thread, v *invocation, cause error) {
 	}
 }
 
-// giveUp fails an invocation that has waited in its lane.
+// giveUp fails an invocation that has waited in its send queue.
 func (c *Client) giveUp(t *call.Thread, v *invocation, err error) {
 	if v.inDoubt {
 		err = indeterminate(err)

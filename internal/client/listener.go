@@ -67,7 +67,8 @@ func (c *Client) listen(ctx context.Context, l *listener) (cancel func(), _ erro
 		}
 		return l.established || refusal != nil
 	})
-	if err = cmp.Or(err, refusal); err != nil {
+	err = cmp.Or(err, refusal)
+	if err != nil {
 		c.unlisten(l)
 		return nil, err
 	}
@@ -121,7 +122,7 @@ func (c *Client) registered(n *conn, l *listener, r *registration, m protocol.Me
 		n.dropHandler(r.correlationID)
 		if n.registrations[l] == r {
 			n.refused[l] = time.Now().Add(c.cfg.Calls.RetryPause)
-			c.wakeKeeper.raise()
+			c.wakeMaintenance.raise()
 		}
 		if outcomeOf(protocol.ErrorCode(fault.KindOf(err)), false) == failed {
 			l.refusal = err

@@ -92,7 +92,8 @@ func (g *gather) Complete(t *call.Thread, part *call.Call) {
 	g.remaining--
 	last := g.remaining == 0
 	g.mu.Unlock()
-	if t.Recycle(part); last {
+	t.Recycle(part)
+	if last {
 		g.whole.Finish(t)
 	}
 }

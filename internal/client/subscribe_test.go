@@ -27,7 +27,7 @@ func receive[T any](t *testing.T, ch <-chan T) (value T) {
 	t.Helper()
 	select {
 	case value = <-ch:
-	case <-time.After(wiretest.Patience):
+	case <-time.After(wiretest.Timeout):
 		t.Fatal("nothing arrived")
 	}
 	return value

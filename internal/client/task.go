@@ -40,7 +40,8 @@ func (c *Client) Submit(s grid.Submission, done func(result []byte, err error)) 
 	v := towards(s, r)
 	v.effect, v.bytes = runsTask, int64(len(s.Task))
 	v.done = func(m protocol.Message, err error) {
-		if limiter.Add(-1); err != nil {
+		limiter.Add(-1)
+		if err != nil {
 			done(nil, err)
 		} else {
 			done(protocol.DecodeDataResponse(m))

@@ -86,8 +86,8 @@ func (c *Client) reroute() {
 	}
 	c.routes.Store(r)
 	c.notify()
-	c.wakeKeeper.raise()
-	c.wakeLanes.raise()
+	c.wakeMaintenance.raise()
+	c.wakeSender.raise()
 }
 
 // Members lists the members last known, the oldest first. The caller must not change the list.
@@ -134,10 +134,11 @@ func (c *Client) watch(n *conn, now time.Time) (later bool) {
 		if cluster.source != n {
 			return
 		}
-		if cluster.current = err == nil; err != nil {
+		cluster.current = err == nil
+		if err != nil {
 			n.dropHandler(v.id)
 			cluster.source, cluster.notBefore = nil, time.Now().Add(c.cfg.Calls.RetryPause)
-			c.wakeKeeper.raise()
+			c.wakeMaintenance.raise()
 		}
 		c.notify()
 	}

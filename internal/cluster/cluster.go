@@ -20,7 +20,7 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/cobnut-grid/cobnut/internal/base/crew"
+	"github.com/cobnut-grid/cobnut/internal/base/workers"
 	"github.com/cobnut-grid/cobnut/internal/cluster/coordinator"
 	"github.com/cobnut-grid/cobnut/internal/cluster/gossip"
 	"github.com/cobnut-grid/cobnut/internal/cluster/link"
@@ -87,7 +87,7 @@ type Cluster struct {
 	services [serviceCount]Handler
 	onNotice func(*call.Thread, []byte) error
 	// slow serves requests, and unlinked sends those that wait for a link.
-	slow, unlinked *crew.Crew
+	slow, unlinked *workers.Group
 
 	// Set by Join, before node.
 	place   Place
@@ -112,7 +112,7 @@ func New(cfg Config) *Cluster {
 	if cfg.WallClock == nil {
 		cfg.WallClock = time.Now
 	}
-	c := &Cluster{cfg: cfg, log: cfg.Logger, slow: crew.New(maxSlowRequests), unlinked: crew.New(maxSlowRequests)}
+	c := &Cluster{cfg: cfg, log: cfg.Logger, slow: workers.NewGroup(maxSlowRequests), unlinked: workers.NewGroup(maxSlowRequests)}
 	cfg.Engine.SetTimeOfDay(store.Millis(cfg.WallClock().UnixMilli())) // until the member joins somebody
 	c.Handle(UsageService, c.Slow(c.serveUsage))
 	c.Handle(receiptService, func(_ partition.Member, _ []byte, reply Reply) { reply(nil, nil) })

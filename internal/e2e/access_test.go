@@ -27,7 +27,8 @@ func TestClientsNeedAUsersCredentials(t *testing.T) {
 	status := func(name, password []byte) byte {
 		c, hello := wiretest.Dial(t, m.Addr()), wiretest.Hello("dev")
 		hello.Username, hello.Password = name, password
-		if c.Authenticate(hello); c.Welcome.Status != 0 {
+		c.Authenticate(hello)
+		if c.Welcome.Status != 0 {
 			c.AwaitClose()
 		} else {
 			c.Ping()

@@ -48,7 +48,7 @@ func scrapeMetrics(t *testing.T, m wiretest.Member) series {
 
 func scrapeCounted(t *testing.T, m wiretest.Member) (s series) {
 	t.Helper()
-	require.Eventually(t, func() bool { s = scrapeMetrics(t, m); return s["sizes_stale"] == 0 }, wiretest.Patience, wiretest.Tick)
+	require.Eventually(t, func() bool { s = scrapeMetrics(t, m); return s["sizes_stale"] == 0 }, wiretest.Timeout, wiretest.Tick)
 	return s
 }
 
@@ -98,7 +98,7 @@ func TestAdminMetricsCountMigrationsAndLostPartitions(t *testing.T) {
 	lost := awaitStatus(t, first, counted).Members[1].OwnedPartitions
 	require.EqualValues(t, lost, scrapeMetrics(t, first)["migrations_total"])
 	c.Crash(c.Members[1])
-	require.Eventually(t, func() bool { return scrapeMetrics(t, first)["partitions_lost_total"] == float64(lost) }, wiretest.Patience, wiretest.Tick)
+	require.Eventually(t, func() bool { return scrapeMetrics(t, first)["partitions_lost_total"] == float64(lost) }, wiretest.Timeout, wiretest.Tick)
 }
 
 func TestAdminMetricsHaveTheNearCaches(t *testing.T) {
@@ -111,5 +111,5 @@ func TestAdminMetricsHaveTheNearCaches(t *testing.T) {
 		requireValue(t, prices, 0, 0)
 		s := scrapeMetrics(t, m)
 		return s[`near_cache_hits_total{map="prices"}`] > 0 && s[`near_cache_entries{map="prices"}`] == 1
-	}, wiretest.Patience, wiretest.Tick)
+	}, wiretest.Timeout, wiretest.Tick)
 }

@@ -24,7 +24,7 @@ func askAdmin(t *testing.T, m wiretest.Member, path string, edits ...func(*http.
 	for _, edit := range edits {
 		edit(request)
 	}
-	client := http.Client{Transport: &http.Transport{DisableKeepAlives: true}, Timeout: wiretest.Patience}
+	client := http.Client{Transport: &http.Transport{DisableKeepAlives: true}, Timeout: wiretest.Timeout}
 	response, err := client.Do(request)
 	require.NoError(t, err)
 	defer response.Body.Close()
@@ -53,7 +53,7 @@ func awaitStatus(t *testing.T, m wiretest.Member, accept func(*status.Status) bo
 			}
 		}
 		return accept(&s)
-	}, wiretest.Patience, wiretest.Tick)
+	}, wiretest.Timeout, wiretest.Tick)
 	return s
 }
 

@@ -29,7 +29,7 @@ func awaitClientTable(t *testing.T, client *cobnut.Client, m wiretest.Member) {
 			require.NoError(c, err)
 			require.Equal(c, want.Owner, got.Owner)
 		}
-	}, wiretest.Patience, 5*wiretest.Tick)
+	}, wiretest.Timeout, 5*wiretest.Tick)
 }
 
 // awaitEventOf writes key until its listener hears of it.
@@ -43,7 +43,7 @@ func awaitEventOf(t *testing.T, m *cobnut.Map[int, int], key int, events <-chan 
 			}
 		}
 		return false
-	}, wiretest.Patience, 5*wiretest.Tick)
+	}, wiretest.Timeout, 5*wiretest.Tick)
 }
 
 // countUp pipelines puts whose values count up for each key, so that an old value
@@ -134,7 +134,7 @@ func TestClientRepeatsOnlyWhatIsSafe(t *testing.T) {
 			require.Eventually(t, func() bool {
 				stored, err := direct.ContainsKey(ctx, 2)
 				return err == nil && stored
-			}, wiretest.Patience, wiretest.Tick)
+			}, wiretest.Timeout, wiretest.Tick)
 			require.NoError(t, direct.Set(ctx, 2, -2))
 			line.cut()
 			line.mend()
@@ -182,7 +182,7 @@ func TestClientGivesACallUp(t *testing.T) {
 	require.ErrorIs(t, err, cobnut.ErrTimeout)
 	require.ErrorContains(t, err, "hazelcast.client.invocation.timeout.seconds")
 	line.mend()
-	require.Eventually(t, func() bool { return m.Set(t.Context(), 2, 2) == nil }, wiretest.Patience, wiretest.Tick)
+	require.Eventually(t, func() bool { return m.Set(t.Context(), 2, 2) == nil }, wiretest.Timeout, wiretest.Tick)
 	requireAbsent(t, m, 1)
 }
 
@@ -205,7 +205,7 @@ func TestAbandonedClientCallsAreBounded(t *testing.T) {
 		require.NoError(c, err)
 		require.Positive(c, kept)
 		assert.LessOrEqual(t, kept, callBytes/valueBytes)
-	}, wiretest.Patience, wiretest.Tick)
+	}, wiretest.Timeout, wiretest.Tick)
 }
 
 func TestClientShutdownFailsWhatWaits(t *testing.T) {
@@ -255,6 +255,6 @@ func TestClientNoticesAReplacedCluster(t *testing.T) {
 		require.Eventually(t, func() bool {
 			objects, err := cobnut.Objects(t.Context(), fresh)
 			return err == nil && slices.Contains(objects, cobnut.Object{Kind: cobnut.KindMap, Name: "m"})
-		}, wiretest.Patience, wiretest.Tick)
+		}, wiretest.Timeout, wiretest.Tick)
 	})
 }

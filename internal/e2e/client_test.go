@@ -100,7 +100,8 @@ func TestClientLocks(t *testing.T) {
 	for {
 		brief, cancel := context.WithTimeout(ctx, 100*time.Millisecond)
 		f := m.SetAsync(brief, 1, len(waiting))
-		if cancel(); isDone(f) {
+		cancel()
+		if isDone(f) {
 			break
 		}
 		waiting = append(waiting, f)
@@ -216,12 +217,12 @@ func TestClientOverload(t *testing.T) {
 	ctx, direct := t.Context(), numbers(member, "m")
 	held, err := direct.Lock(ctx, 1)
 	require.NoError(t, err)
-	open := func(patience time.Duration) *cobnut.Map[int, int] {
+	open := func(timeout time.Duration) *cobnut.Map[int, int] {
 		return cobnut.MapOf[int, int](wiretest.ConnectClient(t, member.Addr(), func(cfg *config.Client) {
-			cfg.Calls.MaxConcurrent, cfg.Calls.BackoffTimeout = 1, patience
+			cfg.Calls.MaxConcurrent, cfg.Calls.BackoffTimeout = 1, timeout
 		}), "m")
 	}
-	hasty, patient := open(-1), open(wiretest.Patience)
+	hasty, patient := open(-1), open(wiretest.Timeout)
 	first, second := hasty.SetAsync(ctx, 1, 1), patient.SetAsync(ctx, 1, 1)
 	err = hasty.Set(ctx, 2, 2)
 	require.ErrorIs(t, err, cobnut.ErrOverload)
@@ -302,7 +303,8 @@ func TestClientGetAndSetAllocateNothing(t *testing.T) {
 	keys, buf := wiretest.Keys(1000), make([]byte, 100)
 	requireNoAllocation(t, "Set and AppendGet", func(n int) (err error) {
 		for i := 0; i < n/2 && err == nil; i++ {
-			if err = m.Set(ctx, keys[i%len(keys)], buf); err == nil {
+			err = m.Set(ctx, keys[i%len(keys)], buf)
+			if err == nil {
 				buf, _, err = cobnut.AppendGet(ctx, m, buf[:0], keys[i%len(keys)])
 			}
 		}
@@ -315,7 +317,7 @@ func TestWritesThatWaitForALockDoNotHoldUpItsOwner(t *testing.T) {
 	const callBytes = 4 << 10
 	client := wiretest.ConnectClient(t, wiretest.Start(t).Addr(), func(cfg *config.Client) { cfg.Limits.CallBytes = callBytes })
 	m := cobnut.MapOf[int, []byte](client, "m")
-	ctx, cancel := context.WithTimeout(t.Context(), wiretest.Patience)
+	ctx, cancel := context.WithTimeout(t.Context(), wiretest.Timeout)
 	defer cancel()
 	held, err := m.Lock(ctx, 1)
 	require.NoError(t, err)

@@ -76,7 +76,8 @@ func allocationSites() map[string]int64 {
 		var stack []string
 		for frames, more := runtime.CallersFrames(record.Stack()), true; more; {
 			var frame runtime.Frame
-			if frame, more = frames.Next(); !strings.HasPrefix(frame.Function, "runtime.") {
+			frame, more = frames.Next()
+			if !strings.HasPrefix(frame.Function, "runtime.") {
 				stack = append(stack, frame.Function)
 			}
 		}

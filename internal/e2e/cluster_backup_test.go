@@ -62,7 +62,8 @@ func TestCrashLosesNoAcknowledgedWrite(t *testing.T) {
 			stays := c.Members[3]
 			fillNumbers(t, numbers(stays, "m"), entries)
 			stop := writeUntilStopped(t, numbers(stays, "written"))
-			if c.Add(); !test.settling {
+			c.Add()
+			if !test.settling {
 				c.AwaitSafe()
 			}
 			var victims []wiretest.Member
@@ -169,14 +170,15 @@ func TestBackupOutOfMemoryIsNeverAFalseSuccess(t *testing.T) {
 		if locate(t, owner, key).Owner != owner.Self() {
 			continue
 		}
-		if err = m.Set(t.Context(), key, value); err == nil {
+		err = m.Set(t.Context(), key, value)
+		if err == nil {
 			acknowledged = append(acknowledged, key)
 		} else if !errors.Is(err, cobnut.ErrOutOfMemory) {
 			require.ErrorIs(t, err, cobnut.ErrIndeterminate)
 		}
 	}
 	require.ErrorContains(t, err, "backup")
-	require.Eventually(t, func() bool { return !owner.Safe() }, wiretest.Patience, wiretest.Tick)
+	require.Eventually(t, func() bool { return !owner.Safe() }, wiretest.Timeout, wiretest.Tick)
 
 	freed, kept := acknowledged[:len(acknowledged)/2], acknowledged[len(acknowledged)/2:]
 	for _, key := range freed {

@@ -29,13 +29,15 @@ func inParallel(t *testing.T) {
 	t.Parallel()
 	procs.Lock()
 	defer procs.Unlock()
-	if procs.users++; procs.users == 1 {
+	procs.users++
+	if procs.users == 1 {
 		procs.before = runtime.GOMAXPROCS(max(32, runtime.GOMAXPROCS(0)))
 	}
 	t.Cleanup(func() {
 		procs.Lock()
 		defer procs.Unlock()
-		if procs.users--; procs.users == 0 {
+		procs.users--
+		if procs.users == 0 {
 			runtime.GOMAXPROCS(procs.before)
 		}
 	})
@@ -109,7 +111,7 @@ func keyOwnedBy(t *testing.T, m wiretest.Member) int {
 
 // totalUsage adds up what all members hold.
 func totalUsage(t require.TestingT, m wiretest.Member) (total cobnut.Usage) {
-	ctx, cancel := context.WithTimeout(context.Background(), wiretest.Patience)
+	ctx, cancel := context.WithTimeout(context.Background(), wiretest.Timeout)
 	defer cancel()
 	all, err := m.Usage(ctx)
 	require.NoError(t, err)
@@ -126,7 +128,7 @@ func awaitCopies(t *testing.T, m wiretest.Member, entries, backupEntries int) {
 		total := totalUsage(c, m)
 		assert.EqualValues(c, entries, total.Entries, "entries")
 		assert.EqualValues(c, backupEntries, total.BackupEntries, "backup entries")
-	}, wiretest.Patience, 5*wiretest.Tick)
+	}, wiretest.Timeout, 5*wiretest.Tick)
 }
 
 // counters keeps pipelined puts going through one member. Each key's values count
@@ -162,7 +164,7 @@ func startCounters(t *testing.T, member wiretest.Member) *counters {
 	c.stop = sync.OnceFunc(func() {
 		// Two more, so that one begins after whatever the test did.
 		last := c.rounds.Load() + 2
-		assert.Eventually(t, func() bool { return c.rounds.Load() >= last || t.Failed() }, wiretest.Patience, wiretest.Tick)
+		assert.Eventually(t, func() bool { return c.rounds.Load() >= last || t.Failed() }, wiretest.Timeout, wiretest.Tick)
 		close(quit)
 		running.Wait()
 	})

@@ -78,7 +78,8 @@ func TestMembersStartedTogetherEndInOneCluster(t *testing.T) {
 	var starting sync.WaitGroup
 	for i, addr := range list {
 		starting.Go(func() {
-			if members[i], errs[i] = wiretest.TryStart(t, wiretest.FewPartitions, wiretest.At(addr), wiretest.Join(list...)); errs[i] == nil {
+			members[i], errs[i] = wiretest.TryStart(t, wiretest.FewPartitions, wiretest.At(addr), wiretest.Join(list...))
+			if errs[i] == nil {
 				errs[i] = numbers(members[i], "m").Set(t.Context(), i, i)
 			}
 		})

@@ -59,6 +59,6 @@ func TestOnlyLiteMembersHaveNoDataMember(t *testing.T) {
 
 	const promoteLiteMember = 0x200900
 	require.NoError(t, protocol.DecodeEmptyResponse(client.Call(wiretest.Bare(promoteLiteMember), wiretest.NoPartition)))
-	require.Eventually(t, func() bool { return m.Set(t.Context(), 0, 0) == nil }, wiretest.Patience, wiretest.Tick)
+	require.Eventually(t, func() bool { return m.Set(t.Context(), 0, 0) == nil }, wiretest.Timeout, wiretest.Tick)
 	requireNumbers(t, m, 1)
 }

@@ -45,7 +45,7 @@ func TestSmallerClusterMergesByEachMapsPolicy(t *testing.T) {
 			}
 		}
 		written := time.Now().UnixMilli()
-		require.Eventually(t, func() bool { return time.Now().UnixMilli() > written }, wiretest.Patience, wiretest.Tick)
+		require.Eventually(t, func() bool { return time.Now().UnixMilli() > written }, wiretest.Timeout, wiretest.Tick)
 	}
 	write(smaller, lost, "only", "first")
 	write(larger, won, "first", "last")

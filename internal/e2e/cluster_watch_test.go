@@ -199,7 +199,7 @@ type page struct {
 
 func healthPage(t *testing.T, addr, path string) page {
 	t.Helper()
-	client := http.Client{Transport: &http.Transport{DisableKeepAlives: true}, Timeout: wiretest.Patience}
+	client := http.Client{Transport: &http.Transport{DisableKeepAlives: true}, Timeout: wiretest.Timeout}
 	response, err := client.Get("http://" + addr + "/hazelcast/health" + path)
 	require.NoError(t, err)
 	defer response.Body.Close()

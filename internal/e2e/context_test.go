@@ -76,7 +76,7 @@ func (c endsOnWait) Done() <-chan struct{} {
 func TestAbandonedCallDoesNotDisturbLaterOnes(t *testing.T) {
 	m := cobnut.MapOf[string, string](wiretest.Start(t, wiretest.Spine), "m")
 	large := strings.Repeat("x", 64<<10)
-	deadline := time.Now().Add(wiretest.Patience)
+	deadline := time.Now().Add(wiretest.Timeout)
 	for i, abandoned := 0, 0; abandoned < 100; i++ {
 		require.True(t, time.Now().Before(deadline), "only %d calls stopped waiting", abandoned)
 		ctx, cancel := context.WithCancel(t.Context())

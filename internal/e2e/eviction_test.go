@@ -30,7 +30,7 @@ func awaitUsage(t *testing.T, m wiretest.Member, measure func(cobnut.Usage) int6
 			assert.GreaterOrEqual(c, measure(u), least)
 			assert.LessOrEqual(c, measure(u), most)
 		}
-	}, wiretest.Patience, 5*wiretest.Tick)
+	}, wiretest.Timeout, 5*wiretest.Tick)
 }
 
 func ownedEntries(u cobnut.Usage) int64 { return u.Entries }
@@ -54,7 +54,7 @@ func TestEvictionByCount(t *testing.T) {
 				total := totalUsage(collect, far)
 				assert.EqualValues(collect, count, total.Entries+evicted.Load())
 				assert.Equal(collect, total.Entries*int64(min(len(c.Members)-1, 1)), total.BackupEntries)
-			}, wiretest.Patience, wiretest.Tick)
+			}, wiretest.Timeout, wiretest.Tick)
 			require.NoError(t, m.EvictAll(t.Context()))
 		}
 		fillNumbers(t, numbers(far, "each"), count)
@@ -130,7 +130,7 @@ func TestBurstWaitsForAFullBackupToEvict(t *testing.T) {
 		total := totalUsage(collect, c.Members[0])
 		assert.Equal(collect, total.Entries, total.BackupEntries)
 		assert.Greater(collect, total.Bytes, int64(limit/4))
-	}, wiretest.Patience, wiretest.Tick)
+	}, wiretest.Timeout, wiretest.Tick)
 }
 
 func TestPutAllThatWaitsForRoomStoresEachEntryOnce(t *testing.T) {

@@ -56,7 +56,7 @@ func withExecutor(name string, poolSize, queueCapacity int) wiretest.Option {
 }
 
 func taskOutcome[R any](t *testing.T, f *cobnut.Future[R]) (R, error) {
-	ctx, cancel := context.WithTimeout(t.Context(), wiretest.Patience)
+	ctx, cancel := context.WithTimeout(t.Context(), wiretest.Timeout)
 	defer cancel()
 	return f.Wait(ctx)
 }
@@ -211,7 +211,7 @@ func TestAStoppingMemberFinishesItsTasks(t *testing.T) {
 		stopping.Go(func() { c.Stop(leaver) })
 		require.Eventually(t, func() bool {
 			return errors.Is(errOf(whereTask.Submit(ctx, other, to, struct{}{}).Wait(ctx)), cobnut.ErrShutdown)
-		}, wiretest.Patience, wiretest.Tick)
+		}, wiretest.Timeout, wiretest.Tick)
 		close(task.gate)
 		requireTaskResult(t, 0, running)
 		requireTaskResult(t, 1, queued)
@@ -233,7 +233,7 @@ func TestAMemberThatStaysDoesNotTellClientsThatItIsStopping(t *testing.T) {
 	stopping.Go(func() { c.Stop(leaver) })
 	require.Eventually(t, func() bool {
 		return errors.Is(errOf(whereTask.Submit(ctx, e, cobnut.ToMember(self), struct{}{}).Wait(ctx)), cobnut.ErrShutdown)
-	}, wiretest.Patience, wiretest.Tick)
+	}, wiretest.Timeout, wiretest.Tick)
 
 	callable := handler.AppendNamed(nil, "gated", wiretest.Data(1))
 	r := &protocol.ExecutorServiceSubmitToMemberRequest{Name: []byte("e"), UUID: uuid.New(), Callable: callable, MemberUUID: uuid.MustParse(self.UUID)}

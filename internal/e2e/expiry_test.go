@@ -62,7 +62,7 @@ func TestSweepFreesEveryCopyOfWhatExpires(t *testing.T) {
 		requireValue(t, brief, 0, 0)
 		require.NoError(t, brief.Unlock(held, 0))
 		awaitCopies(t, far, 1, copies)
-		require.Eventually(t, func() bool { return expired.Load() == count }, wiretest.Patience, wiretest.Tick)
+		require.Eventually(t, func() bool { return expired.Load() == count }, wiretest.Timeout, wiretest.Tick)
 	}, wiretest.WithMap("brief", config.Map{BackupCount: 1, AsyncBackupCount: 1, TimeToLive: 50 * time.Millisecond}),
 		wiretest.WithMap("idle", config.Map{BackupCount: 1, MaxIdle: 50 * time.Millisecond}))
 }
@@ -97,7 +97,7 @@ func TestDeadlinesSurviveMovesAndPromotion(t *testing.T) {
 			assert.NoError(collect, err)
 			assert.Greater(collect, view.Expires.Sub(written[key]), time.Second)
 		}
-	}, wiretest.Patience, 100*wiretest.Tick)
+	}, wiretest.Timeout, 100*wiretest.Tick)
 	used := deadlines()
 	c.Crash(c.Members[0])
 	c.AwaitSafe()

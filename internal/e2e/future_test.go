@@ -15,7 +15,7 @@ import (
 
 func await[T any](t *testing.T, f *cobnut.Future[T]) T {
 	t.Helper()
-	ctx, cancel := context.WithTimeout(t.Context(), wiretest.Patience)
+	ctx, cancel := context.WithTimeout(t.Context(), wiretest.Timeout)
 	defer cancel()
 	value, err := f.Wait(ctx)
 	require.NoError(t, err)
@@ -26,7 +26,7 @@ func receive[T any](t *testing.T, ch <-chan T) (value T) {
 	t.Helper()
 	select {
 	case value = <-ch:
-	case <-time.After(wiretest.Patience):
+	case <-time.After(wiretest.Timeout):
 		t.Fatal("nothing arrived")
 	}
 	return value
@@ -46,7 +46,7 @@ func isDone[T any](f *cobnut.Future[T]) bool {
 func untilCaughtPending(t *testing.T, m *cobnut.Map[string, string], try func(*cobnut.Future[cobnut.Maybe[string]]) bool) {
 	t.Helper()
 	large := strings.Repeat("x", 1<<20)
-	for deadline := time.Now().Add(wiretest.Patience); time.Now().Before(deadline); {
+	for deadline := time.Now().Add(wiretest.Timeout); time.Now().Before(deadline); {
 		m.SetAsync(t.Context(), "k", large)
 		m.SetAsync(t.Context(), "k", "v")
 		if try(m.GetAsync(t.Context(), "k")) {

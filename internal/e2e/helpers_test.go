@@ -128,10 +128,12 @@ func (s servedMap) GetAll(_ context.Context, keys ...string) (entries []entry, _
 		}
 		for _, pair := range found {
 			var e entry
-			if e.Key, err = decode(pair.Key); err != nil {
+			e.Key, err = decode(pair.Key)
+			if err != nil {
 				return nil, err
 			}
-			if e.Value, err = decode(pair.Value); err != nil {
+			e.Value, err = decode(pair.Value)
+			if err != nil {
 				return nil, err
 			}
 			entries = append(entries, e)

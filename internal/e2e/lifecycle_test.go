@@ -73,7 +73,7 @@ func watchForLeaks(t *testing.T) (requireNone func()) {
 			assert.LessOrEqual(c, now.descriptors, before.descriptors, "descriptors")
 			assert.Equal(c, before.advisedKiB, now.advisedKiB, "mappings")
 			assert.Less(c, now.addressBytes-before.addressBytes, int64(vastBytes/2), "address space")
-		}, wiretest.Patience, wiretest.Tick)
+		}, wiretest.Timeout, wiretest.Tick)
 	}
 }
 
@@ -144,7 +144,7 @@ func TestShutdownWithCallsInFlight(t *testing.T) {
 			warm.Wait()
 			require.NoError(t, member.Shutdown(ctx))
 			running.Wait()
-			require.Eventually(t, func() bool { return unheard.Load() == 0 }, wiretest.Patience, wiretest.Tick, "a future never finished")
+			require.Eventually(t, func() bool { return unheard.Load() == 0 }, wiretest.Timeout, wiretest.Tick, "a future never finished")
 		})
 		requireNoLeaks()
 	})

@@ -161,7 +161,7 @@ func TestSilenceLimit(t *testing.T) {
 	t.Parallel()
 	m := wiretest.Start(t, func(cfg *config.Config) { cfg.Limits.ClientSilence = time.Second })
 	chatty, silent := wiretest.Connect(t, m.Addr()), wiretest.Connect(t, m.Addr())
-	deadline := time.Now().Add(wiretest.Patience)
+	deadline := time.Now().Add(wiretest.Timeout)
 	for m.Log.Find("hazelcast.client.max.no.heartbeat.seconds") == "" {
 		require.True(t, time.Now().Before(deadline), "the silent client was not dropped")
 		chatty.Ping()
@@ -182,7 +182,7 @@ func TestConnectionLimit(t *testing.T) {
 	require.Eventually(t, func() bool {
 		_, err := wiretest.Probe("GET", m.Addr(), wiretest.ReadyPath)
 		return err == nil
-	}, wiretest.Patience, wiretest.Tick, "the closed connection's place was not given to another")
+	}, wiretest.Timeout, wiretest.Tick, "the closed connection's place was not given to another")
 }
 
 func TestOutOfMemoryLeavesTheOldValue(t *testing.T) {

@@ -207,7 +207,7 @@ func (s *sequenceChecker) requireHeard(t *testing.T, count int) {
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		assert.Equal(c, count, s.heard, "events heard")
-	}, wiretest.Patience, wiretest.Tick)
+	}, wiretest.Timeout, wiretest.Tick)
 	require.Empty(t, s.faults, "events out of order")
 }
 

@@ -30,7 +30,7 @@ func aloneAndInThree(t *testing.T, f func(t *testing.T, c *wiretest.Cluster, far
 
 func mustLock(t *testing.T, m *cobnut.Map[int, int], key int, options ...cobnut.LockOption) context.Context {
 	t.Helper()
-	held, ok, err := m.TryLock(t.Context(), key, wiretest.Patience, options...)
+	held, ok, err := m.TryLock(t.Context(), key, wiretest.Timeout, options...)
 	require.NoError(t, err)
 	require.True(t, ok, "key %d stayed locked", key)
 	return held
@@ -231,7 +231,7 @@ func TestLockCallThatFailsForASlowBackupLeavesTheKeyFree(t *testing.T) {
 	require.Eventually(t, func() bool {
 		locked, err := m.IsLocked(t.Context(), key)
 		return err == nil && !locked
-	}, wiretest.Patience, wiretest.Tick)
+	}, wiretest.Timeout, wiretest.Tick)
 }
 
 func TestLocksAndWaitersOutliveTheirPartitionsOwner(t *testing.T) {
@@ -288,10 +288,11 @@ func TestLocksOfADeadOrSilentClientAreReleased(t *testing.T) {
 		for _, closes := range []bool{true, false} {
 			gone := newLocker(t, far, key)
 			require.True(t, gone.granted(t, gone.tryLock(1, 0)))
-			if gone.tryLock(2, time.Hour); closes {
+			gone.tryLock(2, time.Hour)
+			if closes {
 				gone.Conn.Close()
 			}
-			for deadline := time.Now().Add(wiretest.Patience); isLocked(t, m, key); time.Sleep(wiretest.Tick) {
+			for deadline := time.Now().Add(wiretest.Timeout); isLocked(t, m, key); time.Sleep(wiretest.Tick) {
 				require.True(t, time.Now().Before(deadline))
 				alive.Ping()
 			}

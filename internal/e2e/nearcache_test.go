@@ -57,7 +57,7 @@ func nearStats[K, V any](m *cobnut.Map[K, V]) cobnut.NearCacheStats {
 func openNear[K, V any](t *testing.T, g cobnut.Grid, name string) *cobnut.Map[K, V] {
 	t.Helper()
 	m := cobnut.MapOf[K, V](g, name)
-	require.Eventually(t, func() bool { return nearStats(m).Active }, wiretest.Patience, wiretest.Tick)
+	require.Eventually(t, func() bool { return nearStats(m).Active }, wiretest.Timeout, wiretest.Tick)
 	return m
 }
 
@@ -72,7 +72,7 @@ func awaitNear(t *testing.T, m *cobnut.Map[int, int], n int, want func(key int) 
 			assert.Equal(c, want(key), got, "key %d", key)
 		}
 		assert.EqualValues(c, n, nearStats(m).Hits-before, "hits")
-	}, wiretest.Patience, wiretest.Tick)
+	}, wiretest.Timeout, wiretest.Tick)
 }
 
 func always(value int) func(int) int { return func(int) int { return value } }
@@ -275,7 +275,7 @@ func TestAMemberCachesOnlyWhatOthersHoldByDefault(t *testing.T) {
 	}
 }
 
-// With a reconciliation only every minute, a lost invalidation would outlast the test's patience.
+// With a reconciliation only every minute, a lost invalidation would outlast the test's timeout.
 func TestNearCachesKeepUpThroughMovesAndCrashes(t *testing.T) {
 	inParallel(t)
 	const keys = 100
@@ -387,7 +387,7 @@ func TestAClientsNearCacheSurvivesALostConnection(t *testing.T) {
 	require.Eventually(t, func() bool {
 		ok, _ := numbers(member, "object").ContainsKey(t.Context(), 0)
 		return ok
-	}, wiretest.Patience, wiretest.Tick)
+	}, wiretest.Timeout, wiretest.Tick)
 	line.cut()
 	_, err := lost.Wait(t.Context())
 	require.ErrorIs(t, err, cobnut.ErrIndeterminate)
@@ -416,13 +416,13 @@ func TestAClientPreloadsTheKeysOfTheOneBeforeIt(t *testing.T) {
 	require.Eventually(t, func() bool {
 		file, err := os.Stat(path)
 		return err == nil && file.Size() == framingBytes+keys*keyBytes
-	}, wiretest.Patience, wiretest.Tick)
+	}, wiretest.Timeout, wiretest.Tick)
 	require.NoError(t, first.Shutdown(t.Context()))
 	_, _, err = m.Get(t.Context(), 0)
 	require.ErrorIs(t, err, cobnut.ErrShutdown)
 
 	m = cobnut.MapOf[int, int](second, "../m")
-	require.Eventually(t, func() bool { return nearStats(m).Entries == keys }, wiretest.Patience, wiretest.Tick)
+	require.Eventually(t, func() bool { return nearStats(m).Entries == keys }, wiretest.Timeout, wiretest.Tick)
 	requireNumbers(t, m, keys)
 	require.Zero(t, nearStats(m).Misses)
 }

@@ -234,7 +234,7 @@ func TestADestroyedMapsSequencesLastAsLongAsItsNearCaches(t *testing.T) {
 
 		require.NoError(t, cleared.Conn.Close())
 		require.NoError(t, abandoned.Conn.Close())
-		for deadline := time.Now().Add(wiretest.Patience); len(sequences("abandoned")) > 0; time.Sleep(wiretest.Tick) {
+		for deadline := time.Now().Add(wiretest.Timeout); len(sequences("abandoned")) > 0; time.Sleep(wiretest.Tick) {
 			require.True(t, time.Now().Before(deadline), "the sequences are still there")
 		}
 		for name, want := range kept {

@@ -27,13 +27,13 @@ func withStalledBackup(t *testing.T, options ...wiretest.Option) (_ *wiretest.Cl
 	return c, keyOwnedBy(t, c.Members[0]), relay.Stall()
 }
 
-func patientWithBackups(cfg *config.Config) { cfg.Cluster.BackupTimeout = time.Hour }
+func longBackupTimeout(cfg *config.Config) { cfg.Cluster.BackupTimeout = time.Hour }
 
 func TestBackPressureCapsCallsInFlight(t *testing.T) {
 	inParallel(t)
-	const most, patience = (23 + 1) * 2, 300 * time.Millisecond
-	c, key, resume := withStalledBackup(t, patientWithBackups, func(cfg *config.Config) {
-		cfg.BackPressure = config.BackPressure{Enabled: true, CallsPerPartition: 2, Timeout: patience, SyncWindow: 100}
+	const most, timeout = (23 + 1) * 2, 300 * time.Millisecond
+	c, key, resume := withStalledBackup(t, longBackupTimeout, func(cfg *config.Config) {
+		cfg.BackPressure = config.BackPressure{Enabled: true, CallsPerPartition: 2, Timeout: timeout, SyncWindow: 100}
 	})
 	ctx, m, client := t.Context(), numbers(c.Members[0], "m"), wiretest.Connect(t, c.Members[0].Addr())
 	var inFlight []func() error
@@ -47,7 +47,7 @@ func TestBackPressureCapsCallsInFlight(t *testing.T) {
 	for _, set := range []func() error{func() error { return m.Set(ctx, key, -1) }, serve} {
 		began := time.Now()
 		requireRefusal(t, set(), cobnut.ErrOverload, protocol.CodeHazelcastOverload, "hazelcast.backpressure.max.concurrent.invocations.per.partition")
-		require.GreaterOrEqual(t, time.Since(began), patience)
+		require.GreaterOrEqual(t, time.Since(began), timeout)
 	}
 	client.Ping() // which is exempt
 	brief, cancel := context.WithTimeout(ctx, time.Millisecond)
@@ -66,7 +66,7 @@ func TestSyncWindowMakesSomeWritesWaitForAsyncBackups(t *testing.T) {
 	inParallel(t)
 	for _, enabled := range []bool{false, true} {
 		const writes = 1500
-		c, key, resume := withStalledBackup(t, patientWithBackups, backPressure(enabled), wiretest.WithMap("m", config.Map{AsyncBackupCount: 1}))
+		c, key, resume := withStalledBackup(t, longBackupTimeout, backPressure(enabled), wiretest.WithMap("m", config.Map{AsyncBackupCount: 1}))
 		ctx, m := t.Context(), numbers(c.Members[0], "m")
 		var futures []*cobnut.Future[struct{}]
 		for i := range writes {

@@ -69,7 +69,8 @@ func TestProcessorRunsOnceAndItsOutcomeIsReplicated(t *testing.T) {
 func TestProcessorsFailuresLocksAndDeadlines(t *testing.T) {
 	inParallel(t)
 	obey := cobnut.NewProcessor("obey", func(e *numberEntry, order string) (struct{}, error) {
-		switch e.Set(-1, cobnut.TTL(time.Hour)); order {
+		e.Set(-1, cobnut.TTL(time.Hour))
+		switch order {
 		case "fail":
 			return struct{}{}, errors.New("as ordered")
 		case "panic":

@@ -62,7 +62,8 @@ func TestIterationYieldsEachEntryOnceThroughMovesAndACrash(t *testing.T) {
 	for e, err := range m.Entries(t.Context()) {
 		require.NoError(t, err)
 		visits[e.Key]++
-		if steps++; steps%4500 == 0 { // in the middle of a partition
+		steps++
+		if steps%4500 == 0 { // in the middle of a partition
 			c.Add()
 			c.AwaitSafe()
 			if steps%9000 == 0 {

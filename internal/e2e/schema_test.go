@@ -110,7 +110,7 @@ func TestASchemaThatAFailedMemberToldToSomeReachesAll(t *testing.T) {
 
 func awaitSchema(t *testing.T, m wiretest.Member, schema protocol.Schema) {
 	t.Helper()
-	for deadline := time.Now().Add(wiretest.Patience); fetchSchema(t, m, schema) == nil; time.Sleep(5 * wiretest.Tick) {
+	for deadline := time.Now().Add(wiretest.Timeout); fetchSchema(t, m, schema) == nil; time.Sleep(5 * wiretest.Tick) {
 		require.True(t, time.Now().Before(deadline), "the schema did not reach %s", m.Addr())
 	}
 }

@@ -187,7 +187,7 @@ func TestShutdownEndsEveryKindOfCall(t *testing.T) {
 			warm.Wait()
 			c.end(cluster, member)
 			stopped.Store(true)
-			require.Eventually(t, func() bool { return running.Load() == 0 }, wiretest.Patience, wiretest.Tick, "a call never returned")
+			require.Eventually(t, func() bool { return running.Load() == 0 }, wiretest.Timeout, wiretest.Tick, "a call never returned")
 			for _, survivor := range cluster.Members {
 				for _, key := range acknowledged {
 					requireValue(t, numbers(survivor, "written"), key, key/2)

@@ -110,7 +110,7 @@ func TestATopicOutlivesItsOwners(t *testing.T) {
 func TestPublishWaitsForAListenerThatIsBehind(t *testing.T) {
 	inParallel(t)
 	member := wiretest.Start(t, wiretest.FewPartitions, func(cfg *config.Config) {
-		cfg.Events.Threads, cfg.Events.QueueCapacity, cfg.Events.QueueTimeout = 1, 2, wiretest.Patience
+		cfg.Events.Threads, cfg.Events.QueueCapacity, cfg.Events.QueueTimeout = 1, 2, wiretest.Timeout
 	})
 	topic, taken := cobnut.TopicOf[int](member, "t"), make(chan int)
 	_, err := topic.Listen(t.Context(), func(m cobnut.Message[int]) { taken <- m.Value })

@@ -122,7 +122,7 @@ func TestEveryClearThatRunsOnAStoppingMemberIsAnnounced(t *testing.T) {
 						cleared++
 					}
 				}
-				assert.Eventually(t, func() bool { return announced.Load() == cleared }, wiretest.Patience, wiretest.Tick)
+				assert.Eventually(t, func() bool { return announced.Load() == cleared }, wiretest.Timeout, wiretest.Tick)
 			})
 		}
 		c.Stop(stopping)

@@ -61,7 +61,7 @@ func awaitSafe(t *testing.T, hosts ...*host) {
 	t.Helper()
 	require.Eventually(t, func() bool {
 		return !slices.ContainsFunc(hosts, func(h *host) bool { return len(h.View().Roster.Members) != len(hosts) || !h.Cluster.Safe() })
-	}, wiretest.Patience, wiretest.Tick)
+	}, wiretest.Timeout, wiretest.Tick)
 }
 
 func connect(t *testing.T, hosts ...*host) *cobnut.Client {
@@ -105,7 +105,7 @@ func awaitEmpty(t *testing.T, m *cobnut.Map[int, int]) {
 	require.Eventually(t, func() bool {
 		empty, err := m.IsEmpty(t.Context())
 		return empty && err == nil
-	}, wiretest.Patience, wiretest.Tick)
+	}, wiretest.Timeout, wiretest.Tick)
 }
 
 func TestSteppedClocksMoveNoDeadline(t *testing.T) {
@@ -143,7 +143,7 @@ func TestSteppedClocksMoveNoDeadline(t *testing.T) {
 					_, taken, err := long.TryLock(ctx, -1-key, time.Millisecond)
 					require.NoError(t, err)
 					require.False(t, taken, "an hour's lease has ended")
-					_, taken, err = brief.TryLock(ctx, -1-key, wiretest.Patience)
+					_, taken, err = brief.TryLock(ctx, -1-key, wiretest.Timeout)
 					require.NoError(t, err)
 					require.True(t, taken, "a second's lease has not ended")
 				}
@@ -154,7 +154,7 @@ func TestSteppedClocksMoveNoDeadline(t *testing.T) {
 						got, _, _ := near.Get(ctx, 0)
 						after, _ := near.NearCacheStats()
 						return got == value && after.Hits > before.Hits
-					}, wiretest.Patience, wiretest.Tick)
+					}, wiretest.Timeout, wiretest.Tick)
 				}
 			})
 		}

@@ -24,8 +24,8 @@ const (
 	// The protocol's vectors are for partition 42.
 	fuzzPartitions = 43
 	messageBytes   = 1 << 20
-	// patience is below the ten seconds after which the fuzzer gives up without a word of why.
-	patience = 8 * time.Second
+	// waitTimeout is below the ten seconds after which the fuzzer gives up without a word of why.
+	waitTimeout = 8 * time.Second
 )
 
 // stage is a cluster that serves many inputs, since starting one costs as much as
@@ -46,7 +46,8 @@ func newStage(f *testing.F, size int) *stage {
 // enter returns the members. t fails if one logs an error, as it does for a panic that it survives.
 func (s *stage) enter(t *testing.T) []*member.Member {
 	const inputsPerCluster = 2000
-	if s.inputs++; s.members == nil || s.inputs%inputsPerCluster == 0 {
+	s.inputs++
+	if s.members == nil || s.inputs%inputsPerCluster == 0 {
 		s.stop()
 		s.start(t)
 	}
@@ -76,7 +77,7 @@ func (s *stage) start(t *testing.T) {
 		s.members, cfg.Network.Join = append(s.members, m), []string{m.Addr}
 	}
 	for _, m := range s.members {
-		require.Eventually(t, func() bool { return len(m.View().Roster.Members) == s.size && m.Cluster.Safe() }, wiretest.Patience, time.Millisecond)
+		require.Eventually(t, func() bool { return len(m.View().Roster.Members) == s.size && m.Cluster.Safe() }, wiretest.Timeout, time.Millisecond)
 	}
 }
 
@@ -115,7 +116,7 @@ func resetOnClose(t *testing.T, c *wiretest.Client) *wiretest.Client {
 
 // requireClosesAfter sends the last of a connection's bytes, and waits for the member to close it.
 func requireClosesAfter(t *testing.T, c *wiretest.Client, last []byte) {
-	require.NoError(t, c.Conn.SetDeadline(time.Now().Add(patience)))
+	require.NoError(t, c.Conn.SetDeadline(time.Now().Add(waitTimeout)))
 	// The member may have closed it already.
 	_, _ = c.Conn.Write(last)
 	_ = c.Conn.(*net.TCPConn).CloseWrite()

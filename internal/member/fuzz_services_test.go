@@ -50,7 +50,7 @@ func FuzzServices(f *testing.F) {
 		members := s.enter(t)
 		fuzztest.BoundAllocation(t, len(body))
 		from, to := members[0], members[1]
-		ctx, cancel := context.WithTimeout(t.Context(), patience)
+		ctx, cancel := context.WithTimeout(t.Context(), waitTimeout)
 		defer cancel()
 		m, err := to.Engine.Objects.Open(maps.ID, []byte("m"))
 		require.NoError(t, err)
@@ -70,7 +70,8 @@ func FuzzServices(f *testing.F) {
 		}
 		// A malformed frame costs the link, and this waits for the next. The answer
 		// to a made-up request may bear the id of this one.
-		if _, err = from.Cluster.AskAll(ctx, cluster.ClientService, nil); err != nil {
+		_, err = from.Cluster.AskAll(ctx, cluster.ClientService, nil)
+		if err != nil {
 			_, err = from.Cluster.AskAll(ctx, cluster.ClientService, nil)
 		}
 		require.NoError(t, err)

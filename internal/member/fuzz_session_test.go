@@ -37,7 +37,8 @@ func FuzzSession(f *testing.F) {
 				if response := c.Next(); !wiretest.IsEvent(response) {
 					id := response.CorrelationID()
 					require.Positive(t, unanswered[id], "a response that nobody asked for")
-					if unanswered[id]--; unanswered[id] == 0 {
+					unanswered[id]--
+					if unanswered[id] == 0 {
 						delete(unanswered, id)
 					}
 					if failure, err := protocol.DecodeError(response); err == nil {
@@ -72,7 +73,8 @@ func wholeRequests(stream []byte) (requests []protocol.Message, end int) {
 		if n == 0 || m != nil && (m.Type() == protocol.ClientAuthentication || m.Type() == protocol.ClientAuthenticationCustom) {
 			return requests, end
 		}
-		if end += n; m != nil {
+		end += n
+		if m != nil {
 			requests = append(requests, m)
 		}
 	}

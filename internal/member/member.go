@@ -19,22 +19,22 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/nearcache"
 	"github.com/cobnut-grid/cobnut/internal/observe/health"
 	"github.com/cobnut-grid/cobnut/internal/server"
+	"github.com/cobnut-grid/cobnut/internal/services/clusterevent"
 	"github.com/cobnut-grid/cobnut/internal/services/event"
 	"github.com/cobnut-grid/cobnut/internal/services/grid"
 	"github.com/cobnut-grid/cobnut/internal/services/handler"
-	"github.com/cobnut-grid/cobnut/internal/services/news"
 	"github.com/cobnut-grid/cobnut/nativemem"
 	"github.com/cobnut-grid/cobnut/netio"
 )
 
 // Member is a running member. Its methods may be called from any goroutine.
 type Member struct {
-	Engine     *invoke.Engine
-	Cluster    *cluster.Cluster
-	Grid       *grid.Grid
-	News       news.Desk
-	Events     *event.Stripes
-	NearCaches *nearcache.Set
+	Engine        *invoke.Engine
+	Cluster       *cluster.Cluster
+	Grid          *grid.Grid
+	ClusterEvents clusterevent.Publisher
+	Events        *event.Stripes
+	NearCaches    *nearcache.Set
 	// Addr is the host:port at which others reach the member.
 	Addr string
 	// AdminAddr is empty if there is no admin port.
@@ -56,9 +56,9 @@ type Member struct {
 	stops    []func(context.Context) // run in reverse
 	stopOnce sync.Once
 	stopErr  error
-	// patience ends with the context of any call of Stop.
-	patience context.Context
-	hurry    context.CancelCauseFunc
+	// stopCtx ends with the context of any call of Stop.
+	stopCtx    context.Context
+	cancelStop context.CancelCauseFunc
 }
 
 // Start starts the zero Member, and returns once it is in a cluster and serves.
@@ -68,7 +68,7 @@ func (m *Member) Start(ctx context.Context, cfg config.Config, handlers []handle
 		return err
 	}
 	m.cfg, m.handlers, m.log = cfg.Clone(), handlers, cmp.Or(cfg.Logger, slog.Default())
-	m.patience, m.hurry = context.WithCancelCause(context.Background())
+	m.stopCtx, m.cancelStop = context.WithCancelCause(context.Background())
 	m.NearCaches = nearcache.NewSet(m.cfg.NearCacheUpkeep, m.log)
 	// Stopping runs backwards: the links and the port close, the threads finish the
 	// calls that they have, the loops send the replies, and only then does memory go.
@@ -90,13 +90,13 @@ func (m *Member) Start(ctx context.Context, cfg config.Config, handlers []handle
 // releases everything. Once ctx has ended it waits for nobody, even if an earlier
 // call is doing the work. An error means that the hand-over was cut short.
 func (m *Member) Stop(ctx context.Context) error {
-	hurry := func() { m.hurry(ctx.Err()) }
+	cancel := func() { m.cancelStop(ctx.Err()) }
 	if ctx.Err() != nil {
-		hurry()
+		cancel()
 	}
-	defer context.AfterFunc(ctx, hurry)()
+	defer context.AfterFunc(ctx, cancel)()
 	m.stopOnce.Do(func() {
-		ctx := m.patience
+		ctx := m.stopCtx
 		m.stopping.Store(true)
 		m.NearCaches.Close()
 		if m.started.Load() {
@@ -143,7 +143,7 @@ func within(ctx context.Context, limit time.Duration, f func(context.Context) er
 }
 
 // View returns the cluster as the member knows it. During a merge that is the side that it left.
-func (m *Member) View() *replica.View { return cmp.Or(m.Engine.View(), m.News.Latest()) }
+func (m *Member) View() *replica.View { return cmp.Or(m.Engine.View(), m.ClusterEvents.Latest()) }
 
 func (m *Member) status() health.Status {
 	s := health.Status{NodeState: health.Starting, ClusterState: health.Active, ClusterSafe: m.Cluster.Safe()}

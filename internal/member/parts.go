@@ -5,8 +5,8 @@ import (
 	"net/netip"
 	"time"
 
-	"github.com/cobnut-grid/cobnut/internal/base/crew"
 	"github.com/cobnut-grid/cobnut/internal/base/logquota"
+	"github.com/cobnut-grid/cobnut/internal/base/workers"
 	"github.com/cobnut-grid/cobnut/internal/cluster"
 	"github.com/cobnut-grid/cobnut/internal/cluster/gossip"
 	"github.com/cobnut-grid/cobnut/internal/cluster/link"
@@ -33,9 +33,9 @@ func draining(stop func(context.Context)) func(context.Context) {
 }
 
 func (m *Member) startEvents(context.Context) error {
-	m.News.Logger = m.log
-	m.News.FewestBackups, _ = backupRange(&m.cfg)
-	m.News.Backups = backupsByMap(&m.cfg)
+	m.ClusterEvents.Logger = m.log
+	m.ClusterEvents.FewestBackups, _ = backupRange(&m.cfg)
+	m.ClusterEvents.Backups = backupsByMap(&m.cfg)
 	m.Events = event.NewStripes(eventConfig(&m.cfg, m.log))
 	m.onStop(draining(m.Events.Stop))
 	return nil
@@ -50,10 +50,11 @@ func (m *Member) startMemory(context.Context) (err error) {
 		}
 		m.cfg.Limits.MemoryBytes = min(total/10*7, largestPoolBytes)
 	}
-	if m.memory, err = nativemem.NewPool(nativemem.Config{LimitBytes: m.cfg.Limits.MemoryBytes}); err != nil {
+	m.memory, err = nativemem.NewPool(nativemem.Config{LimitBytes: m.cfg.Limits.MemoryBytes})
+	if err != nil {
 		return err
 	}
-	stopTrimming := crew.Every(time.Second, m.memory.Trim)
+	stopTrimming := workers.Every(time.Second, m.memory.Trim)
 	m.onStop(func(context.Context) {
 		stopTrimming()
 		if err := m.memory.Close(); err != nil {
@@ -64,7 +65,8 @@ func (m *Member) startMemory(context.Context) (err error) {
 }
 
 func (m *Member) startNetwork(context.Context) (err error) {
-	if m.network, err = netio.Start(networkConfig(&m.cfg, m.log)); err != nil {
+	m.network, err = netio.Start(networkConfig(&m.cfg, m.log))
+	if err != nil {
 		return err
 	}
 	m.onStop(draining(m.network.Stop))
@@ -77,7 +79,8 @@ func (m *Member) startNetwork(context.Context) (err error) {
 }
 
 func (m *Member) startEngine(context.Context) (err error) {
-	if m.Engine, err = invoke.Start(m.engineConfig()); err != nil {
+	m.Engine, err = invoke.Start(m.engineConfig())
+	if err != nil {
 		return err
 	}
 	m.onStop(func(context.Context) { m.Engine.Stop() })
@@ -86,7 +89,8 @@ func (m *Member) startEngine(context.Context) (err error) {
 
 func (m *Member) startServices(context.Context) (err error) {
 	m.Cluster = cluster.New(m.clusterConfig())
-	if m.Grid, err = grid.Start(m.gridConfig()); err != nil {
+	m.Grid, err = grid.Start(m.gridConfig())
+	if err != nil {
 		return err
 	}
 	m.clients = server.New(m.serverConfig())
@@ -105,11 +109,11 @@ func (m *Member) startPort(ctx context.Context) error {
 	}
 
 	const maxStreams = 256
-	web, rumours := port.NewStreams(maxStreams), port.NewStreams(maxStreams)
+	web, gossipStreams := port.NewStreams(maxStreams), port.NewStreams(maxStreams)
 	probes := health.Serve(web, m.status, m.log)
 	m.onStop(func(context.Context) {
 		probes.Close()
-		rumours.Close()
+		gossipStreams.Close()
 	})
 
 	tries := 1
@@ -123,13 +127,13 @@ func (m *Member) startPort(ctx context.Context) error {
 		Routes: map[string]port.Route{
 			protocol.Preamble: {Open: m.clients.Open},
 			link.Preamble:     {Open: m.Cluster.Open},
-			gossip.Preamble:   {Open: rumours.Open},
+			gossip.Preamble:   {Open: gossipStreams.Open},
 			"GET":             http,
 			"HEA":             http,
 			"POS":             http,
 		},
 		Also: func(addr netip.AddrPort) (err error) {
-			m.place.Gossip, err = gossip.Listen(addr, rumours, m.log)
+			m.place.Gossip, err = gossip.Listen(addr, gossipStreams, m.log)
 			return err
 		},
 		HandshakeTimeout: m.cfg.Limits.HandshakeTimeout,

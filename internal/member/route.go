@@ -11,8 +11,8 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/base/netaddr"
 )
 
-// lookupPatience bounds the wait for the names that a member picks its addresses by.
-const lookupPatience = 2 * time.Second
+// lookupTimeout bounds the wait for the names that a member picks its addresses by.
+const lookupTimeout = 2 * time.Second
 
 // hostNetwork is what a member asks its host when it picks its addresses.
 type hostNetwork struct {
@@ -49,7 +49,7 @@ func interfaceAddrs() (addrs []netip.Addr) {
 // its order. It leaves out a name that does not resolve in time, and those addresses of
 // a name to which there is no route.
 func (h hostNetwork) remoteAddrs(ctx context.Context, hostPorts []string) []netip.Addr {
-	ctx, cancel := context.WithTimeout(ctx, lookupPatience)
+	ctx, cancel := context.WithTimeout(ctx, lookupTimeout)
 	defer cancel()
 	found := make([][]netip.Addr, len(hostPorts))
 	var lookups sync.WaitGroup

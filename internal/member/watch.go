@@ -23,7 +23,7 @@ const adminPortOffset = 3000
 func (m *Member) startWatching(ctx context.Context) error {
 	watcher := monitor.Start(monitor.Config{
 		Settings: &m.cfg, Engine: m.Engine, Cluster: m.Cluster, Network: m.network, Memory: m.memory,
-		Events: m.Events, News: &m.News, NearCaches: m.NearCaches, Clients: m.clients.Sessions, Logger: m.log,
+		Events: m.Events, ClusterEvents: &m.ClusterEvents, NearCaches: m.NearCaches, Clients: m.clients.Sessions, Logger: m.log,
 	})
 	m.stops = slices.Insert(m.stops, 0, func(context.Context) { watcher.Stop() }) // the last to stop
 	if m.cfg.Admin.Addr == config.AdminOff {

@@ -142,7 +142,7 @@ func (m *Member) clusterConfig() cluster.Config {
 			Logger:         logquota.Limit(m.log),
 		},
 		Engine:    m.Engine,
-		OnView:    m.News.Observe,
+		OnView:    m.ClusterEvents.Observe,
 		WallClock: m.WallClock,
 		Logger:    m.log,
 	}
@@ -150,14 +150,14 @@ func (m *Member) clusterConfig() cluster.Config {
 
 func (m *Member) gridConfig() grid.Config {
 	return grid.Config{
-		Engine:   m.Engine,
-		Cluster:  m.Cluster,
-		News:     &m.News,
-		Events:   m.Events,
-		Handlers: m.handlers,
-		Clients:  func() []uuid.UUID { return m.clients.Clients() },
-		Settings: &m.cfg,
-		Logger:   m.log,
+		Engine:        m.Engine,
+		Cluster:       m.Cluster,
+		ClusterEvents: &m.ClusterEvents,
+		Events:        m.Events,
+		Handlers:      m.handlers,
+		Clients:       func() []uuid.UUID { return m.clients.Clients() },
+		Settings:      &m.cfg,
+		Logger:        m.log,
 	}
 }
 
@@ -176,7 +176,7 @@ func (m *Member) serverConfig() server.Config {
 		CallTimeout:    cfg.Cluster.CallTimeout,
 		Invalidation:   cfg.Invalidation,
 		Grid:           m.Grid,
-		News:           &m.News,
+		ClusterEvents:  &m.ClusterEvents,
 		StoodStill:     m.Cluster.StoodStill,
 		Promote:        m.Cluster.AskPromotion,
 		Logger:         logquota.Limit(m.log),

@@ -106,7 +106,8 @@ func newCache(cfg config.NearCache, cluster Cluster, toleratedMisses int, pool *
 		return c
 	}
 	c.heap = &heapStore{aging: &c.aging, partitions: make([]index[entry], partitions), copies: 1, fronts: map[front]int{}}
-	if c.storage = c.heap; cfg.Format == config.FormatObject {
+	c.storage = c.heap
+	if cfg.Format == config.FormatObject {
 		c.heap.copies = 2
 	}
 	return c
@@ -132,7 +133,8 @@ func (c *Cache) keyIn(p partition.ID, data serial.Data) key {
 
 // read is a hit or a miss. It appends nothing for a key that is known to have no value.
 func (c *Cache) read(k key, dst []byte) (_ []byte, hit bool) {
-	if dst, hit = c.storage.read(k, dst); hit {
+	dst, hit = c.storage.read(k, dst)
+	if hit {
 		c.hits.Inc()
 	} else {
 		c.misses.Inc()
@@ -169,7 +171,8 @@ func (c *Cache) add(k key, value serial.Data) {
 
 // advanceTick gives LRU about 64 steps for each turnover of the cache. It needs mu.
 func (c *Cache) advanceTick(entries int) {
-	if c.addedSinceTick++; c.addedSinceTick > entries/64 {
+	c.addedSinceTick++
+	if c.addedSinceTick > entries/64 {
 		c.addedSinceTick = 0
 		c.aging.tick.Add(1)
 	}

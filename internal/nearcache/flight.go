@@ -65,7 +65,8 @@ func (c *Cache) begin(k key, r role) ticket {
 	p := &c.partitions[k.partition]
 	f := p.flights[k.hash]
 	clean := wanted && c.active && c.wideWrites == 0 && f.writes == 0
-	if f.calls++; r != reading {
+	f.calls++
+	if r != reading {
 		f.writes, f.version = f.writes+1, f.version+1
 		c.remove(k)
 	}
@@ -92,7 +93,8 @@ func (c *Cache) end(t ticket, o outcome) {
 	if o.known && t.clean && t.version == f.version {
 		c.add(t.key, o.value)
 	}
-	if f.calls--; t.role != reading {
+	f.calls--
+	if t.role != reading {
 		f.writes--
 	}
 	if t.role == storing && !o.stored {

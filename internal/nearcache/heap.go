@@ -124,7 +124,8 @@ func (s *heapStore) delete(e *entry) {
 	if e.alias != nil {
 		e.alias.unlink()
 		f := e.alias.front()
-		if s.fronts[f]--; s.fronts[f] == 0 {
+		s.fronts[f]--
+		if s.fronts[f] == 0 {
 			delete(s.fronts, f)
 		}
 	}

@@ -76,7 +76,8 @@ func place[T any](slots []slot[T], tag uint64, item *T) {
 func (x *index[T]) delete(hash uint64) {
 	const smallSlots = 64
 	x.slotOf(hash).item.Store(nil)
-	if x.live--; len(*x.slots.Load()) > max(smallSlots, 16*x.live) {
+	x.live--
+	if len(*x.slots.Load()) > max(smallSlots, 16*x.live) {
 		x.rebuild()
 	}
 }

@@ -134,7 +134,8 @@ func (f *keyFile) write(keys []serial.Data) error {
 		return err
 	}
 	_, err = file.Write(encodeKeys(keys))
-	if err = cmp.Or(err, file.Sync(), file.Close()); err == nil {
+	err = cmp.Or(err, file.Sync(), file.Close())
+	if err == nil {
 		err = os.Rename(draft, f.path)
 	}
 	if err != nil {

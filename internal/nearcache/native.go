@@ -85,7 +85,8 @@ func (s *nativeStore) read(k key, dst []byte) ([]byte, bool) {
 		return dst, false
 	}
 	m := meta(e.Meta())
-	if m.setRank(s.aging.rankAfterHit(m.rank())); s.aging.expires {
+	m.setRank(s.aging.rankAfterHit(m.rank()))
+	if s.aging.expires {
 		m.setTime(usedAt, now)
 	}
 	return append(dst, e.Value()...), true

@@ -83,7 +83,8 @@ func (s *Set) Open(name string, cfg config.NearCache, cluster Cluster) (*Cache, 
 // create needs mu.
 func (s *Set) create(name string, cfg config.NearCache, cluster Cluster) (_ *Cache, err error) {
 	if cfg.Format == config.FormatNative && s.pool == nil {
-		if s.pool, err = nativemem.NewPool(nativemem.Config{LimitBytes: s.upkeep.NativeBytes}); err != nil {
+		s.pool, err = nativemem.NewPool(nativemem.Config{LimitBytes: s.upkeep.NativeBytes})
+		if err != nil {
 			return nil, err
 		}
 		s.trimming.Go(func() { repeat(s.ctx, time.Second, time.Second, s.pool.Trim) })

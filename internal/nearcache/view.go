@@ -91,8 +91,10 @@ func (v *View[K, V]) Get(ctx context.Context, r *local.Request, key K, explain f
 			return t.goValue, t.present, nil
 		}
 	}
-	if present = len(data) > 0; present {
-		if value, err = v.decode(data); err != nil {
+	present = len(data) > 0
+	if present {
+		value, err = v.decode(data)
+		if err != nil {
 			return value, false, explain(err)
 		}
 	}

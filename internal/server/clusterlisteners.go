@@ -8,7 +8,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/cluster/coordinator"
 	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
 	"github.com/cobnut-grid/cobnut/internal/engine/replica"
-	"github.com/cobnut-grid/cobnut/internal/services/news"
+	"github.com/cobnut-grid/cobnut/internal/services/clusterevent"
 	"github.com/cobnut-grid/cobnut/internal/types/maps"
 )
 
@@ -30,7 +30,7 @@ func uuidOf(m *coordinator.Member) uuid.UUID {
 func (s *session) addPartitionLostListener(reply []byte, m protocol.Message, r *protocol.ClientAddPartitionLostListenerRequest) ([]byte, error) {
 	id, localOnly := m.CorrelationID(), r.LocalOnly
 	return s.register(reply, m, func() func() {
-		return s.server.cfg.News.Losses.Subscribe(func(loss news.Loss) {
+		return s.server.cfg.ClusterEvents.Losses.Subscribe(func(loss clusterevent.Loss) {
 			if speaksFor(loss.View, localOnly) {
 				event := protocol.PartitionLostEvent{PartitionID: int32(loss.Partition), LostBackupCount: int32(loss.Ranks - 1), Source: selfUUID(loss.View)}
 				s.push(event.Append(nil, id, noPartition))
@@ -46,7 +46,7 @@ func (s *session) addMapPartitionLostListener(reply []byte, m protocol.Message, 
 	}
 	id, localOnly := m.CorrelationID(), r.LocalOnly
 	return s.register(reply, m, func() func() {
-		return s.server.cfg.News.Losses.Subscribe(func(loss news.Loss) {
+		return s.server.cfg.ClusterEvents.Losses.Subscribe(func(loss clusterevent.Loss) {
 			if speaksFor(loss.View, localOnly) && loss.Ranks > target.Copies() {
 				event := protocol.MapPartitionLostEvent{PartitionID: int32(loss.Partition), UUID: selfUUID(loss.View)}
 				s.push(event.Append(nil, id, noPartition))
@@ -58,8 +58,8 @@ func (s *session) addMapPartitionLostListener(reply []byte, m protocol.Message, 
 func (s *session) addMigrationListener(reply []byte, m protocol.Message, r *protocol.ClientAddMigrationListenerRequest) ([]byte, error) {
 	id, localOnly := m.CorrelationID(), r.LocalOnly
 	return s.register(reply, m, func() func() {
-		return s.server.cfg.News.Migrations.Subscribe(func(e news.Migration) {
-			if e.Phase == news.Started {
+		return s.server.cfg.ClusterEvents.Migrations.Subscribe(func(e clusterevent.Migration) {
+			if e.Phase == clusterevent.Started {
 				s.server.tellWatchers() // clients look up the members that the moves name
 			}
 			if speaksFor(e.View, localOnly) {
@@ -69,25 +69,25 @@ func (s *session) addMigrationListener(reply []byte, m protocol.Message, r *prot
 	})
 }
 
-func appendMigration(dst []byte, correlationID int64, e news.Migration) []byte {
+func appendMigration(dst []byte, correlationID int64, e clusterevent.Migration) []byte {
 	const typeStarted, typeFinished = 0, 1
 	// Java keeps the order of events that name one partition, and of no others.
-	const lane = 0
+	const eventPartition = 0
 	run := e.View.Rebalance
 	state := protocol.MigrationState{
 		StartTime: time.Unix(0, run.Started).UnixMilli(), TotalElapsedTime: e.Elapsed.Milliseconds(),
 		PlannedMigrations: int32(run.Done + run.Pending), CompletedMigrations: int32(run.Done),
 	}
 	switch e.Phase {
-	case news.Started:
-		return (&protocol.MigrationEvent{MigrationState: state, Type: typeStarted}).Append(dst, correlationID, lane)
-	case news.Finished:
-		return (&protocol.MigrationEvent{MigrationState: state, Type: typeFinished}).Append(dst, correlationID, lane)
+	case clusterevent.Started:
+		return (&protocol.MigrationEvent{MigrationState: state, Type: typeStarted}).Append(dst, correlationID, eventPartition)
+	case clusterevent.Finished:
+		return (&protocol.MigrationEvent{MigrationState: state, Type: typeFinished}).Append(dst, correlationID, eventPartition)
 	default:
 		event := protocol.ReplicaMigrationEvent{
 			MigrationState: state, PartitionID: int32(e.Partition), ReplicaIndex: int32(e.Rank),
 			SourceUUID: uuidOf(e.From), DestUUID: uuidOf(e.To), Success: true,
 		}
-		return event.Append(dst, correlationID, lane)
+		return event.Append(dst, correlationID, eventPartition)
 	}
 }

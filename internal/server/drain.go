@@ -10,8 +10,8 @@ import (
 const (
 	// tablePause lets clients take up the last partition table.
 	tablePause = 5 * viewDelay
-	// lull is how long clients must have sent nothing, to count as waiting or gone elsewhere.
-	lull = 100 * time.Millisecond
+	// quietPeriod is how long clients must have sent nothing, to count as waiting or gone elsewhere.
+	quietPeriod = 100 * time.Millisecond
 	// longestReroute covers a smart client's next try to connect to a newcomer, which comes every second.
 	longestReroute = 1500 * time.Millisecond
 )
@@ -25,23 +25,23 @@ const (
 //     so that their callers wait, and send no more. [Server.SendWithheld] ends that.
 //  3. drain makes it answer "try again", and the other clients back off.
 //
-// DrainClients returns in a lull.
+// DrainClients returns in a quiet period.
 func (s *Server) DrainClients(ctx context.Context, drain func(context.Context) error) error {
 	s.pause(ctx, tablePause)
 	s.leaving.Store(true)
 	s.awaitReroute(ctx)
 	if s.withhold() {
-		s.pause(ctx, lull)
+		s.pause(ctx, quietPeriod)
 	}
 	err := drain(ctx)
 	s.refused.Store(slices.ContainsFunc(s.allSessions(), func(session *session) bool { return session.withheld.Load() == nil }))
 	for s.refused.Swap(false) && ctx.Err() == nil {
-		s.pause(ctx, lull)
+		s.pause(ctx, quietPeriod)
 	}
 	return err
 }
 
-// awaitReroute waits for a lull on the connections whose replies cannot be
+// awaitReroute waits for a quiet period on the connections whose replies cannot be
 // withheld, though their clients take a refusal badly. Such a client hears of the
 // member's removal from another, and would close the connection before the replies came.
 func (s *Server) awaitReroute(ctx context.Context) {
@@ -57,7 +57,7 @@ func (s *Server) awaitReroute(ctx context.Context) {
 		for _, session := range awaited {
 			session.called.Store(false)
 		}
-		s.pause(ctx, lull)
+		s.pause(ctx, quietPeriod)
 		if !slices.ContainsFunc(awaited, func(session *session) bool { return session.called.Load() }) {
 			return
 		}

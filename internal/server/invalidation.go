@@ -19,9 +19,9 @@ import (
 type invalidator struct {
 	session       *session
 	correlationID int64
-	// lane is the partition that every batch names. Clients spread events that name none
+	// eventPartition is the partition that every batch names. Clients spread events that name none
 	// over their threads, and take a batch that is overtaken for lost.
-	lane int32
+	eventPartition int32
 
 	mu    sync.Mutex // also keeps the events in order
 	batch protocol.BatchInvalidationEvent
@@ -34,7 +34,7 @@ func (s *session) addInvalidationListener(reply []byte, m protocol.Message, r *p
 	if err != nil {
 		return nil, err
 	}
-	v := &invalidator{session: s, correlationID: m.CorrelationID(), lane: int32(target.Home())}
+	v := &invalidator{session: s, correlationID: m.CorrelationID(), eventPartition: int32(target.Home())}
 	return s.subscribe(reply, m, target, listen.Subscription{Mask: store.Invalidated, Local: r.LocalOnly, Deliver: v.deliver})
 }
 
@@ -78,7 +78,7 @@ func (v *invalidator) appendBatch(dst []byte) []byte {
 	if len(b.Keys) == 0 {
 		return dst
 	}
-	dst = b.Append(dst, v.correlationID, v.lane)
+	dst = b.Append(dst, v.correlationID, v.eventPartition)
 	clear(b.Keys)
 	*b = protocol.BatchInvalidationEvent{Keys: b.Keys[:0], SourceUUIDs: b.SourceUUIDs[:0], PartitionUUIDs: b.PartitionUUIDs[:0], Sequences: b.Sequences[:0]}
 	v.keys = v.keys[:0]

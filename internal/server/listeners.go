@@ -22,7 +22,8 @@ func (s *session) subscribe(reply []byte, m protocol.Message, target *store.Obje
 	if err != nil {
 		return nil, err
 	}
-	if reply = protocol.AppendUUIDResponse(reply, m.Type(), m.CorrelationID(), id); sub.Local {
+	reply = protocol.AppendUUIDResponse(reply, m.Type(), m.CorrelationID(), id)
+	if sub.Local {
 		return reply, nil
 	}
 	reply = slices.Clone(reply)
@@ -33,7 +34,7 @@ func (s *session) subscribe(reply []byte, m protocol.Message, target *store.Obje
 		}
 		return err
 	}
-	return nil, cancelOn(s.later(m, func(ctx context.Context) ([]byte, error) { return reply, cancelOn(g.Flush(ctx)) }))
+	return nil, cancelOn(s.answerAsync(m, func(ctx context.Context) ([]byte, error) { return reply, cancelOn(g.Flush(ctx)) }))
 }
 
 func (s *session) addEntryListener(reply []byte, m protocol.Message, r *protocol.MapAddEntryListenerRequest) ([]byte, error) {

@@ -5,7 +5,7 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/cobnut-grid/cobnut/internal/base/crew"
+	"github.com/cobnut-grid/cobnut/internal/base/workers"
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
 )
@@ -45,7 +45,7 @@ func (r *registrations) remove(id uuid.UUID) (found bool) {
 }
 
 // removeAll leaves the work to one of workers if it can, since a read loop serves other connections too.
-func (r *registrations) removeAll(workers *crew.Crew) {
+func (r *registrations) removeAll(group *workers.Group) {
 	r.mu.Lock()
 	cancels := r.cancels
 	r.cancels = nil
@@ -56,7 +56,7 @@ func (r *registrations) removeAll(workers *crew.Crew) {
 		}
 	}
 	const few = 16
-	if len(cancels) <= few || !workers.TryGo(cancelAll) {
+	if len(cancels) <= few || !group.TryGo(cancelAll) {
 		cancelAll()
 	}
 }

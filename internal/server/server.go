@@ -16,13 +16,13 @@ import (
 
 	"github.com/cobnut-grid/cobnut/config"
 	"github.com/cobnut-grid/cobnut/internal/base/access"
-	"github.com/cobnut-grid/cobnut/internal/base/crew"
+	"github.com/cobnut-grid/cobnut/internal/base/workers"
 	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/engine/invoke"
+	"github.com/cobnut-grid/cobnut/internal/services/clusterevent"
 	"github.com/cobnut-grid/cobnut/internal/services/grid"
-	"github.com/cobnut-grid/cobnut/internal/services/news"
 	"github.com/cobnut-grid/cobnut/internal/store"
 )
 
@@ -39,11 +39,11 @@ type Config struct {
 	// TableInterval is how often clients are sent the partitions' owners though they have not changed.
 	TableInterval time.Duration
 	// EventBytes bounds the events that wait for one client.
-	EventBytes   int
-	CallTimeout  time.Duration
-	Invalidation config.Invalidation
-	Grid         *grid.Grid
-	News         *news.Desk
+	EventBytes    int
+	CallTimeout   time.Duration
+	Invalidation  config.Invalidation
+	Grid          *grid.Grid
+	ClusterEvents *clusterevent.Publisher
 	// Promote makes a lite member hold data. It must not block.
 	Promote func()
 	// StoodStill reports whether the member has just woken from a pause.
@@ -62,10 +62,10 @@ type Server struct {
 	mu       sync.Mutex
 	sessions map[*session]uuid.UUID // the authenticated ones, with their clients
 
-	slow        *crew.Crew
-	stopTelling func()
-	ctx         context.Context
-	cancel      context.CancelFunc
+	slow          *workers.Group
+	stopTablePush func()
+	ctx           context.Context
+	cancel        context.CancelFunc
 }
 
 // loop is what one read loop uses for all its sessions.
@@ -81,14 +81,14 @@ type loop struct {
 
 // New returns a server, which refuses clients until the member is in a cluster.
 func New(cfg Config) *Server {
-	s := &Server{cfg: cfg, sessions: map[*session]uuid.UUID{}, slow: crew.New(maxSlowRequests)}
+	s := &Server{cfg: cfg, sessions: map[*session]uuid.UUID{}, slow: workers.NewGroup(maxSlowRequests)}
 	s.ctx, s.cancel = context.WithCancel(context.Background())
 	s.watchers.sessions = map[*session]watcher{}
-	cfg.News.Views.Subscribe(s.onView)
+	cfg.ClusterEvents.Views.Subscribe(s.onView)
 	for range cfg.ReadLoops {
 		s.loops = append(s.loops, &loop{Caller: cfg.Engine.NewCaller()})
 	}
-	s.stopTelling = crew.Every(cfg.TableInterval, s.tellOwners)
+	s.stopTablePush = workers.Every(cfg.TableInterval, s.tellOwners)
 	return s
 }
 
@@ -96,5 +96,5 @@ func New(cfg Config) *Server {
 func (s *Server) Stop() {
 	s.cancel()
 	s.slow.Stop()
-	s.stopTelling()
+	s.stopTablePush()
 }

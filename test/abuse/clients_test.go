@@ -111,13 +111,14 @@ func trickle(t *testing.T, m *member) {
 			unsent[c.Conn] = []byte(stream[3:])
 		}
 	}
-	for deadline := time.Now().Add(wiretest.Patience); len(unsent) > 0; time.Sleep(time.Second) {
+	for deadline := time.Now().Add(wiretest.Timeout); len(unsent) > 0; time.Sleep(time.Second) {
 		require.True(t, time.Now().Before(deadline), "%d connections are still open", len(unsent))
 		m.requireHealthy(t)
 		patient.Write(request[:1])
 		request = request[1:]
 		for conn, rest := range unsent {
-			if unsent[conn] = rest[1:]; !push(conn, rest[:1], 1) {
+			unsent[conn] = rest[1:]
+			if !push(conn, rest[:1], 1) {
 				delete(unsent, conn)
 			}
 		}
@@ -127,7 +128,7 @@ func trickle(t *testing.T, m *member) {
 }
 
 func (m *member) requireHealthy(t *testing.T) {
-	client := http.Client{Timeout: wiretest.Patience, Transport: &http.Transport{DisableKeepAlives: true}}
+	client := http.Client{Timeout: wiretest.Timeout, Transport: &http.Transport{DisableKeepAlives: true}}
 	response, err := client.Get("http://" + m.addr + "/hazelcast/health/ready")
 	require.NoError(t, err)
 	defer response.Body.Close()

@@ -81,7 +81,7 @@ func (c abuseCase) run(t *testing.T, binary string) {
 	require.EventuallyWithT(t, func(now *assert.CollectT) {
 		assert.LessOrEqual(now, m.descriptors(t), descriptors, "descriptors")
 		assert.LessOrEqual(now, (m.memory(t, "VmRSS")-memory)/mib, (slackBytes+c.keptBytes)/mib, "MiB that the member has kept")
-	}, wiretest.Patience+time.Since(begin), 50*time.Millisecond)
+	}, wiretest.Timeout+time.Since(begin), 50*time.Millisecond)
 	peak := m.memory(t, "VmHWM") - memory
 	require.LessOrEqual(t, peak/mib, c.capBytes/mib, "MiB by which the member grew")
 	t.Logf("grew by %d MiB, and kept %d", peak/mib, (m.memory(t, "VmRSS")-memory)/mib)

@@ -56,7 +56,7 @@ func handshakeLimits(t *testing.T, m *member) {
 
 	time.Sleep(time.Until(begin.Add(timeout - time.Second)))
 	push(late.Conn, greeting(), 1)
-	require.NoError(t, late.Conn.SetReadDeadline(time.Now().Add(wiretest.Patience)))
+	require.NoError(t, late.Conn.SetReadDeadline(time.Now().Add(wiretest.Timeout)))
 	if !isWelcome(t, late.Conn) { // on a busy machine the greeting may really be too late
 		require.GreaterOrEqual(t, time.Since(begin), timeout, "a client in time was closed")
 	}
@@ -80,7 +80,7 @@ func messageLimit(t *testing.T, m *member) {
 
 	request.Entries[1].Value = dataOfSize(lastBytes + 1)
 	message, id := c.Encode(request, p)
-	require.NoError(t, c.Conn.SetWriteDeadline(time.Now().Add(wiretest.Patience)))
+	require.NoError(t, c.Conn.SetWriteDeadline(time.Now().Add(wiretest.Timeout)))
 	_, _ = c.Conn.Write(message) // the member need not read it all
 	requireTooLarge(t, c.AwaitError(id), "cobnut.message.max.bytes")
 	c.AwaitClose()
@@ -123,7 +123,7 @@ func (m *member) sendBacklog(t *testing.T, name string, bytes int) *backlog {
 		b.ids = append(b.ids, int64(1000+i))
 		stream = r.Append(stream, b.ids[i], b.PartitionOf(r.Key))
 	}
-	require.NoError(t, b.Conn.SetWriteDeadline(time.Now().Add(wiretest.Patience)))
+	require.NoError(t, b.Conn.SetWriteDeadline(time.Now().Add(wiretest.Timeout)))
 	go func() {
 		_, err := b.Conn.Write(stream)
 		b.written <- err

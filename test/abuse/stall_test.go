@@ -43,7 +43,7 @@ func (m *member) stall(t *testing.T) (release func()) {
 	require.Eventually(t, func() bool {
 		_, err := os.Stat(path)
 		return err == nil
-	}, wiretest.Patience, wiretest.Tick, "the thread did not stall")
+	}, wiretest.Timeout, wiretest.Tick, "the thread did not stall")
 	return func() {
 		require.NoError(t, os.Remove(path))
 		_, err := done.Wait(t.Context())

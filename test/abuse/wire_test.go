@@ -86,10 +86,10 @@ func greeting() []byte {
 // dial is for the cases with thousands of connections: unlike a wiretest.Client, it has no buffers.
 func (m *member) dial(t *testing.T) net.Conn {
 	// The kernel is slow to find a port once half of an address's are taken, so each has its own.
-	dialer := net.Dialer{Timeout: wiretest.Patience, LocalAddr: &net.TCPAddr{IP: net.ParseIP(wiretest.Host())}}
+	dialer := net.Dialer{Timeout: wiretest.Timeout, LocalAddr: &net.TCPAddr{IP: net.ParseIP(wiretest.Host())}}
 	conn, err := dialer.Dial("tcp", m.addr)
 	require.NoError(t, err)
-	require.NoError(t, conn.SetDeadline(time.Now().Add(wiretest.Patience)))
+	require.NoError(t, conn.SetDeadline(time.Now().Add(wiretest.Timeout)))
 	return conn
 }
 
@@ -109,10 +109,11 @@ func isWelcome(t *testing.T, conn net.Conn) bool {
 
 // awaitRoom waits until the member takes a connection.
 func (m *member) awaitRoom(t *testing.T) {
-	for deadline := time.Now().Add(wiretest.Patience); ; time.Sleep(wiretest.Tick) {
+	for deadline := time.Now().Add(wiretest.Timeout); ; time.Sleep(wiretest.Tick) {
 		conn := m.greet(t)
 		welcome := isWelcome(t, conn)
-		if reset(conn); welcome {
+		reset(conn)
+		if welcome {
 			return
 		}
 		require.True(t, time.Now().Before(deadline), "the member still refuses connections")
@@ -128,7 +129,7 @@ func reset(conn net.Conn) {
 // awaitEnd reads until the member closes the connection.
 func awaitEnd(t *testing.T, conn net.Conn) {
 	t.Helper()
-	require.NoError(t, conn.SetReadDeadline(time.Now().Add(wiretest.Patience)))
+	require.NoError(t, conn.SetReadDeadline(time.Now().Add(wiretest.Timeout)))
 	_, err := io.Copy(io.Discard, conn)
 	require.NotErrorIs(t, err, os.ErrDeadlineExceeded, "the member did not close the connection")
 }

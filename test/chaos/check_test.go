@@ -42,7 +42,7 @@ func (c *cluster) each(what string, n int, f func(i int) error) {
 
 // persist repeats a call for as long as a fault may explain its failure.
 func persist(call func() error) error {
-	for deadline := time.Now().Add(patience); ; time.Sleep(5 * pollInterval) {
+	for deadline := time.Now().Add(waitTimeout); ; time.Sleep(5 * pollInterval) {
 		if err := call(); err == nil || fateOf(err) == unexpected || time.Now().After(deadline) {
 			return err
 		}
@@ -87,7 +87,8 @@ func (c *cluster) checkHistories(r *record, v *verdict) {
 	calls, open := 0, 0
 	for e, history := range r.histories {
 		for _, ev := range history {
-			if calls++; ev.out.unknown {
+			calls++
+			if ev.out.unknown {
 				open++
 			}
 		}
@@ -97,7 +98,7 @@ func (c *cluster) checkHistories(r *record, v *verdict) {
 		}
 		name := e.mapName + "-" + e.key
 		c.keepHistory(name, registerModel(), history, info)
-		require.Equal(c.t, porcupine.Illegal, result, "porcupine could not decide %s in %v", name, patience)
+		require.Equal(c.t, porcupine.Illegal, result, "porcupine could not decide %s in %v", name, waitTimeout)
 		v.notLinearizable = append(v.notLinearizable, name)
 	}
 	c.logf("checked %d calls on %d keys, %d of them open-ended", calls, len(entries), open)

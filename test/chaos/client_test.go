@@ -20,8 +20,8 @@ import (
 const (
 	clusterName    = "chaos"
 	partitionCount = 271
-	// callPatience outlasts a freeze, so that what a thawed member answers is heard.
-	callPatience = 20 * time.Second
+	// callTimeout outlasts a freeze, so that what a thawed member answers is heard.
+	callTimeout = 20 * time.Second
 )
 
 var (
@@ -57,7 +57,7 @@ func hello(clientID uuid.UUID) request {
 func connect(h host) (*connection, error) { return connectAs(h, uuid.New(), nil) }
 
 func connectAs(h host, clientID uuid.UUID, onEvent func(protocol.Message)) (*connection, error) {
-	ctx, cancel := context.WithTimeout(context.Background(), callPatience)
+	ctx, cancel := context.WithTimeout(context.Background(), callTimeout)
 	defer cancel()
 	conn, err := h.dial(ctx)
 	if err != nil {
@@ -105,7 +105,8 @@ func (c *connection) read() {
 		if err != nil {
 			panic(fmt.Sprintf("%s sent a malformed stream: %v", c.conn.RemoteAddr(), err))
 		}
-		if in = in[consumed:]; m != nil {
+		in = in[consumed:]
+		if m != nil {
 			c.deliver(slices.Clone(m))
 			continue
 		}
@@ -139,14 +140,14 @@ func (c *connection) call(r request, partitionID int32) (m protocol.Message, err
 	c.waiting[id] = answer
 	c.mu.Unlock()
 
-	_ = c.conn.SetWriteDeadline(time.Now().Add(callPatience)) // it fails only if Write will
+	_ = c.conn.SetWriteDeadline(time.Now().Add(callTimeout)) // it fails only if Write will
 	if _, err := c.conn.Write(r.Append(nil, id, partitionID)); err != nil {
 		c.conn.Close()
 	}
 	select {
 	case m = <-answer:
-	case <-time.After(callPatience):
-		return nil, fmt.Errorf("%w in %v", errNoAnswer, callPatience)
+	case <-time.After(callTimeout):
+		return nil, fmt.Errorf("%w in %v", errNoAnswer, callTimeout)
 	case <-c.broken:
 		if len(answer) == 0 {
 			return nil, errLost

@@ -28,8 +28,8 @@ import (
 const (
 	clusterSize = 5
 	majority    = clusterSize/2 + 1
-	// patience bounds every wait. Only a failing test uses it up.
-	patience     = 40 * time.Second
+	// waitTimeout bounds every wait. Only a failing test uses it up.
+	waitTimeout  = 40 * time.Second
 	pollInterval = 20 * time.Millisecond
 )
 
@@ -206,7 +206,7 @@ func (m *member) status() (s status, err error) {
 // start of the last pass in which they did not, or zero if there was none.
 func (c *cluster) await(what string, side []*member, wanted func(status) bool) (notYet time.Time) {
 	c.t.Helper()
-	for deadline := time.Now().Add(patience); ; time.Sleep(pollInterval) {
+	for deadline := time.Now().Add(waitTimeout); ; time.Sleep(pollInterval) {
 		asked, unwanted := time.Now(), make([]error, len(side))
 		var asking sync.WaitGroup
 		for i, m := range side {
@@ -226,7 +226,7 @@ func (c *cluster) await(what string, side []*member, wanted func(status) bool) (
 		for _, m := range side {
 			require.False(c.t, m.process.Exited(), "%v has ended by itself", m)
 		}
-		require.True(c.t, asked.Before(deadline), "not %s after %v:\n%v", what, patience, err)
+		require.True(c.t, asked.Before(deadline), "not %s after %v:\n%v", what, waitTimeout, err)
 		notYet = asked
 	}
 }

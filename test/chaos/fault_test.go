@@ -49,7 +49,7 @@ func (c *cluster) signal(name string, sig syscall.Signal, victims []*member) tim
 
 func (c *cluster) awaitExit(code int, victims []*member) {
 	for _, m := range victims {
-		got, err := m.process.Wait(patience)
+		got, err := m.process.Wait(waitTimeout)
 		require.NoError(c.t, err)
 		require.Equal(c.t, code, got, "the exit code of %v", m)
 	}

@@ -121,7 +121,7 @@ func (c *cluster) checkLockHistories(r *record) {
 		}
 		if result, info := linearizeStrictly(history); result != porcupine.Ok {
 			c.keepHistory(e.key, lockModel(), history, info)
-			require.Equal(c.t, porcupine.Illegal, result, "porcupine could not decide %s in %v", e.key, patience)
+			require.Equal(c.t, porcupine.Illegal, result, "porcupine could not decide %s in %v", e.key, waitTimeout)
 			illegal = append(illegal, e.key)
 		}
 	}

@@ -58,7 +58,7 @@ func linearizeStrictly(history []event) (porcupine.CheckResult, porcupine.Linear
 	for i, e := range history {
 		operations[i] = porcupine.Operation{ClientId: e.member, Input: e.in, Output: e.out, Call: int64(e.call), Return: int64(e.back)}
 	}
-	return porcupine.CheckOperationsVerbose(lockModel(), operations, patience)
+	return porcupine.CheckOperationsVerbose(lockModel(), operations, waitTimeout)
 }
 
 func TestModelOfLocks(t *testing.T) {

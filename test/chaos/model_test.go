@@ -122,7 +122,7 @@ func linearize(history []event) (porcupine.CheckResult, porcupine.LinearizationI
 		op.Metadata = fmt.Sprintf("member %d, %v to %v", e.member, e.call, e.back)
 		operations[i] = op
 	}
-	return porcupine.CheckOperationsVerbose(registerModel(), operations, patience)
+	return porcupine.CheckOperationsVerbose(registerModel(), operations, waitTimeout)
 }
 
 func TestModel(t *testing.T) {

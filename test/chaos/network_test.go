@@ -34,7 +34,8 @@ func visit(enter, f func() error) error {
 			return
 		}
 		defer home.Close()
-		if err = enter(); err == nil {
+		err = enter()
+		if err == nil {
 			err = f()
 		}
 		if unix.Setns(int(home.Fd()), unix.CLONE_NEWNET) == nil {

@@ -68,7 +68,8 @@ func flood(ctx context.Context, h host, batch []byte, until time.Time) error {
 	}
 	defer conn.Close()
 	go io.Copy(io.Discard, conn) //nolint:errcheck // it ends with the connection
-	if err = conn.SetWriteDeadline(until); err == nil {
+	err = conn.SetWriteDeadline(until)
+	if err == nil {
 		_, err = conn.Write(hello(uuid.New()).Append([]byte(protocol.Preamble), 1, -1))
 	}
 	for err == nil {

@@ -62,7 +62,7 @@ func (c *cluster) awaitConnected(s *smartClient) {
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		return len(s.conns) == clusterSize && len(s.owners.Partitions) == clusterSize
-	}, patience, pollInterval, "a client is not connected to every member")
+	}, waitTimeout, pollInterval, "a client is not connected to every member")
 }
 
 // keepConnected connects to h whenever the member list has a member there.
@@ -165,7 +165,7 @@ func (s *smartClient) do(in input) (output, fate, error) {
 	}
 	repeatable := slices.Contains([]verb{get, isLocked, lock, tryLock, unlock}, in.verb)
 	inDoubt := false
-	for deadline := time.Now().Add(patience); time.Now().Before(deadline); time.Sleep(retryPause) {
+	for deadline := time.Now().Add(waitTimeout); time.Now().Before(deadline); time.Sleep(retryPause) {
 		conn := s.route(in.key)
 		if conn == nil {
 			continue
@@ -193,7 +193,7 @@ func (s *smartClient) do(in input) (output, fate, error) {
 		}
 		return out, f, err
 	}
-	return output{}, unexpected, fmt.Errorf("%s of %s was tried for %v", in.verb, in.key, patience)
+	return output{}, unexpected, fmt.Errorf("%s of %s was tried for %v", in.verb, in.key, waitTimeout)
 }
 
 func hasCode(err error, code protocol.ErrorCode) bool {

@@ -59,7 +59,8 @@ func (r *record) call(m *member, in input) (output, error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	f := r.note(err)
-	if e.out.unknown = f != acknowledged; f == acknowledged || f != refused && in.verb != get {
+	e.out.unknown = f != acknowledged
+	if f == acknowledged || f != refused && in.verb != get {
 		r.histories[in.entry] = append(r.histories[in.entry], e)
 	}
 	return out, err

@@ -20,7 +20,7 @@ import (
 // ownClient is Cobnut's own Go client, with its scenarios.
 type ownClient struct{ *cobnut.Client }
 
-const ownPatience = time.Minute
+const ownTimeout = time.Minute
 
 // TestCompatOwnClient runs against Hazelcast whatever the peer is: the root package
 // tests the client against Cobnut.
@@ -47,7 +47,7 @@ func TestCompatOwnClient(t *testing.T) {
 func connectOwn(t *testing.T, smart bool, member *server.Server) ownClient {
 	cfg := config.DefaultClient()
 	cfg.Network.Addresses, cfg.Network.SmartRouting = []string{member.Addr()}, smart
-	cfg.Network.ConnectTimeout, cfg.Logger = ownPatience, slog.New(slog.NewTextHandler(t.Output(), nil))
+	cfg.Network.ConnectTimeout, cfg.Logger = ownTimeout, slog.New(slog.NewTextHandler(t.Output(), nil))
 	c, err := cobnut.Connect(t.Context(), cfg)
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, c.Shutdown(context.Background())) })
@@ -78,7 +78,7 @@ func nextOf[T any](t *testing.T, ch <-chan T) (value T) {
 	t.Helper()
 	select {
 	case value = <-ch:
-	case <-time.After(ownPatience):
+	case <-time.After(ownTimeout):
 		t.Fatal("nothing arrived")
 	}
 	return value
@@ -156,12 +156,12 @@ func (c ownClient) expiry(t *testing.T) {
 	view, ok, err := m.GetEntryView(ctx, 1)
 	outcomeOf(ok, err).is(t, true)
 	require.Equal(t, []time.Duration{2 * time.Hour, time.Hour}, []time.Duration{view.TimeToLive, view.MaxIdle})
-	require.WithinDuration(t, time.Now().Add(time.Hour), view.Expires, ownPatience)
+	require.WithinDuration(t, time.Now().Add(time.Hour), view.Expires, ownTimeout)
 	outcomeOf(m.SetTTL(ctx, 1, time.Second)).is(t, true)
 	require.Eventually(t, func() bool {
 		present, err := m.ContainsKey(ctx, 1)
 		return err == nil && !present
-	}, ownPatience, 100*time.Millisecond)
+	}, ownTimeout, 100*time.Millisecond)
 }
 
 func (c ownClient) locks(t *testing.T) {
@@ -227,7 +227,7 @@ func (c ownClient) objects(t *testing.T) {
 		listed, err := cobnut.Objects(ctx, c)
 		require.NoError(t, err)
 		require.Contains(t, listed, object)
-	}, ownPatience, 100*time.Millisecond)
+	}, ownTimeout, 100*time.Millisecond)
 	require.NoError(t, m.Destroy(ctx))
 	require.False(t, nextOf(t, events).Created)
 
@@ -260,5 +260,5 @@ func (c ownClient) crash(t *testing.T, victim *server.Server) {
 	for key := range entries {
 		maybeOf(m.Get(ctx, key)).is(t, just(key))
 	}
-	require.Eventually(t, func() bool { return len(c.Members()) == 1 }, ownPatience, 100*time.Millisecond)
+	require.Eventually(t, func() bool { return len(c.Members()) == 1 }, ownTimeout, 100*time.Millisecond)
 }

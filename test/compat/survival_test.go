@@ -88,7 +88,8 @@ func newTenant(t *testing.T, name string, d *driver.Driver, options command.Opti
 		n.m.Do("map.lock", numbered("locked-", i))
 	}
 	n.m.Do("map.listenForRemovals", str("entries"))
-	if n.hasTopic = d.Language.HasTopics(); n.hasTopic {
+	n.hasTopic = d.Language.HasTopics()
+	if n.hasTopic {
 		n.m.Do("topic.listen", str("messages"))
 	}
 	return n

@@ -97,7 +97,7 @@ func TestPage(t *testing.T) {
 		require.Eventually(t, func() bool {
 			met, err := chromedp.Run(browser, chromedp.Evaluate[bool](condition))
 			return err == nil && met
-		}, wiretest.Patience, 100*time.Millisecond, condition)
+		}, wiretest.Timeout, 100*time.Millisecond, condition)
 	}
 	awaitText := func(id, text string) {
 		t.Helper()

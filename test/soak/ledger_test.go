@@ -76,7 +76,8 @@ func newLedger(t *testing.T, c clients) *ledger {
 	for first := int32(0); first < ledgerKeys; first += ledgerBatch {
 		batch := func(yield func(int32, []byte) bool) {
 			for key := first; key < first+ledgerBatch; key++ {
-				if l.accounts[key] = (account{issued: 1, acknowledged: 1}); !yield(key, valueOf(key, 1)) {
+				l.accounts[key] = (account{issued: 1, acknowledged: 1})
+				if !yield(key, valueOf(key, 1)) {
 					return
 				}
 			}
@@ -133,7 +134,8 @@ func (l *ledger) audit(t *testing.T) {
 			}
 			for _, key := range keys {
 				a := &l.accounts[key]
-				if a.acknowledged, err = a.check(key, found[key]); err != nil {
+				a.acknowledged, err = a.check(key, found[key])
+				if err != nil {
 					return err
 				}
 				a.inDoubt = nil

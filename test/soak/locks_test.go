@@ -42,7 +42,7 @@ func (l *locks) start(r *round) {
 func (l *locks) hold(ctx context.Context, m *cobnut.Map[int32, int64], key int32) error {
 	var options []cobnut.LockOption
 	if rand.IntN(2) == 0 {
-		options = append(options, cobnut.Lease(4*patience))
+		options = append(options, cobnut.Lease(4*waitTimeout))
 	}
 	held, err := m.Lock(ctx, key, options...)
 	if err != nil {
@@ -58,7 +58,8 @@ func (l *locks) hold(ctx context.Context, m *cobnut.Map[int32, int64], key int32
 
 	err = m.Unlock(held, key)
 	for errors.Is(err, cobnut.ErrIndeterminate) && ctx.Err() == nil {
-		if err = m.Unlock(held, key); errors.Is(err, cobnut.ErrNotLockOwner) {
+		err = m.Unlock(held, key)
+		if errors.Is(err, cobnut.ErrNotLockOwner) {
 			err = nil // the one in doubt did it
 		}
 	}

@@ -62,13 +62,14 @@ func (r *round) pace(name string, interval time.Duration, step func(context.Cont
 				return
 			case <-ticker.C:
 			}
-			ctx, cancel := context.WithTimeout(context.Background(), patience)
+			ctx, cancel := context.WithTimeout(context.Background(), waitTimeout)
 			began := time.Now()
 			err := step(ctx)
 			cancel()
 			took := time.Since(began)
 			inDoubt := errors.Is(err, cobnut.ErrIndeterminate) && (r.faulted.Load() || took >= config.Default().Cluster.BackupTimeout)
-			if r.tally.add(took, inDoubt); err != nil && !inDoubt {
+			r.tally.add(took, inDoubt)
+			if err != nil && !inDoubt {
 				r.t.Errorf("%s: %v", name, err)
 				return
 			}
@@ -80,7 +81,7 @@ func (r *round) pace(name string, interval time.Duration, step func(context.Cont
 func (r *round) stop() {
 	close(r.ended)
 	// Not every call heeds its context, and the panic shows where each goroutine is.
-	defer time.AfterFunc(2*patience, func() {
+	defer time.AfterFunc(2*waitTimeout, func() {
 		debug.SetTraceback("all")
 		panic("a worker is stuck")
 	}).Stop()
@@ -90,15 +91,15 @@ func (r *round) stop() {
 // eventually fails the test, without stopping it, unless check comes to pass.
 func eventually(t *testing.T, name string, check func(context.Context) error) {
 	t.Helper()
-	for deadline := time.Now().Add(patience); ; time.Sleep(pollInterval) {
-		ctx, cancel := context.WithTimeout(t.Context(), patience)
+	for deadline := time.Now().Add(waitTimeout); ; time.Sleep(pollInterval) {
+		ctx, cancel := context.WithTimeout(t.Context(), waitTimeout)
 		err := check(ctx)
 		cancel()
 		if err == nil {
 			return
 		}
 		if time.Now().After(deadline) {
-			t.Errorf("%s, after %v: %v", name, patience, err)
+			t.Errorf("%s, after %v: %v", name, waitTimeout, err)
 			return
 		}
 	}
@@ -107,7 +108,7 @@ func eventually(t *testing.T, name string, check func(context.Context) error) {
 // once is eventually for what must hold already.
 func once(t *testing.T, name string, check func(context.Context) error) {
 	t.Helper()
-	ctx, cancel := context.WithTimeout(t.Context(), patience)
+	ctx, cancel := context.WithTimeout(t.Context(), waitTimeout)
 	defer cancel()
 	if err := check(ctx); err != nil {
 		t.Errorf("%s: %v", name, err)

@@ -23,8 +23,8 @@ var (
 )
 
 const (
-	// patience bounds every wait. It is shorter than a near cache's reconciliation, which would hide a lost invalidation.
-	patience     = 30 * time.Second
+	// waitTimeout bounds every wait. It is shorter than a near cache's reconciliation, which would hide a lost invalidation.
+	waitTimeout  = 30 * time.Second
 	pollInterval = 50 * time.Millisecond
 )
 
@@ -164,7 +164,7 @@ func (s *soak) play(index int, faultAt time.Time) string {
 func (s *soak) audit() {
 	require.Eventually(s.t, func() bool {
 		return !slices.ContainsFunc(s.clients.all(), func(c *cobnut.Client) bool { return len(c.Members()) != len(s.members) })
-	}, patience, pollInterval, "a client does not list every member")
+	}, waitTimeout, pollInterval, "a client does not list every member")
 	for _, w := range s.workloads {
 		w.audit(s.t)
 	}

@@ -43,7 +43,8 @@ func newWatched(t *testing.T, c clients) *watched {
 	}
 	for i, m := range views {
 		cancel, err := m.Listen(t.Context(), cobnut.ListenOptions{}, func(e cobnut.EntryEvent[int32, int64]) {
-			if w.events.Add(1); e.Value.Value < 0 {
+			w.events.Add(1)
+			if e.Value.Value < 0 {
 				w.probes[i][e.Key].Add(1)
 			}
 		})

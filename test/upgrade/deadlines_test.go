@@ -27,7 +27,7 @@ func setDeadlines(t *testing.T, client *cobnut.Client) *deadlines {
 	for key := range int32(spreadKeys) {
 		require.NoError(t, d.lasting.Set(t.Context(), key, key, expiryOf(key, time.Hour)...))
 		d.views[key] = d.view(key)
-		require.WithinDuration(t, time.Now().Add(time.Hour), d.views[key].Expires, patience)
+		require.WithinDuration(t, time.Now().Add(time.Hour), d.views[key].Expires, waitTimeout)
 	}
 	return d
 }
@@ -58,5 +58,5 @@ func (d *deadlines) check() {
 		size, err := d.brief.Size(d.t.Context()) // which reads no entry, so only a sweep lowers it
 		require.NoError(t, err)
 		require.Zero(t, size, "entries past their deadline")
-	}, patience, pollInterval)
+	}, waitTimeout, pollInterval)
 }

@@ -96,7 +96,7 @@ func (l *ledger) written() []int64 {
 func (l *ledger) check() {
 	const fresh, batch = 300, 1000
 	settledAt := len(l.written())
-	require.Eventually(l.t, func() bool { return len(l.written()) >= settledAt+fresh }, patience, pollInterval, "the writers make no progress")
+	require.Eventually(l.t, func() bool { return len(l.written()) >= settledAt+fresh }, waitTimeout, pollInterval, "the writers make no progress")
 	written := l.written()
 	for keys := range slices.Chunk(written, batch) {
 		entries, err := l.m.GetAll(l.t.Context(), keys...)
@@ -114,7 +114,7 @@ func (l *ledger) check() {
 		defer l.mu.Unlock()
 		unheard := slices.DeleteFunc(slices.Clone(written), func(key int64) bool { return l.heard[key] > 0 })
 		require.Empty(t, unheard, "keys whose events are missing")
-	}, patience, pollInterval)
+	}, waitTimeout, pollInterval)
 
 	l.mu.Lock()
 	defer l.mu.Unlock()

@@ -25,8 +25,8 @@ var releases string
 
 const (
 	digestInterval = time.Second
-	// patience bounds every wait. Only a failing test uses it up.
-	patience     = 40 * time.Second
+	// waitTimeout bounds every wait. Only a failing test uses it up.
+	waitTimeout  = 40 * time.Second
 	pollInterval = 20 * time.Millisecond
 )
 

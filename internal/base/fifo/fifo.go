@@ -36,7 +36,8 @@ func (q *Queue[T]) PushFront(v T) {
 func (q *Queue[T]) Pop() (v T) {
 	v, *q.At(0) = *q.At(0), v
 	q.head = (q.head + 1) & (len(q.slots) - 1)
-	if q.count--; q.count == 0 && len(q.slots) > keepSlots {
+	q.count--
+	if q.count == 0 && len(q.slots) > keepSlots {
 		*q = Queue[T]{}
 	}
 	return v

@@ -19,7 +19,8 @@ func Split(text string) (host string, port uint16, err error) {
 	host = text
 	if strings.Contains(text, ":") {
 		var digits string
-		if host, digits, err = net.SplitHostPort(text); err != nil {
+		host, digits, err = net.SplitHostPort(text)
+		if err != nil {
 			return "", 0, fmt.Errorf("%q is not a host or host:port", text)
 		}
 		n, err := strconv.ParseUint(digits, 10, 16)

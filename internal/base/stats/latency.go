@@ -56,7 +56,8 @@ func gap() int { return 1 + rand.IntN(2*SampleEvery-1) }
 
 // Offer starts s, if it is this call's turn.
 func (sr *Sampler) Offer(s *Sample) {
-	if sr.left--; sr.left == 0 {
+	sr.left--
+	if sr.left == 0 {
 		sr.start(s)
 	}
 }

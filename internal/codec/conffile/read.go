@@ -78,7 +78,8 @@ func (r *reader) bytes(path string) ([]byte, error) {
 
 // add takes in a file that was imported through the given ones.
 func (r *reader) add(path string, data []byte, importers []string) error {
-	if r.fileBytes += len(data); r.fileBytes > maxFileBytes {
+	r.fileBytes += len(data)
+	if r.fileBytes > maxFileBytes {
 		return Position{Source: path}.Errorf("a configuration, with its imports, may have %d MiB at most", maxFileBytes>>20)
 	}
 	r.Files, r.seen[absolute(path)] = append(r.Files, path), true
@@ -178,7 +179,8 @@ func (r *reader) spend(at Position, depth, textBytes int) error {
 	if depth > maxDepth {
 		return at.Errorf("settings are nested more than %d levels deep", maxDepth)
 	}
-	if r.treeBytes += nodeBytes + textBytes; r.treeBytes > maxTreeBytes {
+	r.treeBytes += nodeBytes + textBytes
+	if r.treeBytes > maxTreeBytes {
 		return at.Errorf("the configuration, with its aliases and variables, expands to more than %d MiB", maxTreeBytes>>20)
 	}
 	return nil

@@ -33,7 +33,8 @@ func decode(path string, data []byte) (string, error) {
 	text = strings.TrimSuffix(text, "\x1a") // the end-of-file mark of Windows' copy command
 	at := Position{Source: path}
 	for line := range strings.Lines(text) {
-		if at.Line++; !utf8.ValidString(line) {
+		at.Line++
+		if !utf8.ValidString(line) {
 			return "", at.Errorf("this line is not UTF-8; save the file as UTF-8")
 		}
 	}

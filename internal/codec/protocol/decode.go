@@ -139,7 +139,8 @@ func (d *decoder) peek() (size int, marker uint16) {
 	if len(rest) < frameHeaderBytes {
 		return 0, 0
 	}
-	if size = frameSize(rest); size < frameHeaderBytes || size > len(rest) {
+	size = frameSize(rest)
+	if size < frameHeaderBytes || size > len(rest) {
 		return 0, 0
 	}
 	return size, frameFlags(rest) & flagsMarker

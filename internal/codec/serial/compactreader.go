@@ -40,7 +40,8 @@ func (r *CompactReader) open(p []byte) bool {
 	r.data = p
 	if r.schema.variableCount > 0 {
 		var err error
-		if r.data, r.offsets, err = readSized(p); err != nil || r.data == nil {
+		r.data, r.offsets, err = readSized(p)
+		if err != nil || r.data == nil {
 			return false
 		}
 	}

@@ -37,7 +37,8 @@ func FuzzData(f *testing.F) {
 		r.Has("array")
 		r.ReadBool("b9")
 		r.ReadInt32("boxed")
-		if readEvery(r); r.Err() != nil {
+		readEvery(r)
+		if r.Err() != nil {
 			require.Zero(t, readEvery(r))
 		}
 	})

@@ -106,7 +106,8 @@ func (it item[E]) readSlice(stored TypeID, p []byte) ([]E, []byte, error) {
 			}
 			t, p = TypeID(binary.BigEndian.Uint32(p)), p[4:]
 		}
-		if vs[i], p, err = it.read(t, p); err != nil {
+		vs[i], p, err = it.read(t, p)
+		if err != nil {
 			return nil, nil, err
 		}
 	}

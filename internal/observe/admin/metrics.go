@@ -89,7 +89,8 @@ func (s scrape) operations(r *status.Report) {
 
 	buckets, count := map[float64]uint64{}, uint64(0)
 	for i, n := range r.Latency.Counts {
-		if count += n; i < len(r.Latency.BoundsSeconds) {
+		count += n
+		if i < len(r.Latency.BoundsSeconds) {
 			buckets[r.Latency.BoundsSeconds[i]] = count
 		}
 	}

@@ -8,7 +8,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/cobnut-grid/cobnut/internal/base/crew"
+	"github.com/cobnut-grid/cobnut/internal/base/workers"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/engine/invoke"
 	"github.com/cobnut-grid/cobnut/internal/engine/replica"
@@ -18,20 +18,20 @@ import (
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
-// censusPatience is how long after a round began anybody waits for it.
-const censusPatience = 500 * time.Millisecond
+// censusTimeout is how long after a round began anybody waits for it.
+const censusTimeout = 500 * time.Millisecond
 
 // A census counts what the member holds. That takes a turn on every partition's
 // thread, and so waits behind a slow operation, just when the status is wanted.
 // So one round at a time runs in the background, and askers settle for the last known.
 type census struct {
 	engine   *invoke.Engine
-	counting *crew.Crew
+	counting *workers.Group
 
 	mu         sync.Mutex
-	round      *round       // nil unless one is under way
-	partitions []holding    // each as of its last turn
-	maps       []status.Map // the largest, as of the last whole round
+	round      *round           // nil unless one is under way
+	partitions []partitionSizes // each as of its last turn
+	maps       []status.Map     // the largest, as of the last whole round
 	mapCount   int
 }
 
@@ -40,14 +40,14 @@ type round struct {
 	done     chan struct{}
 }
 
-type holding struct {
+type partitionSizes struct {
 	status.Usage
 	owned bool
 }
 
 func (c *census) init(engine *invoke.Engine) {
 	const rounds = 2 // one may begin while the last one's goroutine ends
-	c.engine, c.counting, c.partitions = engine, crew.New(rounds), make([]holding, engine.PartitionCount())
+	c.engine, c.counting, c.partitions = engine, workers.NewGroup(rounds), make([]partitionSizes, engine.PartitionCount())
 }
 
 // take returns the member's sizes, and those of its copy of each partition.
@@ -70,7 +70,7 @@ func (c *census) take() (sizes status.Sizes, partitions []status.Usage) {
 func (c *census) await() (counted bool) {
 	c.mu.Lock()
 	if c.round == nil && c.counting.TryGo(c.count) {
-		c.round = &round{time.Now().Add(censusPatience), make(chan struct{})}
+		c.round = &round{time.Now().Add(censusTimeout), make(chan struct{})}
 	}
 	r := c.round
 	c.mu.Unlock()
@@ -91,7 +91,7 @@ func (c *census) count() {
 		usage, owned := p.Usage()
 		c.mu.Lock()
 		defer c.mu.Unlock()
-		c.partitions[id] = holding{status.Usage(usage), owned}
+		c.partitions[id] = partitionSizes{status.Usage(usage), owned}
 		if usage.Entries == 0 {
 			return
 		}

@@ -15,8 +15,8 @@ import (
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
-// askPatience is how long another member has to answer.
-const askPatience = 2 * time.Second
+// askTimeout is how long another member has to answer.
+const askTimeout = 2 * time.Second
 
 var errNoCluster = errors.New("the member is not in a cluster just now")
 
@@ -31,8 +31,8 @@ func (m *Monitor) Status(ctx context.Context) *status.Status {
 		s.Warnings = append(s.Warnings, "This member is not in a cluster just now.")
 		return s
 	}
-	accounts := make([]*account, len(view.Roster.Members))
-	s.Members = make([]status.Member, len(accounts))
+	reports := make([]*memberReport, len(view.Roster.Members))
+	s.Members = make([]status.Member, len(reports))
 	var asking sync.WaitGroup
 	for i, member := range view.Roster.Members {
 		s.Members[i] = status.Member{Address: member.Addr, UUID: member.UUID.String(), Lite: member.Lite, Leaving: member.Leaving}
@@ -40,14 +40,14 @@ func (m *Monitor) Status(ctx context.Context) *status.Status {
 			if a, err := m.ask(ctx, view, member.Ordinal); err != nil {
 				s.Members[i].Error = err.Error()
 			} else {
-				accounts[i], s.Members[i].Report = a, &a.Report
+				reports[i], s.Members[i].Report = a, &a.Report
 			}
 		})
 	}
 	asking.Wait()
-	addPartitions(s, view, accounts)
+	addPartitions(s, view, reports)
 	assess(s)
-	if short := m.cfg.News.Shortfall(view); short.Partitions > 0 {
+	if short := m.cfg.ClusterEvents.Shortfall(view); short.Partitions > 0 {
 		s.Warnings = append(s.Warnings, fmt.Sprintf("Maps have fewer backups than they ask for: %d in the worst of %d partitions, where %s. Cause: %s.",
 			short.Backups, short.Partitions, short.Maps, short.Cause))
 	}
@@ -57,19 +57,19 @@ func (m *Monitor) Status(ctx context.Context) *status.Status {
 	return s
 }
 
-func (m *Monitor) ask(ctx context.Context, view *replica.View, member partition.Member) (*account, error) {
+func (m *Monitor) ask(ctx context.Context, view *replica.View, member partition.Member) (*memberReport, error) {
 	if member == view.Self {
-		return m.account(), nil
+		return m.gatherReport(), nil
 	}
-	ctx, cancel := context.WithTimeout(ctx, askPatience)
+	ctx, cancel := context.WithTimeout(ctx, askTimeout)
 	defer cancel()
 	reply, err := m.cfg.Cluster.Ask(ctx, view, member, cluster.StatusService, nil)
 	if errors.Is(err, context.DeadlineExceeded) {
-		return nil, fmt.Errorf("it was silent for %v", askPatience)
+		return nil, fmt.Errorf("it was silent for %v", askTimeout)
 	} else if err != nil {
 		return nil, err
 	}
-	a := new(account)
+	a := new(memberReport)
 	if err := json.Unmarshal(reply, a); err != nil {
 		return nil, fmt.Errorf("its answer: %w", err)
 	}
@@ -80,10 +80,10 @@ func (m *Monitor) ask(ctx context.Context, view *replica.View, member partition.
 }
 
 func (m *Monitor) serveAccount(partition.Member, []byte) ([]byte, error) {
-	return json.Marshal(m.account())
+	return json.Marshal(m.gatherReport())
 }
 
-func addPartitions(s *status.Status, view *replica.View, accounts []*account) {
+func addPartitions(s *status.Status, view *replica.View, reports []*memberReport) {
 	index := map[partition.Member]int{}
 	for i, member := range view.Roster.Members {
 		index[member.Ordinal] = i
@@ -99,7 +99,7 @@ func addPartitions(s *status.Status, view *replica.View, accounts []*account) {
 			default:
 				p.Owner = i
 				s.Members[i].OwnedPartitions++
-				if a := accounts[i]; a != nil {
+				if a := reports[i]; a != nil {
 					p.Usage, p.Operations = a.Sizes[id], a.Operations[id]
 				}
 			}

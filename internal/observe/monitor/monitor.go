@@ -17,8 +17,8 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/cluster"
 	"github.com/cobnut-grid/cobnut/internal/engine/invoke"
 	"github.com/cobnut-grid/cobnut/internal/nearcache"
+	"github.com/cobnut-grid/cobnut/internal/services/clusterevent"
 	"github.com/cobnut-grid/cobnut/internal/services/event"
-	"github.com/cobnut-grid/cobnut/internal/services/news"
 	"github.com/cobnut-grid/cobnut/nativemem"
 	"github.com/cobnut-grid/cobnut/netio"
 	"github.com/cobnut-grid/cobnut/opthread"
@@ -26,16 +26,16 @@ import (
 
 // Config is the parts of a member.
 type Config struct {
-	Settings   *config.Config
-	Engine     *invoke.Engine
-	Cluster    *cluster.Cluster
-	Network    *netio.Engine
-	Memory     *nativemem.Pool
-	Events     *event.Stripes
-	News       *news.Desk
-	NearCaches *nearcache.Set
-	Clients    func() int
-	Logger     *slog.Logger
+	Settings      *config.Config
+	Engine        *invoke.Engine
+	Cluster       *cluster.Cluster
+	Network       *netio.Engine
+	Memory        *nativemem.Pool
+	Events        *event.Stripes
+	ClusterEvents *clusterevent.Publisher
+	NearCaches    *nearcache.Set
+	Clients       func() int
+	Logger        *slog.Logger
 }
 
 // Monitor watches one member.
@@ -56,8 +56,8 @@ func Start(cfg Config) *Monitor {
 	m := &Monitor{cfg: cfg, started: time.Now(), cancel: cancel}
 	m.census.init(cfg.Engine)
 	cfg.Cluster.Handle(cluster.StatusService, cfg.Cluster.Slow(m.serveAccount))
-	cfg.News.Migrations.Subscribe(func(e news.Migration) {
-		if e.Phase == news.Moved {
+	cfg.ClusterEvents.Migrations.Subscribe(func(e clusterevent.Migration) {
+		if e.Phase == clusterevent.Moved {
 			m.moved.Add(1)
 		}
 	})

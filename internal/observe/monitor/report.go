@@ -14,8 +14,8 @@ import (
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
-// account is what one member tells another.
-type account struct {
+// memberReport is what one member tells another.
+type memberReport struct {
 	Report status.Report
 	// These are by partition.
 	Sizes      []status.Usage
@@ -23,10 +23,10 @@ type account struct {
 }
 
 // Report describes this member, without asking any other.
-func (m *Monitor) Report() *status.Report { return &m.account().Report }
+func (m *Monitor) Report() *status.Report { return &m.gatherReport().Report }
 
-func (m *Monitor) account() *account {
-	a := new(account)
+func (m *Monitor) gatherReport() *memberReport {
+	a := new(memberReport)
 	r := &a.Report
 	r.Sizes, a.Sizes = m.census.take()
 	r.Version, r.Cores = version.String(), affinity.Cores()
@@ -36,8 +36,8 @@ func (m *Monitor) account() *account {
 	r.Latency, r.BackPressure, r.NearCaches = m.latency(), m.backPressure(), m.nearCaches()
 	r.Slow, r.SlowTotal = m.slow()
 	r.Clients, r.DroppedEvents = m.cfg.Clients(), m.cfg.Events.Dropped()
-	r.LostPartitions, r.MovedReplicas = m.cfg.News.LostPartitions(), m.moved.Load()
-	r.MissingBackups, r.LaggingBackups = m.cfg.News.Shortfall(m.cfg.Engine.View()).Partitions, m.cfg.Cluster.LaggingBackups()
+	r.LostPartitions, r.MovedReplicas = m.cfg.ClusterEvents.LostPartitions(), m.moved.Load()
+	r.MissingBackups, r.LaggingBackups = m.cfg.ClusterEvents.Shortfall(m.cfg.Engine.View()).Partitions, m.cfg.Cluster.LaggingBackups()
 	for _, t := range m.cfg.Engine.Loads() {
 		r.Threads = append(r.Threads, status.Thread{Name: t.Name, CPUs: t.CPUs.String(), Queued: t.Queued, BusySeconds: t.Busy.Seconds()})
 	}

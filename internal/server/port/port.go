@@ -62,10 +62,12 @@ func (cfg *Config) listen(engine *netio.Engine, addr netip.AddrPort) (*netio.Lis
 		if err != nil || cfg.Also == nil {
 			return listener, err
 		}
-		if err = cfg.Also(listener.Addr()); err == nil {
+		err = cfg.Also(listener.Addr())
+		if err == nil {
 			return listener, nil
 		}
-		if listener.Close(); addr.Port() != 0 || try == triesOfAnyPort {
+		listener.Close()
+		if addr.Port() != 0 || try == triesOfAnyPort {
 			return nil, err
 		}
 	}

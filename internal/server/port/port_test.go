@@ -67,7 +67,7 @@ func send(t *testing.T, addr, text string) *wiretest.Client {
 
 func requireNext(t *testing.T, conn net.Conn, want string) {
 	t.Helper()
-	require.NoError(t, conn.SetReadDeadline(time.Now().Add(wiretest.Patience)))
+	require.NoError(t, conn.SetReadDeadline(time.Now().Add(wiretest.Timeout)))
 	got := make([]byte, len(want))
 	_, err := io.ReadFull(conn, got)
 	require.NoError(t, err)
@@ -131,7 +131,7 @@ func TestListenTriesConsecutivePorts(t *testing.T) {
 
 func accept(t *testing.T, streams *port.Streams) net.Conn {
 	t.Helper()
-	giveUp := time.AfterFunc(wiretest.Patience, func() { streams.Close() })
+	giveUp := time.AfterFunc(wiretest.Timeout, func() { streams.Close() })
 	defer giveUp.Stop()
 	conn, err := streams.Accept()
 	require.NoError(t, err)

@@ -29,7 +29,7 @@ import (
 const (
 	// maxBytes bounds the keys that are present, as a member adds one. It takes all that others send.
 	maxBytes = 32 << 20
-	// A removal is remembered for tombstoneLife, to outrank older news of its key.
+	// A removal is remembered for tombstoneLife, to outrank older updates to its key.
 	// Past maxTombstoneBytes the older half are forgotten early.
 	tombstoneLife     store.Millis = 60 * 60 * 1000
 	maxTombstoneBytes              = 8 << 20

@@ -123,7 +123,8 @@ func (s *Service) start(j *job) {
 			if cause := recover(); cause != nil {
 				err = fault.Handler.Errorf("the task panicked: %v\n%s", cause, debug.Stack())
 			}
-			if j.interrupt(); s.finish(j) {
+			j.interrupt()
+			if s.finish(j) {
 				j.done(result, err)
 			}
 		}()
@@ -139,10 +140,14 @@ func (s *Service) finish(j *job) (unanswered bool) {
 		next := p.queue.Remove(p.queue.Front()).(*job)
 		p.bytes -= next.bytes
 		s.start(next)
-	} else if p.workers--; p.workers == 0 {
-		delete(s.pools, p.name)
+	} else {
+		p.workers--
+		if p.workers == 0 {
+			delete(s.pools, p.name)
+		}
 	}
-	if unanswered = s.jobs[j.id] == j; unanswered {
+	unanswered = s.jobs[j.id] == j
+	if unanswered {
 		delete(s.jobs, j.id)
 	}
 	return unanswered

@@ -20,23 +20,23 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/engine/invoke"
 	"github.com/cobnut-grid/cobnut/internal/engine/replica"
+	"github.com/cobnut-grid/cobnut/internal/services/clusterevent"
 	"github.com/cobnut-grid/cobnut/internal/services/directory"
 	"github.com/cobnut-grid/cobnut/internal/services/event"
 	"github.com/cobnut-grid/cobnut/internal/services/executor"
 	"github.com/cobnut-grid/cobnut/internal/services/handler"
 	"github.com/cobnut-grid/cobnut/internal/services/listen"
-	"github.com/cobnut-grid/cobnut/internal/services/news"
 	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
 // Config describes a Grid.
 type Config struct {
-	Engine   *invoke.Engine
-	Cluster  *cluster.Cluster
-	News     *news.Desk
-	Events   *event.Stripes
-	Handlers []handler.Binding
+	Engine        *invoke.Engine
+	Cluster       *cluster.Cluster
+	ClusterEvents *clusterevent.Publisher
+	Events        *event.Stripes
+	Handlers      []handler.Binding
 	// Clients lists the clients that are connected to this member.
 	Clients func() []uuid.UUID
 	// Settings never changes.
@@ -78,7 +78,8 @@ func (s signal) raise() {
 // Start must come before the member joins its cluster.
 func Start(cfg Config) (_ *Grid, err error) {
 	g := &Grid{cfg: cfg, changed: make(signal, 1), rosterChanged: make(signal, 1)}
-	if g.Handlers, err = handler.NewSet(cfg.Handlers, g.knownSchema); err != nil {
+	g.Handlers, err = handler.NewSet(cfg.Handlers, g.knownSchema)
+	if err != nil {
 		return nil, err
 	}
 	g.Hub = listen.NewHub(cfg.Engine, cfg.Cluster, cfg.Events.Drop)
@@ -92,7 +93,7 @@ func Start(cfg Config) (_ *Grid, err error) {
 	cfg.Cluster.Handle(cluster.SequenceService, cfg.Cluster.Slow(g.serveSequences))
 
 	var last *replica.View
-	cfg.News.Views.Subscribe(func(view *replica.View) {
+	cfg.ClusterEvents.Views.Subscribe(func(view *replica.View) {
 		if view == nil || last == nil || view.Roster != last.Roster {
 			g.Hub.FollowView(view)
 			g.changed.raise()
@@ -105,7 +106,7 @@ func Start(cfg Config) (_ *Grid, err error) {
 	})
 	g.ctx, g.cancel = context.WithCancel(context.Background())
 	g.running.Go(g.keepOthersTold)
-	g.running.Go(g.releaseOrphanedLocks)
+	g.running.Go(g.releaseAbandonedLocks)
 	g.running.Go(g.forgetDestroyedMaps)
 	return g, nil
 }
@@ -133,13 +134,15 @@ func (g *Grid) keepOthersTold() {
 		}
 		view, err := g.cfg.Cluster.View(g.ctx)
 		if err == nil && view.Peers != warmed {
-			if err = g.warmUp(view); err == nil {
+			err = g.warmUp(view)
+			if err == nil {
 				warmed = view.Peers
 			}
 		}
 		if err == nil && view.FailedAt != mended && view.Roster.Members[0].Ordinal == view.Self {
 			// A member that failed may have told only some. One exchange collects, and the next spreads.
-			if err = cmp.Or(g.directory.Exchange(g.ctx), g.directory.Exchange(g.ctx)); err == nil {
+			err = cmp.Or(g.directory.Exchange(g.ctx), g.directory.Exchange(g.ctx))
+			if err == nil {
 				mended = view.FailedAt
 			}
 		}
@@ -168,12 +171,12 @@ func (g *Grid) Flush(ctx context.Context) error {
 // their events. Clients register with each member, a second or so after they
 // hear of it, so it waits a while for them too.
 func (g *Grid) warmUp(view *replica.View) error {
-	const patience, pollInterval = 5 * time.Second, 50 * time.Millisecond
+	const timeout, pollInterval = 5 * time.Second, 50 * time.Millisecond
 	if err := g.catchUp(g.ctx); err != nil {
 		return err
 	}
 	self := view.Roster.Member(view.Self)
-	for deadline := time.Now().Add(patience); ; {
+	for deadline := time.Now().Add(timeout); ; {
 		clientsBehind, err := g.Hub.Exchange(g.ctx)
 		if err != nil {
 			return err

@@ -122,7 +122,8 @@ func (g *Grid) Objects(ctx context.Context) (objects []Object, _ error) {
 func (g *Grid) catchUp(ctx context.Context) error {
 	view, err := g.cfg.Cluster.View(ctx)
 	if err == nil && g.isBehind(view) {
-		if err = g.directory.Exchange(ctx); err == nil {
+		err = g.directory.Exchange(ctx)
+		if err == nil {
 			g.caughtUp.Store(view)
 		}
 	}

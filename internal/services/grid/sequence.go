@@ -61,7 +61,8 @@ func (g *Grid) serveSequences(_ partition.Member, request []byte) ([]byte, error
 		if err != nil {
 			return nil, err
 		}
-		if asked = append(asked, m); len(asked) > maxNames {
+		asked = append(asked, m)
+		if len(asked) > maxNames {
 			return nil, fault.Invalid.Errorf("a near cache may ask about %d maps at once", maxNames)
 		}
 	}

@@ -102,7 +102,8 @@ func (w *world) stepOfMove(state *coordinator.State, p partition.ID) {
 	if w.trap.steps == 0 || !row.Moving() && row.Version != state.Version {
 		return
 	}
-	if w.trap.steps--; w.trap.steps > 0 {
+	w.trap.steps--
+	if w.trap.steps > 0 {
 		return
 	}
 	victim := pick(w.rand, row.Replicas.Owner(), row.Replicas[1], row.Target.Owner(), row.Target[1], state.Version.Author())

@@ -118,7 +118,8 @@ func (m *member) PreciseTimeOfDay() time.Duration { return epoch + m.now }
 
 func (m *member) WakeAt(p partition.ID, at time.Duration) {
 	s := &m.slots[p]
-	if at = max(at, m.now); at >= s.due {
+	at = max(at, m.now)
+	if at >= s.due {
 		return
 	}
 	s.due = at

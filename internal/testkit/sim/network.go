@@ -48,7 +48,8 @@ func (w *world) sendControl(n *node, addr string, msg *coordinator.Message) {
 	from, to := n.member.host, w.byAddr[addr]
 	if w.json {
 		var err error
-		if msg, err = coordinator.Decode(msg.Encode(), w.partitions); err != nil {
+		msg, err = coordinator.Decode(msg.Encode(), w.partitions)
+		if err != nil {
 			w.failf("%v sent what cannot be decoded: %v", n, err)
 		}
 	}

@@ -88,7 +88,8 @@ func (n *node) every(interval time.Duration, do func()) {
 }
 
 func (n *node) post(e coordinator.Event) {
-	if n.inbox = append(n.inbox, e); !n.scheduled {
+	n.inbox = append(n.inbox, e)
+	if !n.scheduled {
 		n.scheduled = true
 		n.after(n.jitter(n.lag), n.member, n.step)
 	}
@@ -269,7 +270,8 @@ func (n *node) Covered(quorum int, failedAt partition.Version) bool {
 }
 
 func (n *node) CountUnsynced(delta int) {
-	if n.unsynced += delta; n.unsynced == 0 || n.unsynced == delta {
+	n.unsynced += delta
+	if n.unsynced == 0 || n.unsynced == delta {
 		n.post(coordinator.Unsynced(n.unsynced > 0))
 	}
 }

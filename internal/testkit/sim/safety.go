@@ -42,7 +42,8 @@ func (l *ledger) fail(members int) {
 }
 
 func (l *ledger) excuse() {
-	if l.excused = max(l.excused, l.failures); l.failures > 0 && l.failures >= l.copies {
+	l.excused = max(l.excused, l.failures)
+	if l.failures > 0 && l.failures >= l.copies {
 		l.excused = partition.MaxReplicas
 	}
 }

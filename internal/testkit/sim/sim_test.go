@@ -26,7 +26,8 @@ func TestSeeds(t *testing.T) {
 	var o Options
 	first, count := *from, *seeds
 	if *seed != 0 {
-		if first, count = *seed, 1; *trace {
+		first, count = *seed, 1
+		if *trace {
 			o.Trace = os.Stdout
 		}
 	}

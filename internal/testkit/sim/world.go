@@ -117,11 +117,11 @@ func (w *world) runFor(d time.Duration) {
 
 // await runs until obstacle has nothing to name.
 func (w *world) await(goal string, obstacle func() string) {
-	const patience = 150 * second
-	deadline := w.now + patience
+	const waitTimeout = 150 * second
+	deadline := w.now + waitTimeout
 	for why := obstacle(); why != ""; why = obstacle() {
 		if w.now > deadline {
-			w.failf("waited %v for %s: %s", patience, goal, why)
+			w.failf("waited %v for %s: %s", waitTimeout, goal, why)
 		}
 		w.runFor(50 * ms)
 	}

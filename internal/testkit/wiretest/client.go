@@ -37,7 +37,7 @@ type Client struct {
 // Dial connects, and sends nothing.
 func Dial(tb testing.TB, addr string) *Client {
 	tb.Helper()
-	conn, err := net.DialTimeout("tcp", addr, Patience)
+	conn, err := net.DialTimeout("tcp", addr, Timeout)
 	require.NoError(tb, err)
 	tb.Cleanup(func() { conn.Close() })
 	return &Client{Conn: conn, tb: tb, in: newReader(conn), responses: map[int64]protocol.Message{}}
@@ -109,7 +109,7 @@ func (c *Client) Flush() {
 	if len(c.out) == 0 {
 		return
 	}
-	require.NoError(c.tb, c.Conn.SetWriteDeadline(time.Now().Add(Patience)))
+	require.NoError(c.tb, c.Conn.SetWriteDeadline(time.Now().Add(Timeout)))
 	_, err := c.Conn.Write(c.out)
 	require.NoError(c.tb, err)
 	c.out = c.out[:0]
@@ -174,7 +174,7 @@ func (c *Client) Ping() {
 }
 
 func (c *Client) receive() error {
-	if err := c.Conn.SetReadDeadline(time.Now().Add(Patience)); err != nil {
+	if err := c.Conn.SetReadDeadline(time.Now().Add(Timeout)); err != nil {
 		return err
 	}
 	m, err := c.in.next()

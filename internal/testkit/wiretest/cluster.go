@@ -92,7 +92,7 @@ func (c *Cluster) Add(options ...Option) Member {
 	c.tb.Cleanup(m.Crash)
 	if len(c.Members) > 0 {
 		// On a busy machine it may hear from nobody in time, start alone and merge.
-		require.Eventually(c.tb, func() bool { return m.Members()[0] != m.Self() }, Patience, Tick)
+		require.Eventually(c.tb, func() bool { return m.Members()[0] != m.Self() }, Timeout, Tick)
 	}
 	c.Members = append(c.Members, m)
 	return m
@@ -101,7 +101,7 @@ func (c *Cluster) Add(options ...Option) Member {
 // Stop shuts members down gracefully, all at once.
 func (c *Cluster) Stop(members ...Member) {
 	c.tb.Helper()
-	ctx, cancel := context.WithTimeout(context.Background(), Patience)
+	ctx, cancel := context.WithTimeout(context.Background(), Timeout)
 	defer cancel()
 	c.end(members, func(m Member) { assert.NoError(c.tb, m.Shutdown(ctx), "stopping %s", m.Addr()) })
 }
@@ -141,5 +141,5 @@ func AwaitSafe(tb testing.TB, members ...Member) {
 			require.ElementsMatch(t, all, m.Members(), "the members that %s lists", m.Addr())
 			require.True(t, m.Safe(), "%s says that the cluster is safe", m.Addr())
 		}
-	}, Patience, 5*Tick)
+	}, Timeout, 5*Tick)
 }

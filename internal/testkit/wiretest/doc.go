@@ -9,8 +9,11 @@ package wiretest
 
 import "time"
 
-// Patience bounds every wait. Only a failing test uses it up.
-const Patience = 30 * time.Second
+// Timeout bounds every wait. Only a failing test uses it up.
+const Timeout = 30 * time.Second
 
 // Tick is the interval at which to poll for a condition.
 const Tick = 2 * time.Millisecond
+
+// Patience is the former name of [Timeout].
+const Patience = Timeout

@@ -18,7 +18,7 @@ type ClientOption func(*config.Client)
 func ClientConfig(tb testing.TB, addr string, options ...ClientOption) config.Client {
 	cfg := config.DefaultClient()
 	cfg.Network.Addresses, cfg.Logger = []string{addr}, NewLog(tb).Logger()
-	cfg.Network.ClusterConnectTimeout, cfg.Network.MaxBackoff = Patience, 100*time.Millisecond
+	cfg.Network.ClusterConnectTimeout, cfg.Network.MaxBackoff = Timeout, 100*time.Millisecond
 	for _, option := range options {
 		option(&cfg)
 	}

@@ -150,7 +150,7 @@ func (l *Load) queue(s *sender, op protocol.Type, key int) {
 }
 
 func (l *Load) exchange(s *sender, op protocol.Type, responses int) error {
-	if err := s.Conn.SetDeadline(time.Now().Add(Patience)); err != nil {
+	if err := s.Conn.SetDeadline(time.Now().Add(Timeout)); err != nil {
 		return err
 	}
 	if _, err := s.Conn.Write(s.out); err != nil {

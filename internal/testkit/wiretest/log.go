@@ -57,7 +57,7 @@ func (l *Log) Find(parts ...string) string {
 // Await is Find that waits for the line.
 func (l *Log) Await(tb testing.TB, parts ...string) string {
 	tb.Helper()
-	for deadline := time.Now().Add(Patience); time.Now().Before(deadline); time.Sleep(Tick) {
+	for deadline := time.Now().Add(Timeout); time.Now().Before(deadline); time.Sleep(Tick) {
 		if line := l.Find(parts...); line != "" {
 			return line
 		}

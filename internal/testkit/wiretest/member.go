@@ -45,7 +45,7 @@ func start(tb testing.TB, handlers []cobnut.Handler, options []Option) (Member, 
 	m := Member{inner, log, new(atomic.Bool)}
 	if err == nil {
 		tb.Cleanup(func() {
-			ctx, cancel := context.WithTimeout(context.Background(), Patience)
+			ctx, cancel := context.WithTimeout(context.Background(), Timeout)
 			defer cancel()
 			if err := m.Shutdown(ctx); !m.crashed.Load() {
 				require.NoError(tb, err)

@@ -64,7 +64,8 @@ func Fragments(message []byte, fragmentID int64) (fragments [][]byte) {
 	for position := uint16(FlagBeginFragment); len(message) > 0; position = 0 {
 		size := binary.LittleEndian.Uint32(message)
 		frame := Frame(flagsOf(message)|FlagFinal, message[frameHeaderBytes:size])
-		if message = message[size:]; len(message) == 0 {
+		message = message[size:]
+		if len(message) == 0 {
 			position |= FlagEndFragment
 		}
 		fragments = append(fragments, slices.Concat(Frame(position, id), frame))

@@ -13,7 +13,7 @@ func Probe(method, addr, path string) (status int, _ error) {
 	if err != nil {
 		return 0, err
 	}
-	client := http.Client{Transport: &http.Transport{DisableKeepAlives: true}, Timeout: Patience}
+	client := http.Client{Transport: &http.Transport{DisableKeepAlives: true}, Timeout: Timeout}
 	response, err := client.Do(request)
 	if err != nil {
 		return 0, err

@@ -74,7 +74,7 @@ func (p *Process) ExitCode() int {
 	p.tb.Helper()
 	select {
 	case <-p.exited:
-	case <-time.After(Patience):
+	case <-time.After(Timeout):
 		p.tb.Fatalf("%v is still running", p.cmd)
 	}
 	return p.cmd.ProcessState.ExitCode()

@@ -11,7 +11,7 @@ import (
 // Next returns a view of the next message, for a test that sorts them itself.
 func (c *Client) Next() protocol.Message {
 	c.tb.Helper()
-	require.NoError(c.tb, c.Conn.SetReadDeadline(time.Now().Add(Patience)))
+	require.NoError(c.tb, c.Conn.SetReadDeadline(time.Now().Add(Timeout)))
 	m, err := c.in.next()
 	require.NoError(c.tb, err)
 	return m
@@ -20,7 +20,7 @@ func (c *Client) Next() protocol.Message {
 // AwaitInput returns once the next message has begun to arrive, and reads little of it.
 func (c *Client) AwaitInput() {
 	c.tb.Helper()
-	require.NoError(c.tb, c.Conn.SetReadDeadline(time.Now().Add(Patience)))
+	require.NoError(c.tb, c.Conn.SetReadDeadline(time.Now().Add(Timeout)))
 	require.NoError(c.tb, c.in.fill())
 }
 

@@ -65,7 +65,8 @@ func (g *Grid) discover(ctx context.Context) error {
 			return err
 		}
 		_, err = exchange(ctx, socket, (&protocol.ClientTriggerPartitionAssignmentRequest{}).Append(nil, 1, -1))
-		if welcome = answer; errors.Join(err, socket.Close()) != nil {
+		welcome = answer
+		if errors.Join(err, socket.Close()) != nil {
 			return fmt.Errorf("asking %s for its partitions: %w", g.Addr, err)
 		}
 	}
@@ -126,7 +127,7 @@ func DialTCP(ctx context.Context, addr string) (*net.TCPConn, error) {
 
 // exchange makes one round trip.
 func exchange(ctx context.Context, socket *net.TCPConn, request []byte) (protocol.Message, error) {
-	if err := socket.SetDeadline(time.Now().Add(patience)); err != nil {
+	if err := socket.SetDeadline(time.Now().Add(silenceTimeout)); err != nil {
 		return nil, err
 	}
 	defer context.AfterFunc(ctx, func() { _ = socket.SetDeadline(time.Now()) })() // it fails only on a closed socket
@@ -190,11 +191,13 @@ func (s *gridSession) Parse(in []byte) (r Reply, consumed int, err error) {
 	case protocol.MapSet + 1:
 	case protocol.MapGet + 1:
 		var value serial.Data
-		if value, err = protocol.DecodeDataResponse(m); value != nil {
+		value, err = protocol.DecodeDataResponse(m)
+		if value != nil {
 			r.Found, r.Value = true, value[min(len(value), serial.HeaderBytes+countBytes):]
 		}
 	default:
-		if r.Err = protocol.DecodeEmptyResponse(m); r.Err == nil {
+		r.Err = protocol.DecodeEmptyResponse(m)
+		if r.Err == nil {
 			err = fmt.Errorf("the server sent %v", m.Type())
 		}
 	}

@@ -194,7 +194,8 @@ func (g *Generator) assignKeys() {
 	for k := range g.Keys {
 		for range g.Connections {
 			c := g.threads[next%g.Threads].conns[next/g.Threads]
-			if next = (next + 1) % g.Connections; c.session.Serves(key.of(k)) {
+			next = (next + 1) % g.Connections
+			if c.session.Serves(key.of(k)) {
 				c.toFill = append(c.toFill, int32(k))
 				break
 			}

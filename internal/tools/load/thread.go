@@ -19,8 +19,8 @@ const (
 	measuring
 )
 
-// patience is how long a server may answer nothing at all.
-const patience = time.Minute
+// silenceTimeout is how long a server may answer nothing at all.
+const silenceTimeout = time.Minute
 
 // thread drives some of the connections from one goroutine.
 type thread struct {
@@ -106,7 +106,8 @@ func (t *thread) run(ctx context.Context, p phase) (*Result, error) {
 		before := time.Since(t.started)
 		ready := t.wait(next - before)
 		t.now = time.Since(t.started)
-		if idle += t.now - before; len(ready) > 0 || t.inFlight == 0 {
+		idle += t.now - before
+		if len(ready) > 0 || t.inFlight == 0 {
 			heard = t.now
 		}
 		answered := t.result.Requests
@@ -116,8 +117,8 @@ func (t *thread) run(ctx context.Context, p phase) (*Result, error) {
 		t.g.done.Add(t.result.Requests - answered)
 		switch {
 		case err != nil:
-		case t.now-heard > patience:
-			err = fmt.Errorf("the server has answered nothing for %v", patience)
+		case t.now-heard > silenceTimeout:
+			err = fmt.Errorf("the server has answered nothing for %v", silenceTimeout)
 		case t.interval > 0:
 			next, err = t.sendAll()
 		}
@@ -171,7 +172,8 @@ func (t *thread) send(i int) error {
 			break
 		}
 		slot := c.free.Pop()
-		if c.requests[slot] = r; r.isGet {
+		c.requests[slot] = r
+		if r.isGet {
 			c.out = c.session.AppendGet(c.out, slot, t.key.of(r.key))
 		} else {
 			c.out = c.session.AppendSet(c.out, slot, t.key.of(r.key), t.values.of(r.key))
@@ -190,7 +192,8 @@ func (t *thread) nextRequest(c *conn) (r request, ok bool, _ error) {
 	r = request{inFlight: true, since: t.now}
 	switch {
 	case t.phase == filling:
-		if ok = len(c.toFill) > 0; ok {
+		ok = len(c.toFill) > 0
+		if ok {
 			r.key, c.toFill = int(c.toFill[0]), c.toFill[1:]
 		}
 		return r, ok, nil
@@ -205,7 +208,8 @@ func (t *thread) nextRequest(c *conn) (r request, ok bool, _ error) {
 	r.isGet = t.random.Float64() < t.g.ReadShare
 	const draws = 1 << 20
 	for range draws {
-		if r.key = t.keys.pick(t.random); c.session.Serves(t.key.of(r.key)) {
+		r.key = t.keys.pick(t.random)
+		if c.session.Serves(t.key.of(r.key)) {
 			return r, true, nil
 		}
 	}
@@ -229,7 +233,8 @@ func (t *thread) serve(i int) error {
 		if err != nil {
 			return err
 		}
-		if rest = rest[n:]; n == 0 {
+		rest = rest[n:]
+		if n == 0 {
 			break
 		}
 	}
@@ -248,7 +253,8 @@ func (t *thread) settle(c *conn, reply Reply) error {
 	r, result := &c.requests[slot], t.result
 	switch {
 	case reply.Err != nil:
-		if result.Failed++; result.FirstFailure == nil {
+		result.Failed++
+		if result.FirstFailure == nil {
 			result.FirstFailure = reply.Err
 		}
 	case !r.isGet:

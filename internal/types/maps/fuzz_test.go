@@ -81,7 +81,8 @@ func seedRecords(f *testing.F) (all, entries store.Records) {
 }
 
 func runForwarded(t *testing.T, owner, backup *storetest.Partition, op store.Op) {
-	if op.Object = owner.Object; op.Is(store.RespectsLocks) {
+	op.Object = owner.Object
+	if op.Is(store.RespectsLocks) {
 		if holder, locked := owner.LockHolder(op.Object, op.Key.Body()); locked && holder != op.LockOwner() {
 			return
 		}
@@ -107,12 +108,14 @@ func requireReadable(t *testing.T, m *storetest.Partition, in []byte) {
 		}
 	}
 	var r store.Result
-	if r.Decode(in, &store.Op{Kind: Entries, Object: m.Object}); r.Err == nil {
+	r.Decode(in, &store.Op{Kind: Entries, Object: m.Object})
+	if r.Err == nil {
 		for key := range store.Pairs(r.Data).All() {
 			require.True(t, key.Valid())
 		}
 	}
-	if r.Decode(in, &store.Op{Kind: GetView, Object: m.Object}); r.Err == nil && r.OK {
+	r.Decode(in, &store.Op{Kind: GetView, Object: m.Object})
+	if r.Err == nil && r.OK {
 		require.Equal(t, r.Data, store.ParseView(r.Data).Append(nil))
 	}
 }

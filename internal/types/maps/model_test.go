@@ -122,8 +122,10 @@ func (m *model) onLock(op *store.Op, key string) {
 	case ForceUnlock:
 		delete(m.locks, key)
 	case Unlock:
-		if m.out.Failed = l == nil || l.caller != op.Caller; !m.out.Failed {
-			if l.count--; l.count == 0 {
+		m.out.Failed = l == nil || l.caller != op.Caller
+		if !m.out.Failed {
+			l.count--
+			if l.count == 0 {
 				delete(m.locks, key)
 			}
 		}
@@ -226,7 +228,8 @@ func (m *model) run(op *store.Op) outcome {
 }
 
 func (o outcome) sorted(op *store.Op) outcome {
-	if slices.Sort(o.Pairs); op.Kind == ProcessAll {
+	slices.Sort(o.Pairs)
+	if op.Kind == ProcessAll {
 		slices.Sort(o.Events)
 	}
 	return o
@@ -366,7 +369,8 @@ func (r *trial) requireCopy(m *storetest.Partition) {
 func (r *trial) copyStep() {
 	records, covered := r.owner.AppendRange(nil, r.owner.Object, r.copied, 200)
 	require.NoError(r, r.joiner.ReplaceRange(r.joiner.Object, 1, covered, records))
-	if r.copied = covered.To; r.copied == store.EndCursor {
+	r.copied = covered.To
+	if r.copied == store.EndCursor {
 		r.requireCopy(r.joiner)
 		r.copied = 0
 		for range 5 {

@@ -66,7 +66,8 @@ func (all clients) run(ctx context.Context, c command.Command) (object, error) {
 	args := make([]object, len(c.Args))
 	for i, arg := range c.Args {
 		var err error
-		if args[i], err = decode(arg); err != nil {
+		args[i], err = decode(arg)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -17,7 +17,8 @@ func (o Object) EventsUntil(done func(events []command.Value) bool) []command.Va
 	o.client.t.Helper()
 	var events []command.Value
 	for deadline := time.Now().Add(eventTimeout); ; time.Sleep(5 * time.Millisecond) {
-		if events = append(events, o.Do("events").Items...); done(events) {
+		events = append(events, o.Do("events").Items...)
+		if done(events) {
 			return events
 		}
 		if time.Now().After(deadline) {

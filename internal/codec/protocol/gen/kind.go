@@ -79,12 +79,14 @@ func (t *table) parseNullable(text string, views bool) (*kind, error) {
 func (t *table) parseContainer(f form, text string, views bool) (_ *kind, err error) {
 	k := &kind{form: f}
 	if key, item, ok := strings.Cut(text, ":"); ok && !strings.ContainsAny(key, "[{") {
-		if k.key, err = t.parseKind(key, views); err != nil {
+		k.key, err = t.parseKind(key, views)
+		if err != nil {
 			return nil, err
 		}
 		text = item
 	}
-	if k.item, err = t.parseKind(text, views); err != nil {
+	k.item, err = t.parseKind(text, views)
+	if err != nil {
 		return nil, err
 	}
 	switch {

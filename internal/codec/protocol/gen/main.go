@@ -41,7 +41,8 @@ func generate(dir string) (map[string][]byte, error) {
 	} {
 		var s source
 		write(&s, t)
-		if files[name], err = s.format(); err != nil {
+		files[name], err = s.format()
+		if err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
 	}

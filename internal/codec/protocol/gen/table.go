@@ -88,7 +88,8 @@ func hex(digits string) int {
 }
 
 func (t *table) addRequest(r record, params, response string) (err error) {
-	if r.fields, err = t.parseFields(params, true); err != nil {
+	r.fields, err = t.parseFields(params, true)
+	if err != nil {
 		return err
 	}
 	switch {

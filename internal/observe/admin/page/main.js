@@ -9,7 +9,7 @@ import { showMaps, showMembers, showPartitions, showSlow, showState, showSummary
 /** @import { Status } from "./rates.js" */
 /** @typedef {{key: string, type: string, hash: number, partition: number, owner: string, backups: string[]}} KeyLocation */
 
-const REFRESH_MILLIS = 1000, PATIENCE_MILLIS = 10_000;
+const REFRESH_MILLIS = 1000, TIMEOUT_MILLIS = 10_000;
 
 const throughput = new Plot("throughput", [{ label: "all", colour: "blue" }, { label: "queued", colour: "orange" }], (n) => `${short(n)}/s`, "linear");
 const latency = new Plot("latency", [{ label: "median", colour: "blue" }, { label: "99th percentile", colour: "orange" }], duration, "logarithmic");
@@ -21,7 +21,7 @@ let foundPartition = -1;
 /** @type {<T>(path: string) => Promise<T>} */
 async function ask(path) {
   // The page's own URL may carry credentials, which fetch refuses.
-  const response = await fetch(new URL(path, location.origin + location.pathname), { signal: AbortSignal.timeout(PATIENCE_MILLIS) });
+  const response = await fetch(new URL(path, location.origin + location.pathname), { signal: AbortSignal.timeout(TIMEOUT_MILLIS) });
   const body = await response.json();
   if (!response.ok) throw new Error(body.error);
   return body;

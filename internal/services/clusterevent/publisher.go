@@ -1,6 +1,6 @@
-// Package news turns a member's successive views of its cluster into events and
+// Package clusterevent turns a member's successive views of its cluster into events and
 // log lines. Every member works them out for itself, so none has to be sent.
-package news
+package clusterevent
 
 import (
 	"log/slog"
@@ -50,8 +50,8 @@ type Loss struct {
 	Ranks     int
 }
 
-// Desk publishes the news. One thread at a time may call Observe.
-type Desk struct {
+// Publisher turns views into events. One thread at a time may call Observe.
+type Publisher struct {
 	Views       event.Feed[*replica.View]
 	Memberships event.Feed[Membership]
 	Migrations  event.Feed[Migration]
@@ -70,35 +70,35 @@ type Desk struct {
 }
 
 // Latest returns the last view that was not nil.
-func (d *Desk) Latest() *replica.View { return d.last.Load() }
+func (pub *Publisher) Latest() *replica.View { return pub.last.Load() }
 
 // LostPartitions counts the times that a partition lost every copy of some map.
-func (d *Desk) LostPartitions() int64 { return d.lost.Load() }
+func (pub *Publisher) LostPartitions() int64 { return pub.lost.Load() }
 
 // Observe takes the next view, which is nil while the member is in no cluster.
-func (d *Desk) Observe(view *replica.View) {
-	d.Views.Publish(view)
+func (pub *Publisher) Observe(view *replica.View) {
+	pub.Views.Publish(view)
 	if view == nil {
 		return
 	}
-	old := d.last.Swap(view)
+	old := pub.last.Swap(view)
 	if old == nil || old.Roster != view.Roster {
-		d.reportRoster(old, view)
+		pub.reportRoster(old, view)
 	}
-	defer d.reportShortfall(view, old == nil && len(view.Roster.Members) == 1)
+	defer pub.reportShortfall(view, old == nil && len(view.Roster.Members) == 1)
 	if old == nil || old.Peers != view.Peers {
-		d.runBegan = time.Now()
+		pub.runBegan = time.Now()
 		return // the tables have no common history
 	}
-	d.reportLosses(old, view)
-	d.reportMoves(old, view)
+	pub.reportLosses(old, view)
+	pub.reportMoves(old, view)
 }
 
-func (d *Desk) reportRoster(old, view *replica.View) {
+func (pub *Publisher) reportRoster(old, view *replica.View) {
 	size := len(view.Roster.Members)
 	if old == nil {
 		if size > 1 {
-			d.Logger.Info("joined a cluster", "members", size, "oldest", view.Roster.Members[0].Addr)
+			pub.Logger.Info("joined a cluster", "members", size, "oldest", view.Roster.Members[0].Addr)
 		}
 		return
 	}
@@ -107,21 +107,21 @@ func (d *Desk) reportRoster(old, view *replica.View) {
 			continue
 		}
 		if departure := view.Roster.Departure(m.UUID); departure != nil && departure.Failed && m.Ordinal != old.Self {
-			d.Logger.Warn("a member has failed", "address", m.Addr, "uuid", m.UUID.String(), "members", size)
+			pub.Logger.Warn("a member has failed", "address", m.Addr, "uuid", m.UUID.String(), "members", size)
 		} else {
-			d.Logger.Info("a member has left", "address", m.Addr, "uuid", m.UUID.String(), "members", size)
+			pub.Logger.Info("a member has left", "address", m.Addr, "uuid", m.UUID.String(), "members", size)
 		}
-		d.Memberships.Publish(Membership{view, m, false})
+		pub.Memberships.Publish(Membership{view, m, false})
 	}
 	for _, m := range view.Roster.Members {
 		if old.Roster.Find(m.UUID) == nil {
-			d.Logger.Info("a member has joined", "address", m.Addr, "uuid", m.UUID.String(), "lite", m.Lite, "members", size)
-			d.Memberships.Publish(Membership{view, m, true})
+			pub.Logger.Info("a member has joined", "address", m.Addr, "uuid", m.UUID.String(), "lite", m.Lite, "members", size)
+			pub.Memberships.Publish(Membership{view, m, true})
 		}
 	}
 }
 
-func (d *Desk) reportLosses(old, view *replica.View) {
+func (pub *Publisher) reportLosses(old, view *replica.View) {
 	if view.FailedAt <= old.Version || view.HandedOver(view.Roster.Member(view.Self)) {
 		return
 	}
@@ -129,33 +129,34 @@ func (d *Desk) reportLosses(old, view *replica.View) {
 	worst := 0
 	for p, row := range view.Rows {
 		if ranks := row.RanksLostSince(old.Version); ranks > 0 {
-			d.Losses.Publish(Loss{view, partition.ID(p), ranks})
-			if ranks > d.FewestBackups {
+			pub.Losses.Publish(Loss{view, partition.ID(p), ranks})
+			if ranks > pub.FewestBackups {
 				lost, worst = append(lost, partition.ID(p)), max(worst, ranks)
 			}
 		}
 	}
-	if d.lost.Add(int64(len(lost))); len(lost) > 0 {
+	pub.lost.Add(int64(len(lost)))
+	if len(lost) > 0 {
 		const listed = 20
-		d.Logger.Error("partitions have lost every copy of the maps that have too few backups",
+		pub.Logger.Error("partitions have lost every copy of the maps that have too few backups",
 			"backups_at_most", worst-1, "count", len(lost), "first", lost[:min(len(lost), listed)])
 	}
 }
 
-func (d *Desk) reportMoves(old, view *replica.View) {
+func (pub *Publisher) reportMoves(old, view *replica.View) {
 	run := view.Rebalance
 	if run == old.Rebalance {
 		return
 	}
 	if run.Started != old.Rebalance.Started {
 		if old.Rebalance.Pending > 0 {
-			d.Migrations.Publish(Migration{View: finished(old), Phase: Finished, Elapsed: time.Since(d.runBegan)})
+			pub.Migrations.Publish(Migration{View: finished(old), Phase: Finished, Elapsed: time.Since(pub.runBegan)})
 		}
-		d.runBegan = time.Now()
-		d.Logger.Info("moving partitions", "count", run.Done+run.Pending)
-		d.Migrations.Publish(Migration{View: view, Phase: Started})
+		pub.runBegan = time.Now()
+		pub.Logger.Info("moving partitions", "count", run.Done+run.Pending)
+		pub.Migrations.Publish(Migration{View: view, Phase: Started})
 	}
-	elapsed := time.Since(d.runBegan)
+	elapsed := time.Since(pub.runBegan)
 	for p, row := range view.Rows {
 		before := old.Rows[p]
 		if row == before || row.FailedAt > old.Version {
@@ -163,13 +164,13 @@ func (d *Desk) reportMoves(old, view *replica.View) {
 		}
 		for rank, to := range row.Replicas {
 			if from := before.Replicas[rank]; from != to {
-				d.Migrations.Publish(Migration{view, Moved, elapsed, partition.ID(p), rank, old.Roster.Member(from), view.Roster.Member(to)})
+				pub.Migrations.Publish(Migration{view, Moved, elapsed, partition.ID(p), rank, old.Roster.Member(from), view.Roster.Member(to)})
 			}
 		}
 	}
 	if run.Pending == 0 {
-		d.Logger.Info("every partition is in place", "moved", run.Done, "took", elapsed.Round(time.Millisecond))
-		d.Migrations.Publish(Migration{View: view, Phase: Finished, Elapsed: elapsed})
+		pub.Logger.Info("every partition is in place", "moved", run.Done, "took", elapsed.Round(time.Millisecond))
+		pub.Migrations.Publish(Migration{View: view, Phase: Finished, Elapsed: elapsed})
 	}
 }
 

@@ -3,7 +3,7 @@ package health
 import (
 	"testing"
 
-	"github.com/cobnut-grid/cobnut/internal/testkit/promise"
+	"github.com/cobnut-grid/cobnut/internal/testkit/apicheck"
 )
 
 func TestPromisedRoutes(t *testing.T) {
@@ -11,5 +11,5 @@ func TestPromisedRoutes(t *testing.T) {
 	for path := range answers() {
 		lines = append(lines, "GET "+prefix+path)
 	}
-	promise.Check(t, "http-health", lines)
+	apicheck.Check(t, "http-health", lines)
 }

@@ -15,12 +15,12 @@ const (
 	goroutineBytes  = 16 << 10
 )
 
-// later answers m with what work returns, on a goroutine that is charged to the connection.
-func (s *session) later(m protocol.Message, work func(context.Context) ([]byte, error)) error {
-	server, id, held := s.server, m.CorrelationID(), goroutineBytes+len(m)
-	s.conn.Hold(held)
+// answerAsync answers m with what work returns, on a goroutine that is charged to the connection.
+func (s *session) answerAsync(m protocol.Message, work func(context.Context) ([]byte, error)) error {
+	server, id, charged := s.server, m.CorrelationID(), goroutineBytes+len(m)
+	s.conn.Hold(charged)
 	started := server.slow.TryGo(func() {
-		defer s.conn.Release(held)
+		defer s.conn.Release(charged)
 		ctx, cancel := context.WithTimeout(s.ctx, server.cfg.CallTimeout)
 		defer cancel()
 		reply, err := work(ctx)
@@ -34,7 +34,7 @@ func (s *session) later(m protocol.Message, work func(context.Context) ([]byte, 
 		s.conn.Flush()
 	})
 	if !started {
-		s.conn.Release(held)
+		s.conn.Release(charged)
 		return server.rephrase(fault.Shutdown.New("the member is stopping, or too busy for this request just now"))
 	}
 	return nil
@@ -60,7 +60,7 @@ func (s *Server) rephrase(err error) error {
 // slowly is [decoded] for a request that serve may take its time over.
 func slowly[R any, P decodable[R]](s *session, m protocol.Message, serve func(context.Context, protocol.Message, P) ([]byte, error)) error {
 	m = slices.Clone(m)
-	return s.later(m, func(ctx context.Context) ([]byte, error) {
+	return s.answerAsync(m, func(ctx context.Context) ([]byte, error) {
 		return decoded(nil, m, func(_ []byte, m protocol.Message, request P) ([]byte, error) { return serve(ctx, m, request) })
 	})
 }

@@ -1,6 +1,6 @@
-// Package promise is test support. It compares public names with the lists in
+// Package apicheck is test support. It compares public names with the lists in
 // api/, where each line is promised for good.
-package promise
+package apicheck
 
 import (
 	"errors"

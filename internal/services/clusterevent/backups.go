@@ -1,4 +1,4 @@
-package news
+package clusterevent
 
 import (
 	"fmt"
@@ -20,12 +20,12 @@ type Shortfall struct {
 }
 
 // Shortfall works from the configuration, whichever maps have entries. The view may be nil.
-func (d *Desk) Shortfall(view *replica.View) Shortfall {
+func (pub *Publisher) Shortfall(view *replica.View) Shortfall {
 	if view == nil {
 		return Shortfall{}
 	}
 	wanted := 0
-	for _, backups := range d.Backups {
+	for _, backups := range pub.Backups {
 		wanted = max(wanted, backups)
 	}
 	short := Shortfall{Backups: wanted}
@@ -37,7 +37,7 @@ func (d *Desk) Shortfall(view *replica.View) Shortfall {
 	if short.Partitions == 0 {
 		return Shortfall{}
 	}
-	short.Maps, short.Cause = d.mapsAskingOver(short.Backups), causeOf(view.State, wanted)
+	short.Maps, short.Cause = pub.mapsAskingOver(short.Backups), causeOf(view.State, wanted)
 	return short
 }
 
@@ -50,12 +50,12 @@ func backupsOf(row *partition.Row) int {
 	return len(backups)
 }
 
-func (d *Desk) mapsAskingOver(backups int) string {
+func (pub *Publisher) mapsAskingOver(backups int) string {
 	const mostListed = 5
 	var asks []string
-	for _, name := range slices.Sorted(maps.Keys(d.Backups)) {
-		if d.Backups[name] > backups {
-			asks = append(asks, fmt.Sprintf("%q asks for %d", name, d.Backups[name]))
+	for _, name := range slices.Sorted(maps.Keys(pub.Backups)) {
+		if pub.Backups[name] > backups {
+			asks = append(asks, fmt.Sprintf("%q asks for %d", name, pub.Backups[name]))
 		}
 	}
 	if more := len(asks) - mostListed; more > 0 {
@@ -86,25 +86,25 @@ func causeOf(state *coordinator.State, backups int) string {
 // reportShortfall logs a shortfall when it begins, when it deepens, when it has a new
 // cause once the moves have ended, and when it is over. That of a member which has
 // just started alone is no warning, since every cluster begins so.
-func (d *Desk) reportShortfall(view *replica.View, startedAlone bool) {
+func (pub *Publisher) reportShortfall(view *replica.View, startedAlone bool) {
 	if view.Roster.Member(view.Self).Leaving {
 		return // those who stay report it
 	}
-	short, last := d.Shortfall(view), d.logged
+	short, last := pub.Shortfall(view), pub.logged
 	changed := short.Backups != last.Backups || short.Cause != last.Cause
 	switch {
 	case short.Partitions == 0 && last.Partitions > 0:
-		d.Logger.Info("every map has the backups that it asks for")
+		pub.Logger.Info("every map has the backups that it asks for")
 	case short.Partitions == 0:
 	case last.Partitions == 0 || short.Backups < last.Backups || changed && view.Rebalance.Pending == 0:
-		log := d.Logger.Warn
+		log := pub.Logger.Warn
 		if startedAlone {
-			log = d.Logger.Info
+			log = pub.Logger.Info
 		}
 		log("maps have fewer backups than they ask for",
 			"backups", short.Backups, "maps", short.Maps, "partitions", short.Partitions, "cause", short.Cause)
 	default:
 		return
 	}
-	d.logged = short
+	pub.logged = short
 }

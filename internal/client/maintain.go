@@ -8,23 +8,24 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
 )
 
-// retirement is how long a member that is leaving has to answer what it was sent.
-const retirement = 2 * time.Second
+// retireTimeout is how long a member that is leaving has to answer what it was sent.
+const retireTimeout = 2 * time.Second
 
 var errSilent = errors.New("the member has been silent for too long (hazelcast.client.heartbeat.timeout)")
 
-// keep runs for the client's life, and repairs whatever is amiss.
-func (c *Client) keep() {
+// maintain runs for the client's life, and repairs whatever is amiss.
+func (c *Client) maintain() {
 	const busyInterval = 25 * time.Millisecond
 	var foundAt time.Time
 	for {
-		connected, busy := c.tend(time.Now())
+		connected, busy := c.checkConnections(time.Now())
 		pause := c.cfg.Network.HeartbeatInterval
 		if busy {
 			pause = min(pause, busyInterval)
 		}
 		if !connected { // a member that takes the client and drops it must not make it spin
-			if pause = c.longer(0) - time.Since(foundAt); pause <= 0 {
+			pause = c.longer(0) - time.Since(foundAt)
+			if pause <= 0 {
 				if c.findCluster(c.life, false) != nil {
 					return
 				}
@@ -33,24 +34,27 @@ func (c *Client) keep() {
 		}
 		select {
 		case <-time.After(pause):
-		case <-c.wakeKeeper:
+		case <-c.wakeMaintenance:
 		case <-c.life.Done():
 			return
 		}
 	}
 }
 
-// tend reports whether there is any connection, and whether it should look again soon.
-func (c *Client) tend(now time.Time) (connected, busy bool) {
+// checkConnections reports whether there is any connection, and whether it should look again soon.
+func (c *Client) checkConnections(now time.Time) (connected, busy bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for _, n := range c.conns {
 		if n.retiredAt.IsZero() {
-			c.checkPulse(n, now)
+			c.checkHeartbeat(n, now)
 			busy = c.watch(n, now) || busy
 			busy = c.retryRefused(n, now) || busy
-		} else if busy = true; now.Sub(n.retiredAt) > retirement {
-			n.socket.Close(errLeft)
+		} else {
+			busy = true
+			if now.Sub(n.retiredAt) > retireTimeout {
+				n.socket.Close(errLeft)
+			}
 		}
 	}
 	if len(c.conns) > 0 && c.cfg.Network.SmartRouting {
@@ -59,9 +63,9 @@ func (c *Client) tend(now time.Time) (connected, busy bool) {
 	return len(c.conns) > 0, busy
 }
 
-// checkPulse needs mu. Only a ping that goes unanswered counts as silence, so a
+// checkHeartbeat needs mu. Only a ping that goes unanswered counts as silence, so a
 // pause of this process is not held against the member.
-func (c *Client) checkPulse(n *conn, now time.Time) {
+func (c *Client) checkHeartbeat(n *conn, now time.Time) {
 	cfg := &c.cfg.Network
 	if n.heard.Swap(false) {
 		n.heardAt = now
@@ -83,7 +87,7 @@ func (c *Client) checkPulse(n *conn, now time.Time) {
 func (c *Client) adopt(n *conn, welcome *protocol.ClientAuthenticationResponse) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	count, first := int(welcome.PartitionCount), c.lanes == nil
+	count, first := int(welcome.PartitionCount), c.queues == nil
 	if first {
 		c.partition(count)
 	}

@@ -16,10 +16,10 @@ import (
 
 type callers map[uuid.UUID]bool
 
-// releaseOrphanedLocks frees, in the partitions that this member owns, the locks
+// releaseAbandonedLocks frees, in the partitions that this member owns, the locks
 // of a member that has left, at once, and those of a client that has been connected
 // to no member for a while.
-func (g *Grid) releaseOrphanedLocks() {
+func (g *Grid) releaseAbandonedLocks() {
 	const retryInterval = 200 * time.Millisecond
 	interval := g.cfg.Settings.Limits.ClientCheckInterval
 	timer := time.NewTimer(interval)

@@ -1,4 +1,4 @@
-package crew_test
+package workers_test
 
 import (
 	"testing"
@@ -6,12 +6,12 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/cobnut-grid/cobnut/internal/base/crew"
+	"github.com/cobnut-grid/cobnut/internal/base/workers"
 )
 
-func TestCrewIsBoundedAndStopWaits(t *testing.T) {
+func TestGroupIsBoundedAndStopWaits(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		c, release, stopped := crew.New(2), make(chan struct{}), make(chan struct{}, 1)
+		c, release, stopped := workers.NewGroup(2), make(chan struct{}), make(chan struct{}, 1)
 		work := func() { <-release }
 		require.True(t, c.TryGo(work))
 		require.True(t, c.TryGo(work))
