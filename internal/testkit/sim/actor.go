@@ -16,12 +16,13 @@ import (
 // retryPause is the longest that a client waits before it sends a call again.
 const retryPause = second
 
-// actors are the clients that use locks, expiry and eviction.
+// actors are the clients that use locks, expiry, eviction and the queue.
 type actors struct {
 	stopping   bool
 	busy       int
 	references int64
 	locks      []*contest
+	traffic    traffic
 	// complaints count only for a key that turns out to have been promised one history.
 	complaints []complaint
 }
@@ -50,6 +51,9 @@ func (w *world) newActor(policy, p int) *actor {
 }
 
 func (w *world) startActors() {
+	if w.hasQueuers() {
+		w.startQueuers()
+	}
 	if !w.hasFeatures() {
 		return
 	}
@@ -67,6 +71,8 @@ func (w *world) startActors() {
 	filler := w.newActor(w.evictingMap(), 0)
 	filler.repeat(filler.fill)
 }
+
+func (w *world) hasQueuers() bool { return w.hasQueue() && w.story != merge }
 
 func (w *world) stopActors() {
 	w.actors.stopping = true
@@ -168,6 +174,9 @@ func (a *actor) fill(done func()) {
 func (w *world) checkFeatures() {
 	for _, c := range w.actors.locks {
 		w.checkContest(c)
+	}
+	if w.hasQueuers() {
+		w.checkTraffic()
 	}
 	for _, c := range w.actors.complaints {
 		// A backup that is out of memory is promised nothing through a crash.

@@ -9,7 +9,7 @@
 //	go test ./internal/testkit/sim -run Seeds -seed 42 -trace.events
 //
 // Besides the random calls, most runs have actors: clients that take locks, let entries
-// expire and fill a map that evicts. Their checks are beside them.
+// expire, fill a map that evicts, and use a queue. Their checks are beside them.
 //
 // The driver in node.go and member.go stands in for package cluster, and must do
 // as it does.

@@ -121,7 +121,7 @@ func (w *world) checkContest(c *contest) {
 
 // checkWaits requires that moves and graceful stops cost no waiter its place or its deadline.
 func (w *world) checkWaits(c *contest) {
-	slack := 2*retryPause + 20*w.latency + 20*w.lag
+	slack := 2*retryPause + w.hopsTime()
 	for _, wait := range c.waits {
 		first, last := wait.queued, wait.last
 		if first == nil {

@@ -12,6 +12,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/engine/replica"
 	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/internal/types/maps"
+	"github.com/cobnut-grid/cobnut/internal/types/queue"
 	"github.com/cobnut-grid/cobnut/nativemem"
 	"github.com/cobnut-grid/cobnut/partition"
 )
@@ -64,13 +65,20 @@ func (w *world) start(h *host, lite bool) {
 		i, err := strconv.Atoi(name)
 		return w.policies[i], err
 	}
-	m.registry = store.NewRegistry(store.Config{Partitions: w.partitions, KeyBytes: 1 << 10, ValueBytes: 1 << 20, ResultBytes: 1 << 20, Types: []store.Type{maps.Type(maps.Config{PolicyOf: policyOf})}})
+	m.registry = store.NewRegistry(store.Config{
+		Partitions: w.partitions, KeyBytes: 1 << 10, ValueBytes: 1 << 20, ResultBytes: 1 << 20,
+		Types: []store.Type{maps.Type(maps.Config{PolicyOf: policyOf}), queue.Type(policyOf)},
+	})
 	for i := range w.policies {
-		named, err := m.registry.Open(maps.ID, []byte(strconv.Itoa(i)))
+		typ := maps.ID
+		if w.hasQueue() && i == w.queue {
+			typ = queue.ID
+		}
+		named, err := m.registry.Open(typ, []byte(strconv.Itoa(i)))
 		if err != nil {
 			panic(err)
 		}
-		if i >= w.plainMaps {
+		if i >= w.plainMaps && typ == maps.ID {
 			named.SetInterest(store.EntryEvents | store.WithValues)
 		}
 		m.objects = append(m.objects, named)

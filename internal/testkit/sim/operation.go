@@ -9,6 +9,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/queue"
 )
 
 // connection is a client's, to one incarnation of a member.
@@ -29,6 +30,8 @@ type operation struct {
 	kind  store.Kind
 	key   key
 	terms store.Terms
+	// items are those that it adds to the queue, or has received from it.
+	items []value
 	// then, if it is set, follows the return.
 	then func(*operation)
 
@@ -50,9 +53,11 @@ func (op *operation) row() *store.Operation {
 
 func (op *operation) is(traits store.Traits) bool { return op.row().Traits&traits != 0 }
 
+func (op *operation) isOnQueue() bool { return op.kind.Type() == queue.ID }
+
 func (op *operation) String() string {
-	return fmt.Sprintf("op %d [%d, %d] at %s: %s %v: %v, saw %d, error %v",
-		op.id, op.calledAt, op.returnedAt, op.member.host.addr, op.row().Label, op.key, op.ok, op.saw, op.err)
+	return fmt.Sprintf("op %d [%d, %d] at %s: %s %v: %v, saw %d%v, error %v",
+		op.id, op.calledAt, op.returnedAt, op.member.host.addr, op.row().Label, op.key, op.ok, op.saw, op.items, op.err)
 }
 
 func (m *member) connect() *connection {
@@ -101,13 +106,16 @@ func (op *operation) start() {
 		Op:        store.Op{Kind: op.kind, Object: m.objects[op.key.policy], Key: op.key.data(), Terms: op.terms},
 		Partition: op.key.partition, Origin: op, Incarnation: op.incarnation, Cancellation: &op.cancellation,
 	}
-	if op.is(store.Stores) {
+	if op.isOnQueue() {
+		op.fillQueueOp(&c.Op)
+	} else if op.is(store.Stores) {
 		c.Value = m.encode(op.id)
 	}
-	borrowedKey, borrowedValue := c.Key, c.Value
+	borrowedKey, borrowedValue, borrowedPairs := c.Key, c.Value, c.Pairs
 	m.slots[op.key.partition].Run(&m.thread, c)
 	clear(borrowedKey) // as a read buffer would be used again
 	clear(borrowedValue)
+	clear(borrowedPairs)
 }
 
 func (*operation) Hold(*call.Call) {}
@@ -124,7 +132,9 @@ func (op *operation) Complete(_ *call.Thread, c *call.Call) {
 	}
 	if c.Result.Err == nil {
 		op.ok = c.Result.OK
-		if op.row().Reply == store.ReplyValue {
+		if op.isOnQueue() {
+			op.items = append(op.items, itemsOf(op.row().Reply, &c.Result)...)
+		} else if op.row().Reply == store.ReplyValue {
 			op.saw = decode(c.Result.Value())
 		}
 	}
@@ -135,7 +145,7 @@ func (op *operation) Complete(_ *call.Thread, c *call.Call) {
 	switch kind := fault.KindOf(op.err); kind {
 	case fault.SplitBrain, fault.NotLockOwner:
 	case fault.Timeout, fault.Indeterminate, fault.NoDataMember, fault.OutOfMemory, fault.Shutdown:
-		sentBack := kind == fault.Shutdown && op.terms.Timeout > 0 // clients send it again
+		sentBack := kind == fault.Shutdown && (op.terms.Timeout > 0 || op.isOnQueue() && op.is(store.MayWait)) // clients send it again
 		if w.story == graceful && !w.ledger.parted && !sentBack {
 			w.failf("a call failed though members only joined and stopped gracefully: %v", op)
 		}

@@ -30,7 +30,9 @@ type shape struct {
 	// run that has features, the maps of the lockers, the idlers and the fillers follow.
 	policies  []store.Policy
 	plainMaps int
-	quorum    int
+	// queue is the index of the queue's policy, which is the last, or 0 in a run without one.
+	queue  int
+	quorum int
 	// budget is the most members that may fail before the cluster is safe again.
 	budget int
 
@@ -110,7 +112,22 @@ func (s *shape) addFeatures(r *rand.Rand) {
 	s.policies = append(s.policies, locked, expiring, evicting)
 }
 
-func (s *shape) hasFeatures() bool { return len(s.policies) > s.plainMaps }
+// addQueue gives a queue to half of the runs.
+func (s *shape) addQueue(r *rand.Rand) {
+	if s.size >= largeSize || r.IntN(2) == 0 {
+		return
+	}
+	p := s.policies[0]
+	p.Capacity, p.ReadBackupData = pick[int64](r, 0, 0, 1, 4), false
+	p.Merge = pick(r, config.MergePutIfAbsent, config.MergePassThrough, config.MergeDiscard)
+	if s.story == merge {
+		p.ReadQuorum, p.WriteQuorum = 0, 0
+	}
+	s.queue, s.policies = len(s.policies), append(s.policies, p)
+}
+
+func (s *shape) hasQueue() bool    { return s.queue != 0 }
+func (s *shape) hasFeatures() bool { return len(s.policies) > s.evictingMap() }
 func (s *shape) lockedMap() int    { return s.plainMaps }
 func (s *shape) expiringMap() int  { return s.plainMaps + 1 }
 func (s *shape) evictingMap() int  { return s.plainMaps + 2 }

@@ -54,7 +54,7 @@ func TestRareSeeds(t *testing.T) {
 		"a loser takes one of its own side for a winner":      6200,
 		"a backup that missed some reads becomes the owner":   7049,
 	} {
-		assert.NoError(t, Run(seed, Options{}), story)
+		assert.NoError(t, Run(seed, Options{NoQueue: true}), story)
 	}
 }
 

@@ -12,7 +12,11 @@ import (
 // Run plays the story that seed chooses, and returns the first promise that was broken.
 func Run(seed uint64, o Options) error {
 	r := rand.New(rand.NewPCG(seed, 0))
-	w := newWorld(newShape(r), r, o)
+	s := newShape(r)
+	if !o.NoQueue {
+		s.addQueue(r)
+	}
+	w := newWorld(s, r, o)
 	w.tracef("%+v", w.shape)
 	err := w.play(func() {
 		w.assemble()
@@ -88,6 +92,12 @@ func (w *world) splitAndMerge() {
 	earlier, lone := w.callEach(sides[0][0], maps.Set, both), w.callEach(sides[0][0], maps.Set, firstOnly)
 	w.runFor(2 * ms)
 	later := w.callEach(sides[1][0], maps.Set, both)
+	var queues [2][][]value
+	if w.hasQueue() {
+		for i, side := range sides {
+			queues[i] = w.fillQueues(side[0], func() int { return pick(w.rand, 0, 1, 3, 200) })
+		}
+	}
 	nodes := [2]*node{sides[0][0].node, sides[1][0].node}
 	w.heal()
 	w.settle()
@@ -95,6 +105,12 @@ func (w *world) splitAndMerge() {
 	firstWon := !nodes[0].stopped
 	if firstWon == !nodes[1].stopped || firstWon && len(sides[0]) < len(sides[1]) || !firstWon && len(sides[1]) < len(sides[0]) {
 		w.failf("of sides of %d and %d, the first lost: %v, the second: %v", len(sides[0]), len(sides[1]), nodes[0].stopped, nodes[1].stopped)
+	}
+	if w.hasQueue() {
+		if !firstWon {
+			slices.Reverse(queues[:])
+		}
+		w.requireMergedQueues(queues[0], queues[1])
 	}
 	written := func(op *operation) value {
 		if op.err != nil {

@@ -19,13 +19,15 @@ const (
 	epoch = 50 * 365 * 24 * time.Hour
 )
 
-// Options changes a run without changing what its seed chooses.
+// Options changes a run.
 type Options struct {
 	// Trace, if it is set, is told of everything that happens.
 	Trace io.Writer
 	// ForgeBackups makes the network take the records out of every write to a
 	// backup, which then acknowledges what it does not hold.
 	ForgeBackups bool
+	// NoQueue leaves the queue out, as it was when some rare seeds were found.
+	NoQueue bool
 }
 
 // world is one run.
