@@ -61,7 +61,7 @@ func threadConfig(cfg *config.Config) opthread.Config {
 }
 
 func (m *Member) engineConfig() invoke.Config {
-	const chunkBytes = 128 << 10
+	const chunkBytes, partBytes = 128 << 10, 1 << 20
 	cfg, began := &m.cfg, time.Now()
 	engine := invoke.Config{
 		Threads: threadConfig(cfg),
@@ -82,8 +82,8 @@ func (m *Member) engineConfig() invoke.Config {
 			Publish: func(t *call.Thread, p partition.ID, of *store.Object, events store.Events) {
 				m.Grid.Hub.Publish(t, p, of, events)
 			},
-			ChunkBytes: chunkBytes,
-			Logger:     m.log,
+			ChunkBytes: chunkBytes, PartBytes: partBytes,
+			Logger: m.log,
 		},
 		EmbeddedBytes: cfg.Limits.ConnectionBytes,
 		Logger:        m.log,

@@ -114,10 +114,9 @@ func (p *Partition) open(t *call.Thread, f *follower) {
 // replicate sends the records of one operation. Many go in parts, which a follower applies
 // together. Members of level 0 cannot, so while there is one each part is a write of its own.
 func (p *Partition) replicate(t *call.Thread, object *store.Object, records store.Records) {
-	const messageBytes = 1 << 20
 	last := kindWrite
-	for len(records) > messageBytes {
-		part, rest := records.Cut(messageBytes)
+	for len(records) > p.cfg.PartBytes {
+		part, rest := records.Cut(p.cfg.PartBytes)
 		if len(rest) == 0 {
 			break
 		}

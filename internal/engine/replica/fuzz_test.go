@@ -71,7 +71,7 @@ func newPair(t testing.TB) (pair [2]*end) {
 		e.link, e.state = Link{e, partition.Member(2 - i)}, &View{State: state, Self: partition.Member(1 + i), Peers: e}
 		e.Partition = New(0, &Config{
 			Host: e, Memory: memory, Labels: len(e.registry.Labels()), CallTimeout: time.Minute, BackupTimeout: time.Minute,
-			DigestInterval: time.Second, ChunkBytes: 1, Waits: &Allowance{LimitBytes: 1 << 10}, Logger: slog.New(slog.DiscardHandler),
+			DigestInterval: time.Second, ChunkBytes: 1, PartBytes: 1, Waits: &Allowance{LimitBytes: 1 << 10}, Logger: slog.New(slog.DiscardHandler),
 		})
 		e.Wake(&e.thread)
 		object, err := e.registry.Open(maps.ID, []byte("object"))

@@ -24,6 +24,8 @@ type Config struct {
 	DigestInterval time.Duration
 	// ChunkBytes is about the most that one message of a copy carries.
 	ChunkBytes int
+	// PartBytes is the same for a write. A larger one is sent in parts.
+	PartBytes int
 	// About one write in SyncWindow waits for its asynchronous backups. Zero is none.
 	SyncWindow int
 	// Waits bounds the calls that wait in lines.

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"log/slog"
 	"math"
 	"slices"
@@ -86,7 +87,8 @@ func (w *world) start(h *host, lite bool) {
 	cfg := &replica.Config{
 		Host: m, Memory: memory, Labels: len(m.registry.Labels()), CallTimeout: 20 * second, BackupTimeout: 5 * second,
 		Waits: &replica.Allowance{LimitBytes: 1 << 20}, Publish: m.publish,
-		DigestInterval: w.digestInterval, ChunkBytes: w.chunkBytes, Logger: slog.New(slog.NewTextHandler(warnings{m}, nil)),
+		DigestInterval: w.digestInterval, ChunkBytes: w.chunkBytes, PartBytes: cmp.Or(w.partBytes, 1<<20),
+		Logger: slog.New(slog.NewTextHandler(warnings{m}, nil)),
 	}
 	for p := range w.partitions {
 		m.slots = append(m.slots, slot{replica.New(partition.ID(p), cfg), never})

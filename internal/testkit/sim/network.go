@@ -104,8 +104,8 @@ func (s *socket) Send(_ *call.Thread, head, body []byte) {
 		return
 	}
 	if w.noisy() {
-		// A call that waits for a lock has no timeout, so it counts on TCP: an answer is lost only with its link.
-		if w.hasFeatures() && (head[0] == resultKind || head[0] == bounceKind) {
+		// A call that waits in line has no timeout, so it counts on TCP: an answer is lost only with its link.
+		if (w.hasFeatures() || w.hasQueue()) && (head[0] == resultKind || head[0] == bounceKind) {
 			w.after(0, s.node.member, s.close)
 		}
 		return

@@ -36,9 +36,9 @@ type shape struct {
 	// budget is the most members that may fail before the cluster is safe again.
 	budget int
 
-	movesPerMember, chunkBytes int
-	digestInterval             time.Duration
-	starves, corrupts          bool
+	movesPerMember, chunkBytes, partBytes int
+	digestInterval                        time.Duration
+	starves, corrupts                     bool
 
 	// latency bounds a message's delay, and lag a thread's.
 	latency, lag time.Duration
@@ -123,6 +123,7 @@ func (s *shape) addQueue(r *rand.Rand) {
 	if s.story == merge {
 		p.ReadQuorum, p.WriteQuorum = 0, 0
 	}
+	s.partBytes = pick(r, 0, 1, 64)
 	s.queue, s.policies = len(s.policies), append(s.policies, p)
 }
 
