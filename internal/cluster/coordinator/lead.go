@@ -65,9 +65,7 @@ func (m *Machine) lead() {
 	m.coordinating.replan = m.coordinating.replan || d.Roster != m.state.Roster
 	m.rebalance(d)
 	grantNeeds(d)
-	if d.FailedAt > d.Confirmed && m.cfg.Quorum > 0 && m.leases.current.Covers(m.cfg.Quorum, m.now, d.FailedAt) {
-		d.Confirmed = d.FailedAt
-	}
+	d.Confirmed = max(d.Confirmed, min(m.leases.confirmed, d.FailedAt))
 
 	changed := d.rowsOwned || d.Roster != m.state.Roster || d.Header != m.state.Header || m.state.Version.Author() != m.self
 	if !changed {

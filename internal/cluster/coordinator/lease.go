@@ -43,8 +43,10 @@ type leases struct {
 	// waits as long, since an earlier run of the member may have made grants.
 	clearAt time.Duration
 	cleared partition.Version
-	current *Lease
-	stale   bool
+	// confirmed is the latest failure after which a quorum has backed a member of this side.
+	confirmed partition.Version
+	current   *Lease
+	stale     bool
 }
 
 func (l *leases) outlive(removed *peer) {
@@ -77,4 +79,26 @@ func (m *Machine) renewLease() {
 	slices.Reverse(next.cleared)
 	l.current, l.stale = next, false
 	m.out = append(m.out, next)
+	m.confirmFailures()
+}
+
+// confirmFailures runs before the owners get a new lease. Each member confirms for itself,
+// and tells the others in its heartbeats. If that were left to the coordinator:
+//  1. After a split, an owner on the majority side gets its lease, and acknowledges a write.
+//  2. A member crashes before the coordinator has that lease too, so the side is never confirmed.
+//  3. The side, now the smaller, loses the merge and the write.
+func (m *Machine) confirmFailures() {
+	l := &m.leases
+	confirm := func(failedAt partition.Version) {
+		if failedAt > max(l.confirmed, m.state.Confirmed) && l.current.Covers(m.cfg.Quorum, m.now, failedAt) {
+			l.confirmed = failedAt
+			m.beatSoon()
+		}
+	}
+	confirm(m.state.FailedAt)
+	if m.state.FailedAt > max(l.confirmed, m.state.Confirmed) {
+		for _, row := range m.state.Rows { // its owner may be backed after an earlier failure
+			confirm(row.FailedAt)
+		}
+	}
 }

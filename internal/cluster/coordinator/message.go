@@ -76,6 +76,8 @@ type Heartbeat struct {
 	Sent, Echo time.Duration
 	// Cleared is a version up to which the sender's grants to removed members have run out.
 	Cleared partition.Version
+	// Confirmed is what the sender knows of [Header.Confirmed].
+	Confirmed partition.Version `json:",omitzero"`
 }
 
 // Update takes a state of version Base, or any later one, to Version.

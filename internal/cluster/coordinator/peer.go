@@ -170,7 +170,7 @@ func (m *Machine) sendHeartbeats() {
 		p.nextBeat = m.now + heartbeatInterval
 		m.send(p.Addr, Message{Heartbeat: &Heartbeat{
 			To: p.UUID, Version: m.state.Version, Intent: m.intent, Level: m.cfg.Self.Level, Need: m.need, Unsynced: m.unsynced, Unreachable: unreachable,
-			Sent: m.now, Echo: p.sent, Cleared: m.leases.cleared,
+			Sent: m.now, Echo: p.sent, Cleared: m.leases.cleared, Confirmed: m.leases.confirmed,
 		}})
 	}
 }
@@ -188,5 +188,6 @@ func (m *Machine) onHeartbeat(p *peer, h *Heartbeat) {
 	p.hasVersion(h.Version, m.state.Version)
 	p.intent, p.level, p.need, p.unsynced, p.unreachable = p.intent|h.Intent, h.Level, h.Need, h.Unsynced, h.Unreachable
 	m.leases.stale = m.leases.stale || h.Echo > p.echo || h.Cleared > p.cleared
+	m.leases.confirmed = max(m.leases.confirmed, min(h.Confirmed, m.state.FailedAt))
 	p.sent, p.echo, p.cleared = h.Sent, max(p.echo, h.Echo), max(p.cleared, h.Cleared)
 }

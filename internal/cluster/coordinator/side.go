@@ -24,6 +24,7 @@ func (m *Machine) side() *Side {
 		return nil
 	}
 	side := m.state.side()
+	side.Confirmed = max(side.Confirmed, m.leases.confirmed)
 	side.Members = slices.DeleteFunc(side.Members, func(id Identity) bool {
 		p := m.byID[id.UUID]
 		return p != nil && p.gone

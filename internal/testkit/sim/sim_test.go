@@ -56,6 +56,7 @@ func TestRareSeeds(t *testing.T) {
 	} {
 		assert.NoError(t, Run(seed, Options{NoQueue: true}), story)
 	}
+	assert.NoError(t, Run(1995, Options{}), "a member of the majority crashes just after its first write")
 }
 
 func TestASeedAlwaysRunsTheSame(t *testing.T) {
