@@ -36,19 +36,20 @@ func TestUpgrade(t *testing.T) {
 	require.NotEmpty(t, commits)
 	for _, commit := range commits {
 		released := server.Released(t, commit)
+		lacksQueues := strings.HasPrefix(commit, lastWithoutQueues)
 		// Member 0 is the oldest, and coordinates. It goes last in one pass, and first in the other.
 		t.Run(commit[:7]+"/stops", func(t *testing.T) {
 			t.Parallel()
-			upgrade(t, released, today, []int{2, 1, 0}, true)
+			upgrade(t, released, today, []int{2, 1, 0}, true, lacksQueues)
 		})
 		t.Run(commit[:7]+"/kills", func(t *testing.T) {
 			t.Parallel()
-			upgrade(t, released, today, []int{0, 1, 2}, false)
+			upgrade(t, released, today, []int{0, 1, 2}, false, lacksQueues)
 		})
 	}
 }
 
-func upgrade(t *testing.T, from, to server.Program, order []int, graceful bool) {
+func upgrade(t *testing.T, from, to server.Program, order []int, graceful, lacksQueues bool) {
 	members := from.StartCluster(t, 3, "cobnut.memory.max.bytes=256M",
 		fmt.Sprint("cobnut.backup.digest.interval.seconds=", digestInterval.Seconds()))
 	var processes []*proc.Process
@@ -58,7 +59,7 @@ func upgrade(t *testing.T, from, to server.Program, order []int, graceful bool) 
 	client, rival := connect(t, members), connect(t, members)
 	locks, deadlines, ledger := holdLocks(t, client, rival), setDeadlines(t, client), startLedger(t, client, rival, graceful)
 
-	for _, i := range order {
+	for step, i := range order {
 		deadlines.addBrief()
 		m := members[i]
 		if graceful {
@@ -70,6 +71,11 @@ func upgrade(t *testing.T, from, to server.Program, order []int, graceful bool) 
 		m.Rejoin(t, members[(i+1)%len(members)])
 		processes = append(processes, m.Process)
 		server.AwaitSettled(t, members...)
+		if lacksQueues && step < len(order)-1 {
+			requireQueuesRefused(t, m)
+		} else {
+			requireQueuesServed(t, members)
+		}
 
 		// A digest that agrees leaves no trace to wait for. Each partition has two turns in this time.
 		time.Sleep(5 * digestInterval / 2)
@@ -84,6 +90,9 @@ func upgrade(t *testing.T, from, to server.Program, order []int, graceful bool) 
 		t.Logf("replaced member %d; %v", i, ledger)
 	}
 	locks.release()
+	if lacksQueues {
+		requireNotAdmitted(t, from, members[order[0]], members)
+	}
 }
 
 func connect(t *testing.T, members []*server.Server) *cobnut.Client {

@@ -81,12 +81,19 @@ func (s *Server) Restart(t testing.TB) {
 // Launch starts the member's process and waits until it is ready.
 func (s *Server) Launch(t testing.TB) {
 	t.Helper()
-	name := s.program.name + " at " + s.Addr()
-	s.Process = proc.Start(t, name, s.program.command(s.port, s.join, s.properties))
+	s.Spawn(t)
 	require.Eventually(t, func() bool { return s.Exited() || s.ready() },
-		startTimeout, 50*time.Millisecond, "%s is not ready", name)
-	require.False(t, s.Exited(), "%s exited during start-up", name)
+		startTimeout, 50*time.Millisecond, "%s is not ready", s.name())
+	require.False(t, s.Exited(), "%s exited during start-up", s.name())
 }
+
+// Spawn is Launch without the wait, for a member that may never be ready.
+func (s *Server) Spawn(t testing.TB) {
+	t.Helper()
+	s.Process = proc.Start(t, s.name(), s.program.command(s.port, s.join, s.properties))
+}
+
+func (s *Server) name() string { return s.program.name + " at " + s.Addr() }
 
 func (s *Server) ready() bool {
 	answer, err := s.Health(http.MethodGet, "/ready")
