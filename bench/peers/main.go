@@ -69,6 +69,7 @@ func (l *lab) run(ctx context.Context, only string) error {
 	for _, e := range []experiment{
 		{"served", l.served},
 		{"replicated", l.replicated},
+		{"queue", l.queue},
 		{"embedded", l.embedded},
 		{"footprint", l.footprint},
 		{"growth", l.growth},

@@ -77,8 +77,13 @@ func (c *contest) latency(percentile float64, of, beside *server) series {
 	return c.runs[of].latencyMicros(percentile).over(c.runs[beside].latencyMicros(percentile))
 }
 
-// field starts, fills and warms a cluster of each product. stop is never nil.
+// field is fieldFor the map's workloads.
 func (l *lab) field(ctx context.Context, members int, products ...product) (servers []*server, stop func(), _ error) {
+	return l.fieldFor(ctx, l.pipelined(0), members, products...)
+}
+
+// fieldFor starts a cluster of each product, and fills and warms it for w. stop is never nil.
+func (l *lab) fieldFor(ctx context.Context, w load.Workload, members int, products ...product) (servers []*server, stop func(), _ error) {
 	stop = func() {
 		for _, s := range servers {
 			s.stop()
@@ -94,7 +99,7 @@ func (l *lab) field(ctx context.Context, members int, products ...product) (serv
 			err = s.awaitBalance(ctx, members)
 		}
 		if err == nil {
-			err = l.prepare(ctx, s, l.pipelined(0))
+			err = l.prepare(ctx, s, w)
 		}
 		if err != nil {
 			return servers, stop, err

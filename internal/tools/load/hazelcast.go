@@ -36,6 +36,10 @@ type gridMember struct {
 
 // Connect implements [Target].
 func (g *Grid) Connect(ctx context.Context, n int) (*net.TCPConn, Session, error) {
+	return g.connect(ctx, n)
+}
+
+func (g *Grid) connect(ctx context.Context, n int) (*net.TCPConn, *gridSession, error) {
 	if g.members == nil {
 		if err := g.discover(ctx); err != nil {
 			return nil, nil, err
@@ -189,7 +193,9 @@ func (s *gridSession) Parse(in []byte) (r Reply, consumed int, err error) {
 	r.Slot = int(m.CorrelationID())
 	switch m.Type() {
 	case protocol.MapSet + 1:
-	case protocol.MapGet + 1:
+	case protocol.QueueOffer + 1:
+		r.Err = offerError(m)
+	case protocol.MapGet + 1, protocol.QueuePoll + 1:
 		var value serial.Data
 		value, err = protocol.DecodeDataResponse(m)
 		if value != nil {

@@ -24,6 +24,8 @@ type Workload struct {
 	Connections, Depth, Threads int
 	// Keys is the number of distinct keys, each 16 bytes long.
 	Keys int
+	// Backlog is how many more times than once Fill sets each key. It is for [Queues].
+	Backlog int
 	// Zipf skews the choice of keys, with an exponent below 1 such as 0.99. At 0 all are equally likely.
 	Zipf       float64
 	ValueBytes int
@@ -45,6 +47,8 @@ func (w *Workload) Check() error {
 		return errors.New("connections, depth, threads and keys must each be at least 1")
 	case w.Keys > maxKeys:
 		return fmt.Errorf("there can be at most %d keys", maxKeys)
+	case w.Backlog < 0 || w.Backlog >= maxKeys/w.Keys && w.Backlog > 0:
+		return fmt.Errorf("the backlog must not be negative, or more than %d items in all", maxKeys)
 	case !(w.Zipf >= 0 && w.Zipf < 1):
 		return errors.New("the Zipf exponent must be at least 0 and below 1")
 	case !(w.ReadShare >= 0 && w.ReadShare <= 1):
@@ -174,15 +178,15 @@ func (g *Generator) Close() {
 // Done counts the requests that the present Fill or Run has finished. Any goroutine may call it.
 func (g *Generator) Done() int64 { return g.done.Load() }
 
-// Fill sets every key once, as fast as it can.
+// Fill sets every key once, and Backlog times more, as fast as it can.
 func (g *Generator) Fill(ctx context.Context) error {
 	g.assignKeys()
 	r, err := g.each(func(t *thread) (*Result, error) { return t.run(ctx, filling) })
 	if err == nil && r.Failed > 0 {
 		err = fmt.Errorf("%d sets failed, the first with: %w", r.Failed, r.FirstFailure)
 	}
-	if err == nil && r.Requests != int64(g.Keys) {
-		err = fmt.Errorf("the connections reach the owners of only %d of the %d keys; use at least one for each member", r.Requests, g.Keys)
+	if err == nil && r.Requests != int64(g.Keys*(1+g.Backlog)) {
+		err = fmt.Errorf("the connections reach the owners of only %d of the %d keys; use at least one for each member", r.Requests/int64(1+g.Backlog), g.Keys)
 	}
 	return err
 }
@@ -191,7 +195,8 @@ func (g *Generator) Fill(ctx context.Context) error {
 func (g *Generator) assignKeys() {
 	var key keyBuffer
 	next := 0
-	for k := range g.Keys {
+	for i := range g.Keys * (1 + g.Backlog) {
+		k := i % g.Keys
 		for range g.Connections {
 			c := g.threads[next%g.Threads].conns[next/g.Threads]
 			next = (next + 1) % g.Connections

@@ -99,3 +99,24 @@ func TestBadWorkloadsAreRefused(t *testing.T) {
 		require.ErrorContains(t, w.Check(), name)
 	}
 }
+
+func TestOffersAndPollsQueues(t *testing.T) {
+	const backlog, capacity = 20, 30
+	m := wiretest.Start(t, func(cfg *config.Config) { cfg.Queues = map[string]config.Queue{"default": {MaxSize: capacity}} })
+	w := workload()
+	w.Keys, w.Backlog = 1, backlog
+	g, err := load.Open(t.Context(), &load.Queues{Grid: load.Grid{Addr: m.Addr(), ClusterName: "dev"}}, w)
+	require.NoError(t, err)
+	t.Cleanup(g.Close)
+	require.NoError(t, g.Fill(t.Context()))
+
+	g.ReadShare = 0
+	r := run(t, g)
+	require.EqualValues(t, capacity-backlog-1, r.Requests-r.Failed)
+	require.ErrorContains(t, r.FirstFailure, "full")
+
+	g.ReadShare = 1
+	r = run(t, g)
+	require.EqualValues(t, capacity, r.Requests-r.Misses)
+	require.Zero(t, r.Wrong+r.Failed)
+}
