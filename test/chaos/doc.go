@@ -9,6 +9,10 @@
 // In freeze-locks the clients behave as the official ones do, and also take locks.
 // There a call must take effect before its caller hears of its failure, or never.
 //
+// In queue, producers and consumers work through graceful stops, joins and kills. Each
+// producer's order must be kept, and no item handed out twice. Only after a kill may
+// acknowledged items be missing, and no more than there were consuming calls in doubt.
+//
 // Each member has a network namespace, joined to the others and to nothing else.
 // That takes root, iproute2, nftables and nsenter. Without them the members share
 // loopback, and the scenarios that split the network are skipped.

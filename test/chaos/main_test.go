@@ -48,6 +48,10 @@ func TestChaos(t *testing.T) {
 		t.Parallel()
 		testFreezeWithLocks(t, binary)
 	})
+	t.Run("queue", func(t *testing.T) {
+		t.Parallel()
+		testQueues(t, binary)
+	})
 	for _, s := range scenarios() {
 		t.Run(s.name, func(t *testing.T) {
 			t.Parallel()
