@@ -27,7 +27,7 @@ type Config struct {
 	Queues map[string]Queue
 	// Executors does the same for executors.
 	Executors map[string]Executor
-	// SplitBrainProtections are what maps refer to by name.
+	// SplitBrainProtections are what maps and queues refer to by name.
 	SplitBrainProtections map[string]SplitBrainProtection
 
 	Network         Network

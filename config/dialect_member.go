@@ -29,6 +29,9 @@ func loadMember(h host, path string, properties []string) (Config, Report, error
 			for _, name := range slices.Sorted(maps.Keys(cfg.Maps)) {
 				errs = append(errs, blame(l.entries["hz.map."+quoted(name)].at, cfg.checkMap(name, cfg.Maps[name])))
 			}
+			for _, name := range slices.Sorted(maps.Keys(cfg.Queues)) {
+				errs = append(errs, blame(l.entries["hz.queue."+quoted(name)].at, cfg.checkQueue(name, cfg.Queues[name])))
+			}
 			if err := errors.Join(errs...); err != nil {
 				return err
 			}
@@ -42,6 +45,7 @@ func loadMember(h host, path string, properties []string) (Config, Report, error
 const (
 	withoutEncryption = "traffic is not encrypted. Carry it over a private network or a tunnel, and switch this off"
 	withoutDisk       = "data is kept in memory only. Rely on backups, and switch this off"
+	withoutStore      = "nothing would be loaded or stored. Do that in the application, and switch this off"
 	withoutWAN        = "nothing is copied to other clusters. Copy it in the application, and remove this"
 	withoutJava       = "it runs no Java classes. Do this in the application, and remove it here"
 	withoutDiscovery  = "members would not find each other. Switch it off, and list them, or a DNS name for them all, in network.join.tcp-ip.member-list"
@@ -51,11 +55,12 @@ const (
 func memberSchema() *rule {
 	sample := Default()
 	sample.Maps, sample.Executors = map[string]Map{anyName: {}}, map[string]Executor{anyName: {}}
+	sample.Queues = map[string]Queue{anyName: {}}
 	sample.SplitBrainProtections = map[string]SplitBrainProtection{anyName: {}}
 	root := newSchema("hz", sample.allProperties(""))
 
 	root.add(readIgnored, `license-key instance-name management-center durable-executor-service scheduled-executor-service
-		cardinality-estimator queue multimap replicatedmap cache list set topic reliable-topic ringbuffer flake-id-generator
+		cardinality-estimator multimap replicatedmap cache list set topic reliable-topic ringbuffer flake-id-generator
 		listeners serialization member-attributes user-code-deployment crdt-replication pn-counter cp-subsystem metrics sql
 		auditlog instance-tracking jet local-device dynamic-configuration integrity-checker data-connection tpc
 		user-code-namespaces rest vector-collection`)
@@ -90,17 +95,28 @@ func memberSchema() *rule {
 		partition-attributes user-code-namespace merge-policy.batch-size near-cache.name`)
 	m.addValues(readValue, "eviction.comparator-class-name near-cache.eviction.comparator-class-name")
 	m.add(refuseIfEnabled(withoutDisk), "hot-restart data-persistence tiered-store")
-	m.add(refuseIfPresent("nothing would be loaded or stored. Do that in the application, and switch this off"), "map-store")
+	m.add(refuseIfPresent(withoutStore), "map-store")
 	m.add(refuseIfPresent(withoutWAN), "wan-replication-ref")
+
+	addQueue(root)
 
 	executor := root.at("executor-service." + anyName)
 	executor.add(readIgnored, "statistics-enabled user-code-namespace")
-	executor.add(refuseIfPresent("only maps are protected. Remove this"), "split-brain-protection-ref")
+	executor.add(refuseIfPresent("only maps and queues are protected. Remove this"), "split-brain-protection-ref")
 
 	protection := root.at("split-brain-protection." + anyName)
 	protection.add(readIgnored, "listeners member-count-split-brain-protection recently-active-split-brain-protection probabilistic-split-brain-protection")
 	protection.add(refuseIfPresent("it counts members. Set minimum-cluster-size, and remove this"), "function-class-name")
 	return root
+}
+
+func addQueue(root *rule) {
+	queue := root.at("queue." + anyName)
+	queue.at("merge-policy").text = "class-name"
+	queue.add(readIgnored, "statistics-enabled empty-queue-ttl item-listeners user-code-namespace merge-policy.batch-size")
+	queue.add(refuseIfPresent(withoutStore), "queue-store")
+	queue.add(refuseIfPresent("it runs no Java classes, so items would come out in the order that they went in. "+
+		"Use a queue for each priority, and remove this"), "priority-comparator-class-name")
 }
 
 func addNativeMemory(root *rule) {

@@ -72,6 +72,7 @@ func shop() Config {
 	orders.SplitBrainProtection, orders.Eviction, orders.Merge = "three", Eviction{Policy: EvictLRU, Size: 1000}, MergeDiscard
 	orders.NearCache.Enabled, orders.NearCache.MaxIdle = true, 30*time.Second
 	c.Maps = map[string]Map{"default": doubled, "plain": DefaultMap(), "eu.orders*": orders}
+	c.Queues = map[string]Queue{"jobs": {MaxSize: 10, BackupCount: 1, Merge: MergePassThrough}}
 	c.Executors = map[string]Executor{"default": pool}
 	c.SplitBrainProtections = map[string]SplitBrainProtection{"three": {Enabled: true, MinimumClusterSize: 3}}
 	c.Security.Users, c.Security.MemberSecret = map[string]User{"app.one": {Password: "007"}}, "walnut"
@@ -101,7 +102,7 @@ func TestLoadReadsBothFormatsHoweverTheyWereSaved(t *testing.T) {
 			cfg, report := mustLoad(t, saved)
 			require.Equal(t, shop(), cfg, "%s, %s", name, form)
 			require.Len(t, report.Warnings, 1)
-			require.Regexp(t, "does not implement: .*queue, app.colour$", report.Warnings[0])
+			require.Regexp(t, "does not implement: .*queue.\\*.empty-queue-ttl, app.colour$", report.Warnings[0])
 		}
 	}
 	cfg, _ := mustLoad(t, strings.NewReplacer("UTF-8", "ISO-8859-1", "é", "\xe9").Replace(testdata(t, "shop.xml")))
@@ -294,15 +295,15 @@ security: {enabled: false, `+simpleRealm+"}")
 func TestLoadLimits(t *testing.T) {
 	const limit = 4 << 20
 	mustLoad(t, "map: #"+strings.Repeat(" ", limit-6))
-	laughs := "queue:\n  a0: &a0 [x, x]\n"
+	laughs := "list:\n  a0: &a0 [x, x]\n"
 	for i := range 40 {
 		laughs += fmt.Sprintf("  a%d: &a%[1]d [*a%d, *a%[2]d]\n", i+1, i)
 	}
 	for _, c := range [][2]string{
 		{"#" + strings.Repeat(" ", limit), "4 MiB at most"},
-		{"queue: " + strings.Repeat("[", 65) + strings.Repeat("]", 65), "64 levels"},
+		{"list: " + strings.Repeat("[", 65) + strings.Repeat("]", 65), "64 levels"},
 		{"<hazelcast>" + strings.Repeat("<a>", 64), "64 levels"},
-		{"queue: &a [*a]", "64 levels"},
+		{"list: &a [*a]", "64 levels"},
 		{laughs, "expands to more than"},
 		{"cluster-name: " + strings.Repeat("${big}", 1000), "expands to more than"},
 		{`<!DOCTYPE hazelcast [<!ENTITY e SYSTEM "other">]><hazelcast>&e;</hazelcast>`, "DOCTYPE"},
@@ -319,7 +320,7 @@ func TestLoadLimitsAtTheirEdges(t *testing.T) {
 		files func(n int) files
 	}{
 		"settings are nested more than 64": {64, func(n int) files {
-			return files{"0": "queue: " + strings.Repeat("[", n) + strings.Repeat("]", n)}
+			return files{"0": "list: " + strings.Repeat("[", n) + strings.Repeat("]", n)}
 		}},
 		"imports are nested more than 64": {64, func(n int) files {
 			chain := files{fmt.Sprint(n - 1): "map:"}
@@ -332,7 +333,7 @@ func TestLoadLimitsAtTheirEdges(t *testing.T) {
 			return files{"0": importing, "1": "map: #" + strings.Repeat(" ", n-len("map: #"))}
 		}},
 		"expands to more than 32 MiB": {31, func(n int) files { // and the nodes' own bytes
-			return files{"0": "queue: [&a " + strings.Repeat("x", 1<<20) + strings.Repeat(", *a", n-1) + "]"}
+			return files{"0": "list: [&a " + strings.Repeat("x", 1<<20) + strings.Repeat(", *a", n-1) + "]"}
 		}},
 	} {
 		_, _, err := loadMember(c.files(c.edge).host(), "0", nil)
@@ -458,14 +459,14 @@ func TestLoadReadsThisHostsFilesAndVariablesAndLogsWhatItIgnores(t *testing.T) {
 	t.Chdir(t.TempDir())
 	t.Setenv("HZ_CLUSTERNAME", "member")
 	t.Setenv("HZCLIENT_CLUSTERNAME", "client")
-	require.NoError(t, os.WriteFile("hazelcast.yaml", []byte("{lite-member: {enabled: true}, queue: {q: {max-size: 1}}}"), 0o600))
+	require.NoError(t, os.WriteFile("hazelcast.yaml", []byte("{lite-member: {enabled: true}, list: {q: {max-size: 1}}}"), 0o600))
 	require.NoError(t, os.WriteFile("hazelcast-client.yaml", []byte("network: {cluster-members: [a]}"), 0o600))
 
 	member, err := Load("")
 	require.NoError(t, err)
 	require.Equal(t, "member", member.ClusterName)
 	require.True(t, member.Lite)
-	require.Contains(t, logged.String(), "queue")
+	require.Contains(t, logged.String(), "list")
 
 	client, err := LoadClient("")
 	require.NoError(t, err)

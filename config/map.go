@@ -49,10 +49,15 @@ const (
 
 const maxBackups = partition.MaxReplicas - 1
 
-func (m *Map) properties() []property {
-	merge := choice(&m.Merge, "PutIfAbsentMergePolicy", "LatestUpdateMergePolicy", "PassThroughMergePolicy", "DiscardMergePolicy")
+// mergePolicy binds a policy's class name, with or without its package.
+func mergePolicy(target *MergePolicy) field {
+	merge := choice(target, "PutIfAbsentMergePolicy", "LatestUpdateMergePolicy", "PassThroughMergePolicy", "DiscardMergePolicy")
 	setMerge := merge.set
 	merge.set = func(text string) error { return setMerge(strings.TrimPrefix(text, "com.hazelcast.spi.merge.")) }
+	return merge
+}
+
+func (m *Map) properties() []property {
 	// The near cache's come first, since some of their names end in those of the map's.
 	return slices.Concat(m.NearCache.memberProperties(), m.Eviction.properties(), []property{
 		{"time-to-live-seconds", duration(&m.TimeToLive, time.Second, 0)},
@@ -60,20 +65,25 @@ func (m *Map) properties() []property {
 		{"backup-count", number(&m.BackupCount, 0, maxBackups)},
 		{"async-backup-count", number(&m.AsyncBackupCount, 0, maxBackups)},
 		{"read-backup-data", boolean(&m.ReadBackupData)},
-		{"merge-policy.class-name", merge},
+		{"merge-policy.class-name", mergePolicy(&m.Merge)},
 		{"split-brain-protection-ref", text(&m.SplitBrainProtection, 0, 255)},
 	})
 }
 
 func (c *Config) checkMap(name string, m Map) error {
-	if n := m.BackupCount + m.AsyncBackupCount; n > maxBackups {
-		return fmt.Errorf("map %q has %d backups in all, and may have %d", name, n, maxBackups)
-	}
 	if err := cmp.Or(m.Eviction.check(), m.NearCache.checkOnMember()); err != nil {
 		return fmt.Errorf("map %q: %w", name, err)
 	}
-	if _, ok := c.SplitBrainProtections[m.SplitBrainProtection]; !ok && m.SplitBrainProtection != "" {
-		return fmt.Errorf("map %q refers to the split-brain protection %q, which is not configured", name, m.SplitBrainProtection)
+	return c.checkSafeguards("map", name, m.BackupCount+m.AsyncBackupCount, m.SplitBrainProtection)
+}
+
+// checkSafeguards checks the settings that maps and queues share.
+func (c *Config) checkSafeguards(noun, name string, backups int, protection string) error {
+	if backups > maxBackups {
+		return fmt.Errorf("%s %q has %d backups in all, and may have %d", noun, name, backups, maxBackups)
+	}
+	if _, ok := c.SplitBrainProtections[protection]; !ok && protection != "" {
+		return fmt.Errorf("%s %q refers to the split-brain protection %q, which is not configured", noun, name, protection)
 	}
 	return nil
 }

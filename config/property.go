@@ -138,5 +138,8 @@ func (c *Config) Validate() error {
 	for _, name := range slices.Sorted(maps.Keys(c.Maps)) {
 		errs = append(errs, c.checkMap(name, c.Maps[name]))
 	}
+	for _, name := range slices.Sorted(maps.Keys(c.Queues)) {
+		errs = append(errs, c.checkQueue(name, c.Queues[name]))
+	}
 	return errors.Join(append(errs, c.Cluster.check(), c.NearCacheUpkeep.check())...)
 }

@@ -17,6 +17,7 @@ import (
 func memberWithEntries() Config {
 	c := Default()
 	c.Maps = map[string]Map{"NAME": DefaultMap()}
+	c.Queues = map[string]Queue{"NAME": DefaultQueue()}
 	c.Executors = map[string]Executor{"NAME": DefaultExecutor()}
 	c.SplitBrainProtections = map[string]SplitBrainProtection{"NAME": defaultProtection()}
 	c.Security.Users = map[string]User{"NAME": {}}

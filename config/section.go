@@ -68,6 +68,7 @@ type named[T any] struct {
 func (c *Config) sections() []section {
 	return []section{
 		named[Map]{"hz.map.", &c.Maps, DefaultMap(), (*Map).properties},
+		named[Queue]{"hz.queue.", &c.Queues, DefaultQueue(), (*Queue).properties},
 		named[Executor]{"hz.executor-service.", &c.Executors, DefaultExecutor(), (*Executor).properties},
 		named[User]{"cobnut.security.user.", &c.Security.Users, User{}, (*User).properties},
 		named[SplitBrainProtection]{"hz.split-brain-protection.", &c.SplitBrainProtections, defaultProtection(), (*SplitBrainProtection).properties},

@@ -49,6 +49,8 @@
   </split-brain-protection>
   <queue name="jobs">
     <max-size>10</max-size>
+    <empty-queue-ttl>60</empty-queue-ttl>
+    <merge-policy>PassThroughMergePolicy</merge-policy>
   </queue>
   <security enabled="true">
     <client-authentication realm="people"/>

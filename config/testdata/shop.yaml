@@ -54,6 +54,9 @@ hazelcast:
   queue:
     jobs:
       max-size: 10
+      empty-queue-ttl: 60
+      merge-policy:
+        class-name: PassThroughMergePolicy
   security:
     enabled: true
     client-authentication:

@@ -35,7 +35,7 @@ func draining(stop func(context.Context)) func(context.Context) {
 func (m *Member) startEvents(context.Context) error {
 	m.ClusterEvents.Logger = m.log
 	m.ClusterEvents.FewestBackups, _ = backupRange(&m.cfg)
-	m.ClusterEvents.Backups = backupsByMap(&m.cfg)
+	m.ClusterEvents.Backups, m.ClusterEvents.QueueBackups = backupsByMap(&m.cfg), backupsByQueue(&m.cfg)
 	m.Events = event.NewStripes(eventConfig(&m.cfg, m.log))
 	m.onStop(draining(m.Events.Stop))
 	return nil

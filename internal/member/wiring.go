@@ -107,9 +107,20 @@ func backupsByMap(cfg *config.Config) map[string]int {
 	return backups
 }
 
-// backupRange returns the fewest and the most backups that any map can have.
+// backupsByQueue is backupsByMap for queues. It leaves out the implicit default, which asks for
+// its backup on first use (see [coordinator.Need]), so that a cluster with no queues pays nothing.
+func backupsByQueue(cfg *config.Config) map[string]int {
+	backups := map[string]int{}
+	for name, q := range cfg.Queues {
+		backups[name] = q.BackupCount + q.AsyncBackupCount
+	}
+	return backups
+}
+
+// backupRange returns the fewest and the most backups that any map or configured queue can have.
 func backupRange(cfg *config.Config) (fewest, most int) {
 	counts := slices.Collect(stdmaps.Values(backupsByMap(cfg)))
+	counts = slices.AppendSeq(counts, stdmaps.Values(backupsByQueue(cfg)))
 	return slices.Min(counts), slices.Max(counts)
 }
 

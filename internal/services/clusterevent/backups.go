@@ -11,7 +11,7 @@ import (
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
-// Shortfall describes the backups that maps ask for and do not have. It is zero if there are none.
+// Shortfall describes the backups that maps and configured queues ask for and do not have. It is zero if there are none.
 type Shortfall struct {
 	// Partitions counts those that lack a backup, and Backups is how many the worst of them has.
 	Partitions, Backups int
@@ -28,6 +28,9 @@ func (pub *Publisher) Shortfall(view *replica.View) Shortfall {
 	for _, backups := range pub.Backups {
 		wanted = max(wanted, backups)
 	}
+	for _, backups := range pub.QueueBackups {
+		wanted = max(wanted, backups)
+	}
 	short := Shortfall{Backups: wanted}
 	for _, row := range view.Rows {
 		if has := backupsOf(row); has < wanted && row.Replicas.Owner() != 0 {
@@ -37,7 +40,7 @@ func (pub *Publisher) Shortfall(view *replica.View) Shortfall {
 	if short.Partitions == 0 {
 		return Shortfall{}
 	}
-	short.Maps, short.Cause = pub.mapsAskingOver(short.Backups), causeOf(view.State, wanted)
+	short.Maps, short.Cause = pub.askingOver(short.Backups), causeOf(view.State, wanted)
 	return short
 }
 
@@ -50,12 +53,17 @@ func backupsOf(row *partition.Row) int {
 	return len(backups)
 }
 
-func (pub *Publisher) mapsAskingOver(backups int) string {
+func (pub *Publisher) askingOver(backups int) string {
 	const mostListed = 5
 	var asks []string
 	for _, name := range slices.Sorted(maps.Keys(pub.Backups)) {
 		if pub.Backups[name] > backups {
 			asks = append(asks, fmt.Sprintf("%q asks for %d", name, pub.Backups[name]))
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(pub.QueueBackups)) {
+		if pub.QueueBackups[name] > backups {
+			asks = append(asks, fmt.Sprintf("the queue %q asks for %d", name, pub.QueueBackups[name]))
 		}
 	}
 	if more := len(asks) - mostListed; more > 0 {

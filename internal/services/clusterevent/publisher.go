@@ -57,11 +57,11 @@ type Publisher struct {
 	Migrations  event.Feed[Migration]
 	Losses      event.Feed[Loss]
 
-	// FewestBackups is that of the least protected map in the configuration.
+	// FewestBackups is that of the least protected map or queue in the configuration.
 	FewestBackups int
-	// Backups is what each name or pattern of the configuration asks for.
-	Backups map[string]int
-	Logger  *slog.Logger
+	// Backups is what each map's name or pattern in the configuration asks for, and QueueBackups each queue's.
+	Backups, QueueBackups map[string]int
+	Logger                *slog.Logger
 
 	last     atomic.Pointer[replica.View]
 	lost     atomic.Int64
