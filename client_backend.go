@@ -21,6 +21,7 @@ type clientBackend struct {
 func (c *Client) backend() backend { return clientBackend{c.inner, c} }
 
 func (b clientBackend) calls() *local.Pool                        { return &b.Local }
+func (clientBackend) canWithdraw() bool                           { return false }
 func (b clientBackend) events() *event.Stripes                    { return b.Events }
 func (b clientBackend) open(o grid.Object) (*store.Object, error) { return b.Open(o) }
 

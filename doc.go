@@ -3,10 +3,10 @@
 //
 // [Start] runs a member, which also serves the official Hazelcast clients on its
 // port, and [Connect] makes a client. Either is a [Grid], on which [MapOf],
-// [TopicOf] and [ExecutorOf] open typed objects.
+// [QueueOf], [TopicOf] and [ExecutorOf] open typed objects.
 //
 // Every type but [Pipeline] may be used from any goroutine. On a member, a call whose
 // partition is idle runs on the calling goroutine; otherwise it is queued for that
 // partition's thread. When a call's context ends the caller stops waiting, but the
-// call may still take effect.
+// call may still take effect; a [Queue] is stricter.
 package cobnut

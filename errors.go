@@ -22,7 +22,7 @@ var (
 	ErrTimeout error = fault.Timeout
 	// ErrNoDataMember means that every member is a lite one.
 	ErrNoDataMember error = fault.NoDataMember
-	// ErrSplitBrain means that the cluster is too small for the map's
+	// ErrSplitBrain means that the cluster is too small for the map's or the queue's
 	// split-brain protection, and the call did not run.
 	ErrSplitBrain error = fault.SplitBrain
 	// ErrResultTooLarge means that a result is over the limit of one message.
@@ -31,7 +31,7 @@ var (
 	ErrOverload error = fault.Overload
 	// ErrNotLockOwner means that the context of an Unlock does not hold the lock.
 	ErrNotLockOwner error = fault.NotLockOwner
-	// ErrDestroyed means that the map was destroyed while the call waited for a lock.
+	// ErrDestroyed means that the map or the queue was destroyed while the call waited.
 	ErrDestroyed error = fault.Destroyed
 	// ErrNoHandler means that the member was not given the processor or the task.
 	ErrNoHandler error = fault.NoHandler

@@ -19,10 +19,12 @@ type Grid interface {
 	backend() backend
 }
 
-// backend is all that [Map], [Topic] and [Executor] need of a Grid. It deals in serialized data.
+// backend is all that [Map], [Queue], [Topic] and [Executor] need of a Grid. It deals in serialized data.
 type backend interface {
 	// calls runs operations.
 	calls() *local.Pool
+	// canWithdraw reports whether a call that waits on a member can be taken back.
+	canWithdraw() bool
 	// events are the threads that call listeners.
 	events() *event.Stripes
 	// open lists an object, and returns what its operations name, if it has any.

@@ -18,6 +18,7 @@ type memberBackend struct{ *member.Member }
 func (m *Member) backend() backend { return memberBackend{m.inner} }
 
 func (b memberBackend) calls() *local.Pool     { return &b.Engine.Local }
+func (memberBackend) canWithdraw() bool        { return true }
 func (b memberBackend) events() *event.Stripes { return b.Events }
 
 func (b memberBackend) open(o grid.Object) (*store.Object, error) {

@@ -13,11 +13,12 @@ type ObjectKind string
 // The kinds that Cobnut implements.
 const (
 	KindMap      ObjectKind = grid.MapService
+	KindQueue    ObjectKind = grid.QueueService
 	KindTopic    ObjectKind = grid.TopicService
 	KindExecutor ObjectKind = grid.ExecutorService
 )
 
-// Object is a map, a topic or an executor that somebody has opened and nobody has destroyed since.
+// Object is a map, a queue, a topic or an executor that somebody has opened and nobody has destroyed since.
 type Object struct {
 	Kind ObjectKind
 	Name string

@@ -4,6 +4,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
 	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/internal/types/maps"
+	"github.com/cobnut-grid/cobnut/internal/types/queue"
 	"github.com/cobnut-grid/cobnut/internal/types/topic"
 )
 
@@ -63,6 +64,9 @@ func (c *Client) appendOp(dst []byte, v *invocation) []byte {
 	case maps.IsLocked:
 		return (&protocol.MapIsLockedRequest{Name: name, Key: op.Key}).Append(dst, id, p)
 	default:
+		if op.Kind.Type() == queue.ID {
+			return appendQueueOp(dst, v)
+		}
 		return c.bulkRequest(op, name).Append(dst, id, p)
 	}
 }

@@ -50,6 +50,7 @@ type invocation struct {
 	turn     uint64 // the send queue's, if the send queue counts it as in flight
 	tries    int
 	deadline time.Time // set when it first waits
+	sentAt   time.Time // of its latest try, if it blocks
 	cause    error     // why it last waited
 	inDoubt  bool      // an earlier try may have had an effect
 }

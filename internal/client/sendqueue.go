@@ -11,7 +11,6 @@ import (
 
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
-	"github.com/cobnut-grid/cobnut/internal/types/maps"
 )
 
 // longestHold bounds the wait for a send queue's calls in flight. One of them may be
@@ -34,7 +33,9 @@ type sendQueue struct {
 	holdUntil time.Time
 	expires   time.Time // no deadline in waiting is earlier
 	closed    bool
-	_         cpu.CacheLinePad
+	// mayWithdraw is set while one of those waiting is withdrawable.
+	mayWithdraw bool
+	_           cpu.CacheLinePad
 }
 
 func (c *Client) queueOf(v *invocation) *sendQueue {
@@ -44,9 +45,9 @@ func (c *Client) queueOf(v *invocation) *sendQueue {
 	return &c.queues[v.partition]
 }
 
-// ordered leaves out tasks and locks, which may take any time.
+// ordered leaves out tasks and calls that block, which may take any time.
 func (v *invocation) ordered() bool {
-	return v.partition != noPartition && v.call != nil && v.call.Kind != maps.TryLock
+	return v.partition != noPartition && v.call != nil && !v.blocks()
 }
 
 // start sees to it that v finishes. It returns the connection to flush, if any,
@@ -80,6 +81,8 @@ func (q *sendQueue) send(conn *conn, v *invocation, message []byte) (sent, alone
 	ordered := v.ordered()
 	if ordered {
 		v.turn = q.turn + 1
+	} else if v.blocks() {
+		v.sentAt = time.Now()
 	}
 	sent, alone = conn.send(v, message)
 	switch {
@@ -119,8 +122,9 @@ func (c *Client) noteReturned(v *invocation) {
 // retry puts v back in its send queue, which pauses for longer with each try.
 func (c *Client) retry(t *call.Thread, v *invocation, cause error) {
 	const mostDoublings = 20
-	v.cause, v.tries = cause, v.tries+1
 	now := time.Now()
+	v.noteSentBack(now, c.cfg.Calls.RetryPause)
+	v.cause, v.tries = cause, v.tries+1
 	if !v.deadline.IsZero() && now.After(v.deadline) {
 		c.noteReturned(v)
 		c.giveUp(t, v, c.timeout(v))
@@ -157,6 +161,7 @@ func (c *Client) holdAndUnlock(t *call.Thread, q *sendQueue, v *invocation) {
 		q.expires = v.deadline
 	}
 	q.waiting = append(q.waiting, v)
+	q.mayWithdraw = q.mayWithdraw || v.withdrawable()
 	q.mu.Unlock()
 	if first {
 		c.wakeSender.raise()
@@ -173,10 +178,14 @@ func (c *Client) sendWaiting() {
 		for i := range c.queues {
 			q := &c.queues[i]
 			q.mu.Lock()
+			withdrawn := q.takeWithdrawn()
 			c.release(&t, q, now)
 			expired := q.expire(now)
 			waiting = waiting || len(q.waiting) > 0
 			q.mu.Unlock()
+			for _, v := range withdrawn {
+				c.giveUp(&t, v, errWithdrawn)
+			}
 			for _, v := range expired {
 				c.giveUp(&t, v, c.timeout(v))
 			}

@@ -13,18 +13,19 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/services/listen"
 	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/queue"
 	"github.com/cobnut-grid/cobnut/internal/types/topic"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
-// subscriber turns the protocol's events of one map or topic into a member's.
+// subscriber turns the protocol's events of one object into a member's.
 type subscriber struct {
 	listen.Subscription
 	target     *store.Object
 	partitions int
 }
 
-// Subscribe serves a mask of entry events, of messages or of invalidations. Events
+// Subscribe serves a mask of entry events, of item events, of messages or of invalidations. Events
 // of different members may be delivered at the same time.
 func (c *Client) Subscribe(ctx context.Context, m *store.Object, s listen.Subscription) (cancel func(), _ error) {
 	if s.Local {
@@ -43,6 +44,11 @@ func (c *Client) Subscribe(ctx context.Context, m *store.Object, s listen.Subscr
 		l.add, l.onEvent = &protocol.TopicAddMessageListenerRequest{Name: name, LocalOnly: localOnly}, to.onMessage
 		l.remove = func(id uuid.UUID) request {
 			return &protocol.TopicRemoveMessageListenerRequest{Name: name, RegistrationID: id}
+		}
+	case s.Mask.Has(queue.ItemAdded | queue.ItemRemoved):
+		l.add, l.onEvent = &protocol.QueueAddListenerRequest{Name: name, IncludeValue: values, LocalOnly: localOnly}, to.onItem
+		l.remove = func(id uuid.UUID) request {
+			return &protocol.QueueRemoveListenerRequest{Name: name, RegistrationID: id}
 		}
 	case s.Mask.Has(store.Invalidated):
 		l.add = &protocol.MapAddNearCacheInvalidationListenerRequest{Name: name, ListenerFlags: int32(store.Invalidated), LocalOnly: localOnly}
@@ -83,6 +89,19 @@ func (s *subscriber) onMessage(t *call.Thread, m protocol.Message) error {
 		return err
 	}
 	s.Deliver(t, &listen.Origin{Partition: s.target.Home(), Member: e.UUID}, &store.Event{Type: topic.Published, Value: e.Item, Number: e.PublishTime})
+	return nil
+}
+
+func (s *subscriber) onItem(t *call.Thread, m protocol.Message) error {
+	var e protocol.ItemEvent
+	if err := e.Decode(m); err != nil {
+		return err
+	}
+	kind := queue.ItemAdded
+	if e.EventType == protocol.ItemRemoved {
+		kind = queue.ItemRemoved
+	}
+	s.Deliver(t, &listen.Origin{Partition: s.target.Home(), Member: e.UUID}, &store.Event{Type: kind, Value: e.Item})
 	return nil
 }
 

@@ -64,7 +64,7 @@ type Request struct {
 	starter   Starter
 	finished  chan struct{} // has room for the one signal
 	kept      bool          // the call will finish later
-	mayWait   bool          // it has that trait
+	mustHear  bool          // it is never abandoned; see withdraw
 	abandoned bool          // it has yet to, and nobody waits
 	bytes     int64         // of a kept call
 	settled   atomic.Bool   // set by the first of its finishing and its abandoning
@@ -160,14 +160,14 @@ func (p *Pool) DoIn(ctx context.Context, c call.Call) store.Result {
 
 func (r *Request) run(ctx context.Context) error {
 	c := r.Call
-	c.Origin, c.Cancellation, r.kept, r.mayWait = (*waiter)(r), &r.cancellation, false, c.Is(store.MayWait)
+	c.Origin, c.Cancellation, r.kept, r.mustHear = (*waiter)(r), &r.cancellation, false, c.Is(store.MayWait|store.Consumes)
 	r.starter.Start(ctx, c)
 	r.starter.Flush()
 	if r.kept {
 		select {
 		case <-r.finished:
 		case <-ctx.Done():
-			if r.mayWait {
+			if r.mustHear {
 				return r.withdraw(ctx)
 			}
 			r.abandoned = true
