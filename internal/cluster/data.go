@@ -53,7 +53,8 @@ func (d *dataLink) OnFrames(frames [][]byte) (taken int, _ error) {
 		}
 		delivered := l.Deliver(l.batch, d.conn)
 		clear(l.batch)
-		if taken += delivered; delivered < len(l.batch) {
+		taken += delivered
+		if delivered < len(l.batch) {
 			break
 		}
 	}

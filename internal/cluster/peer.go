@@ -82,7 +82,8 @@ func (p *peer) close() {
 func (p *peer) refuseInbound() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.closed = true; p.in != nil {
+	p.closed = true
+	if p.in != nil {
 		p.in.conn.Close(errRemoved)
 	}
 }

@@ -82,7 +82,8 @@ func (s *seeds) resolve(ctx context.Context, timeout time.Duration) (resolved ma
 	for i, seed := range s.list {
 		lookups.Go(func() {
 			var err error
-			if found[i], err = netaddr.Lookup(ctx, seed.Host); err != nil {
+			found[i], err = netaddr.Lookup(ctx, seed.Host)
+			if err != nil {
 				s.cluster.log.Debug("a join address did not resolve", "host", seed.Host, "error", err)
 			}
 		})

@@ -40,7 +40,8 @@ func (d *deadlines) revise(entries int, scan func(Range) Millis) {
 	d.fit(entries)
 	node := 1
 	for node < d.buckets() {
-		if node *= 2; d.tree[node+1] < d.tree[node] {
+		node *= 2
+		if d.tree[node+1] < d.tree[node] {
 			node++
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"github.com/cobnut-grid/cobnut/config"
 )
@@ -27,16 +26,6 @@ const (
 	offersNothing uint32 = iota
 	offersBackup         // it must ask the partition's owner
 	offersEntries
-)
-
-// request is a set of flags that asks a fragment to evict.
-type request uint32
-
-const (
-	forSize    request = 1 << iota // the object is over its size
-	forMemory                      // the member is short of memory
-	anyScore                       // take entries however recently they were used
-	evenNewest                     // the object's newest entry is all that is left
 )
 
 // fragmentEviction is what a fragment tells other threads about itself.
@@ -85,57 +74,6 @@ type evictor struct {
 	// mu is held only to choose a fragment, which reads no entry.
 	mu      sync.Mutex
 	objects []*Object // those that offer anything
-}
-
-// requestChain keeps about one request under way for one limit, however many writes pass it.
-type requestChain struct {
-	sentAt atomic.Int64 // a useTime, or 0 while no request is under way
-	// fruitless counts the requests that have evicted nothing since one did on merit.
-	fruitless atomic.Int64
-}
-
-// requestTimeout is how long a request holds up the next. Its partition may be unable to
-// evict, as during a move.
-const requestTimeout = useTime(2 * time.Millisecond / useTick)
-
-// claim reports whether the caller is to send the next request.
-func (c *requestChain) claim(now useTime) bool {
-	sentAt := c.sentAt.Load()
-	underWay := sentAt != 0 && useTime(sentAt) <= now && now-useTime(sentAt) < requestTimeout
-	return !underWay && c.sentAt.CompareAndSwap(sentAt, int64(now))
-}
-
-// end follows a request. If there was no excess left, needed is false.
-func (c *requestChain) end(r request, evicted int64, needed bool) {
-	switch {
-	case !needed, evicted > 0 && r&anyScore == 0:
-		c.fruitless.Store(0)
-	case evicted == 0:
-		c.fruitless.Add(1)
-	}
-	c.sentAt.Store(0)
-}
-
-// send sends a request to the fragment that was chosen, if there is one.
-func (c *requestChain) send(chosen choice, r request) {
-	if chosen.fragment == nil || chosen.newest && chosen.busy {
-		c.sentAt.Store(0) // a busy fragment sends the next request
-		return
-	}
-	// Where every entry is read all the time, no estimate holds until its request arrives.
-	if c.fruitless.Load() > chosen.among {
-		r |= anyScore
-	}
-	if chosen.newest {
-		r |= anyScore | evenNewest
-	}
-	chosen.fragment.requested.Or(uint32(r))
-	chosen.fragment.store.wakeToEvict()
-}
-
-func (s *Store) wakeToEvict() {
-	s.evictionRequested.Store(true)
-	s.host.SweepSoon()
 }
 
 type atomicScore struct{ bits atomic.Uint64 }
@@ -276,28 +214,6 @@ func (e *evictor) chooseForMemory() choice {
 	}
 	best.busy, best.among = busy, among
 	return best
-}
-
-// requestEviction sends a request for each limit that is passed, unless one is under way.
-func (s *Store) requestEviction(o *Object) {
-	e := &o.registry.evictor
-	if o.evicts() && o.excess(s.pool).any() && o.sizeRequests.claim(s.useTimeNow()) {
-		o.sizeRequests.send(e.chooseForSize(o), forSize)
-	}
-	if e.active.Load() && s.memoryExcess(e).any() && e.memoryRequests.claim(s.useTimeNow()) {
-		e.memoryRequests.send(e.chooseForMemory(), forMemory)
-	}
-}
-
-// endRequest follows f's part in a request. The caller may then send the next.
-func (f *fragment) endRequest(evicted int64) {
-	r, o, s := request(f.requested.Swap(0)), f.object, f.store
-	if r&forSize != 0 {
-		o.sizeRequests.end(r, evicted, o.excess(s.pool).any())
-	}
-	if e := &o.registry.evictor; r&forMemory != 0 {
-		e.memoryRequests.end(r, evicted, s.memoryExcess(e).any())
-	}
 }
 
 // stopOffering is for a fragment that is being dropped, on the thread that holds the partition.

@@ -28,7 +28,8 @@ func TestEvictionKeepsWhatThePolicyValues(t *testing.T) {
 	survivors := func(policy config.EvictionPolicy, usedUntil int) (n int) {
 		m := newMember(t, setup{Policy: evicting(policy, config.EntriesPerPartition, size)})
 		for key := range 10 * size {
-			if m.set(0, key, 10); key < usedUntil {
+			m.set(0, key, 10)
+			if key < usedUntil {
 				m.do(0, Op{Kind: Get, Key: data(strconv.Itoa(key % favoured))})
 			}
 			require.EqualValues(t, min(key+1, size), m.usage().Entries)
@@ -49,7 +50,8 @@ func TestEvictionKeepsWhatThePolicyValues(t *testing.T) {
 func TestEvictionPassesOverPartitionsThatCannotGive(t *testing.T) {
 	m := newMember(t, setup{Policy: evicting(config.EvictLRU, config.EntriesPerMember, 4), partitions: 8})
 	for key := range 100 {
-		if m.set(key%8, key, 10); key < 2 {
+		m.set(key%8, key, 10)
+		if key < 2 {
 			m.do(key, Op{Kind: Lock, Key: data(strconv.Itoa(key)), Terms: Terms{Reference: 1}})
 		}
 		m.sweep(nil)

@@ -60,7 +60,8 @@ func (s *Store) sweepTime(deadline Millis) Millis {
 
 func (s *Store) noteDue(at Millis) {
 	if at < s.due {
-		if s.due = at; s.owning {
+		s.due = at
+		if s.owning {
 			s.host.SweepAt(at)
 		}
 	}

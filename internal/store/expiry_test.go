@@ -29,7 +29,8 @@ func TestDeadlinesFindEachEntryByScanningFew(t *testing.T) {
 					if at < r.From || at >= r.To {
 						continue
 					}
-					if scanned++; deadline <= now {
+					scanned++
+					if deadline <= now {
 						delete(pending, at)
 					} else {
 						next = min(next, deadline)

@@ -102,7 +102,8 @@ func (m *member) sweep(each func(*Journal)) (sweeps int) {
 			s.SweepDue(func(op *Op) {
 				r, j := m.try(p, *op)
 				require.NoError(m.t, r.Err)
-				if sweeps++; each != nil {
+				sweeps++
+				if each != nil {
 					each(&j)
 				}
 			})

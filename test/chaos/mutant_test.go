@@ -33,7 +33,7 @@ func TestMutant(t *testing.T) {
 // withoutBackupWait returns an overlay in which every call counts as backed up at once.
 func withoutBackupWait(t *testing.T) (overlayPath string) {
 	const wait = "func (o *owner) backedUp(ran *pending) bool {"
-	original := filepath.Join(repo.Root(t), "internal", "replica", "owner.go")
+	original := filepath.Join(repo.Root(t), "internal", "engine", "replica", "pending.go")
 	source, err := os.ReadFile(original)
 	require.NoError(t, err)
 	require.Equal(t, 1, strings.Count(string(source), wait), "%s no longer has %q: point this test at the wait for backups", original, wait)

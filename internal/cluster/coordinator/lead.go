@@ -166,7 +166,8 @@ func (m *Machine) removeMembers(d *draft) {
 	isRemoved := func(ordinal partition.Member) bool { return slices.Contains(removed, ordinal) }
 	d.Roster.Members = slices.DeleteFunc(d.Roster.Members, func(m Member) bool { return isRemoved(m.Ordinal) })
 	for p, row := range d.Rows {
-		if d.setRow(p, row.Without(isRemoved, d.Version)); d.Rows[p].FailedAt == d.Version {
+		d.setRow(p, row.Without(isRemoved, d.Version))
+		if d.Rows[p].FailedAt == d.Version {
 			d.FailedAt = d.Version
 		}
 	}

@@ -78,7 +78,8 @@ func (m *Machine) endMoves(d *draft) (done int) {
 func plan(d *draft) []partition.Replicas {
 	current := make([]partition.Replicas, len(d.Rows))
 	for p, row := range d.Rows {
-		if current[p] = row.Replicas; row.Moving() {
+		current[p] = row.Replicas
+		if row.Moving() {
 			current[p] = row.Target
 		}
 	}

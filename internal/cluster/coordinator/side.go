@@ -97,7 +97,8 @@ func (m *Machine) hasLeft(id uuid.UUID) bool {
 
 // surveyBack tells a member that wrote to this one where they stand.
 func (m *Machine) surveyBack(to Identity, s Survey) {
-	if s.Side = m.side(); s.Side != nil {
+	s.Side = m.side()
+	if s.Side != nil {
 		s.Side.DisownsYou = m.disowns(to.UUID)
 	}
 	s.To = to.UUID

@@ -91,8 +91,8 @@ func newDetector(t *Transport, cfg Config) *Detector {
 func (d *Detector) Introduce(addr netip.AddrPort) {
 	if !dialable(addr) {
 		d.log.debug(fmt.Sprintf("cannot join %v: not a specific address with a port and no zone", addr))
-	} else if addr = unmap(addr); addr != d.cfg.Advertise {
-		d.introducer.add(addr, introduceTries)
+	} else if unmapped := unmap(addr); unmapped != d.cfg.Advertise {
+		d.introducer.add(unmapped, introduceTries)
 	}
 }
 

@@ -95,7 +95,8 @@ func (l *link) DialTimeout(addr string, timeout time.Duration) (net.Conn, error)
 	if err != nil {
 		return nil, err
 	}
-	if err = s.SetDeadline(deadline); err == nil {
+	err = s.SetDeadline(deadline)
+	if err == nil {
 		_, err = io.WriteString(s, Preamble)
 	}
 	if err != nil {

@@ -115,7 +115,8 @@ func (c *Conn) handshake(in []byte) (consumed int) {
 		return 0
 	}
 	greet := c.greet
-	if c.greet = nil; err == nil {
+	c.greet = nil
+	if err == nil {
 		consumed = lengthBytes + len(frames[0])
 		err = greet(c.cfg.parseHello(frames[0]))
 	}
@@ -132,7 +133,8 @@ func (cfg *Config) Open(conn *netio.Conn, handshakeDone func()) netio.Handler {
 	c := &Conn{Conn: conn, cfg: cfg}
 	welcome := func(request hello, proof []byte) (err error) {
 		c.Purpose, c.Peer = request.Purpose, request.From
-		if c.handler, err = cfg.Accept(c, request.To); err != nil {
+		c.handler, err = cfg.Accept(c, request.To)
+		if err != nil {
 			c.sayHello(hello{Refusal: err.Error(), Proof: proof})
 			return err
 		}
@@ -153,7 +155,8 @@ func (cfg *Config) Open(conn *netio.Conn, handshakeDone func()) netio.Handler {
 		ch := challenge{cfg, request, newNonce()}
 		c.sayHello(hello{Nonce: ch.nonce})
 		c.greet = func(h hello, err error) error {
-			if err = cmp.Or(err, ch.check(h, byDialler)); err != nil {
+			err = cmp.Or(err, ch.check(h, byDialler))
+			if err != nil {
 				return c.refuse(err)
 			}
 			return welcome(request, ch.proof(byAcceptor))

@@ -93,7 +93,8 @@ func (c *Conn) Abort(cause error) {
 // OnData implements [netio.Handler].
 func (c *Conn) OnData(_ *netio.Conn, in []byte) (consumed int) {
 	if c.greet != nil {
-		if consumed = c.handshake(in); c.greet != nil {
+		consumed = c.handshake(in)
+		if c.greet != nil {
 			return consumed
 		}
 	}

@@ -43,7 +43,8 @@ type inbox struct {
 func newInbox() *inbox { return &inbox{frames: make(chan string, 1000), closed: make(chan error, 1)} }
 
 func (in *inbox) OnFrames(frames [][]byte) (int, error) {
-	if in.offers++; in.offers%3 == 0 {
+	in.offers++
+	if in.offers%3 == 0 {
 		return 0, nil
 	}
 	in.frames <- string(frames[0])

@@ -114,7 +114,8 @@ func (c *Call) argBytes() int { return len(c.Key) + len(c.Value) + len(c.Expecte
 // the call that would wake it may be behind it on the same connection. The partition's owner bounds it,
 // so it gives up the spare room of its buffers.
 func (c *Call) Uncharge() {
-	if c.Result.Data = nil; cap(c.Args) > c.argBytes()+overheadBytes {
+	c.Result.Data = nil
+	if cap(c.Args) > c.argBytes()+overheadBytes {
 		c.Args = nil
 		c.copyArgs()
 	}

@@ -73,7 +73,8 @@ func Start(cfg Config) (*Engine, error) {
 		e.slots[p].init(partition.ID(p), &cfg.Replicas)
 	}
 	var err error
-	if e.threads, err = opthread.Start(cfg.Threads, e.newWorker); err != nil {
+	e.threads, err = opthread.Start(cfg.Threads, e.newWorker)
+	if err != nil {
 		return nil, err
 	}
 	for _, thread := range e.Threads() {

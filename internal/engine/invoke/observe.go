@@ -61,7 +61,8 @@ func (e *Engine) Describe(i int, code uint8, subject string) opthread.Operation 
 		op.Name, op.Subject = e.Objects.Describe(code, subject)
 	}
 	if i < len(e.slots) {
-		if op.Thread, op.Waiting = e.threads.Holder(op.Partition); op.Thread == "" {
+		op.Thread, op.Waiting = e.threads.Holder(op.Partition)
+		if op.Thread == "" {
 			op.Thread = "caller"
 		}
 		return op

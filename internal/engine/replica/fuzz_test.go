@@ -74,7 +74,7 @@ func newPair(t testing.TB) (pair [2]*end) {
 			DigestInterval: time.Second, ChunkBytes: 1, PartBytes: 1, Waits: &Allowance{LimitBytes: 1 << 10}, Logger: slog.New(slog.DiscardHandler),
 		})
 		e.Wake(&e.thread)
-		object, err := e.registry.Open(maps.ID, []byte("object"))
+		object, err := e.registry.Open(maps.ID, []byte("m"))
 		require.NoError(t, err)
 		data := append(serial.AppendHeader(nil, 1), byte(i))
 		for _, kind := range []store.Kind{maps.Put, maps.GetAll, maps.Clear, maps.PutAll} {

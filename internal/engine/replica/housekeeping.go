@@ -26,7 +26,8 @@ func (p *Partition) forceOwn(t *call.Thread, op *store.Op) (ran bool) {
 		return false
 	}
 	var result store.Result
-	if p.execute(t, op, &result); result.Err != nil {
+	p.execute(t, op, &result)
+	if result.Err != nil {
 		p.cfg.Logger.Error("housekeeping failed", "object", op.Object.String(), "partition", p.id, "error", result.Err)
 	}
 	return result.Err == nil

@@ -102,7 +102,8 @@ func (msg *Message) Decode(frame []byte, link *Link, partitions int, objectNamed
 	}
 	r := wire.NewReader(msg.body)
 	name := r.Bytes()
-	if msg.body = r.Rest(); r.Err() != nil {
+	msg.body = r.Rest()
+	if r.Err() != nil {
 		return r.Err()
 	}
 	msg.object, err = objectNamed(name)

@@ -33,7 +33,8 @@ func (p *Partition) advanceMove(t *call.Thread) {
 	if !o.move.sealed {
 		o.move = move{sealed: true, sealedAt: p.position.count, frozen: p.row.Target.Owner() != p.view.Self}
 		for _, f := range o.followers {
-			if f.rank, f.requiredCount = f.sentRank, p.position.count; f.count < f.requiredCount {
+			f.rank, f.requiredCount = f.sentRank, p.position.count
+			if f.count < f.requiredCount {
 				p.ping(t, f)
 			}
 		}

@@ -39,7 +39,8 @@ func (p *Partition) follow(t *call.Thread) {
 	s, rank := &p.stream, p.row.Depth(p.view.Self)
 	p.dropBelow(rank)
 	p.completeRank = max(p.completeRank, rank)
-	if s.open = s.open && s.epoch == p.row.Epoch && s.sentRank >= rank; s.open {
+	s.open = s.open && s.epoch == p.row.Epoch && s.sentRank >= rank
+	if s.open {
 		p.acknowledge(t) // the owner is waiting to hear that the row is known here
 	}
 }
@@ -57,7 +58,8 @@ func (p *Partition) onOpen(t *call.Thread, msg *Message) {
 	}
 	p.resign(t)
 	*s = stream{version: version, epoch: epoch, session: msg.session, link: msg.link, sentRank: msg.rank, open: true, taken: msg.seq}
-	if p.completeRank = max(p.completeRank, msg.rank); p.position != msg.position {
+	p.completeRank = max(p.completeRank, msg.rank)
+	if p.position != msg.position {
 		p.completeRank, p.position = noRank, msg.position
 	}
 	p.acknowledge(t)

@@ -71,7 +71,8 @@ func (p *Partition) sendRange(t *call.Thread, f *follower) {
 		}
 		f.link.send(t, head, nil)
 	}
-	if w.cursor = covered.To; w.cursor == store.EndCursor {
+	w.cursor = covered.To
+	if w.cursor == store.EndCursor {
 		w.objects, w.cursor = w.objects[1:], 0
 	}
 }
