@@ -47,7 +47,8 @@ func (tx *Tx) sizeCutoff() score {
 	if tx.Object.Eviction.Policy == config.EvictRandom {
 		return noScore
 	}
-	// Twice the usual slack: an object with a few entries in each partition would need a request for every third write.
+	// The slack is applied twice. With less, an object that has only a few entries in each
+	// partition would seldom find a victim there, and need a request for every third write.
 	now := tx.store.useTimeNow()
 	return tx.Object.coldest.load().cutoff(now).cutoff(now)
 }
@@ -58,17 +59,25 @@ func (tx *Tx) memoryCutoff() score {
 	return makeScore(tx.Object.coldest.load().hits(), coldestUse).cutoff(tx.store.useTimeNow())
 }
 
-// evictAfter makes up for a write to an object that evicts.
+// evictAfter makes up for a write to an object that evicts. It takes entries from f for each
+// limit in turn: the size of a partition, the object's size, and the member's memory. For any
+// excess that is left it sends a request.
 func (tx *Tx) evictAfter(f *fragment, written record, r score) {
 	o, e := tx.Object, &tx.Object.registry.evictor
 	writtenBytes, spared := written.entryBytes(), spare{key: written.key}
 	if o.outgrows(tx.store.pool, writtenBytes) && f.lockOf(written.key) == nil {
-		tx.removeKeys([][]byte{written.key}, Evicted) // rather than all the others first, and then this
+		// An entry that is over the size by itself goes at once. Otherwise:
+		//  1. As the newest entry it is evicted last, so all the others go first.
+		//  2. The object is still over its size, and that entry goes too.
+		tx.removeKeys([][]byte{written.key}, Evicted)
 		return
 	}
 	tx.store.noteWriteSize(e, writtenBytes)
 
-	// It gives little more than it took, so an excess does not empty the partition that happens to be written.
+	// A write evicts little more than it stored, and leaves the rest to requests. Otherwise:
+	//  1. The object is far over its size, as after the member has taken over partitions.
+	//  2. One write arrives in partition 7, and evicts until the object fits.
+	//  3. Partition 7 has lost its hottest entries, while the others keep their coldest.
 	var freed, evicted int64
 	evict := func(cutoff score) bool {
 		if freed > writtenBytes || evicted == maxEvictionsAtOnce {

@@ -107,8 +107,10 @@ func (f *fragment) onOwnersAnswer(r *Result) {
 	next := score(in.Uint())
 	scored := r.Err == nil && in.Err() == nil
 	if !scored || next == noScore {
-		// It goes to the back of the order. Scores from the first release all read as long ago, so
-		// by those it would be emptied before any other partition gave an entry.
+		// Without a score from the owner, f counts as just used, and is asked last. Otherwise:
+		//  1. The owner is of the first release, so the use times of all f's entries read as long ago.
+		//  2. f stays the member's coldest fragment, whatever it evicts.
+		//  3. It is emptied before any other partition gives an entry.
 		next = makeScore(f.object.coldest.load().hits(), f.store.useTimeNow())
 	}
 	f.ownerUnscored.Store(r.Err == nil && !scored)
@@ -116,7 +118,10 @@ func (f *fragment) onOwnersAnswer(r *Result) {
 	f.askingOwner.Store(false)
 	forced := request(f.requested.Load())&anyScore != 0
 	f.endRequest(r.Count)
-	// An owner that cannot evict at all would be asked without end, so the next write goes on instead.
+	// If the owner gave nothing though any score would do, the next request is left to the next
+	// write. Otherwise:
+	//  1. The owner cannot evict, as during a move, and answers with nothing.
+	//  2. The excess remains, so the backup asks again at once, and so on without end.
 	if r.Count > 0 || !forced {
 		f.store.requestEviction(f.object)
 	}

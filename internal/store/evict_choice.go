@@ -152,7 +152,9 @@ type choice struct {
 	among int64
 }
 
-// choose picks one of o's fragments that offers at least so much. The evictor's mutex must be held.
+// choose picks one of o's fragments that offers at least so much: the one with the lowest
+// estimate or, under RANDOM, the next in turn. It picks the one whose coldest entry is o's
+// newest only if there is no other. The evictor's mutex must be held.
 func (o *Object) choose(leastOffer uint32) choice {
 	best, lowest, newest := choice{score: noScore}, noScore, o.newest.load()
 	inTurn, first := o.Eviction.Policy == config.EvictRandom, o.turn+1

@@ -25,7 +25,8 @@ const requestTimeout = useTime(2 * time.Millisecond / useTick)
 // requestChain keeps about one request under way for one limit, however many writes pass it.
 type requestChain struct {
 	sentAt atomic.Int64 // a useTime, or 0 while no request is under way
-	// fruitless counts the requests that have evicted nothing since one did on merit.
+	// fruitless counts the requests that have evicted nothing since one evicted
+	// within its cutoff, or found no excess.
 	fruitless atomic.Int64
 }
 
@@ -50,10 +51,15 @@ func (c *requestChain) end(r request, evicted int64, needed bool) {
 // send sends a request to the fragment that was chosen, if there is one.
 func (c *requestChain) send(chosen choice, r request) {
 	if chosen.fragment == nil || chosen.newest && chosen.busy {
-		c.sentAt.Store(0) // a busy fragment sends the next request
+		// The newest entry is spared while another fragment has a request under way. That
+		// fragment sends the next.
+		c.sentAt.Store(0)
 		return
 	}
-	// Where every entry is read all the time, no estimate holds until its request arrives.
+	// After more fruitless requests than there are fragments, any score will do. Otherwise:
+	//  1. Every entry is read all the time.
+	//  2. Each request finds its fragment's entries newer than the estimate, and evicts nothing.
+	//  3. Requests go round for ever, while the excess grows.
 	if c.fruitless.Load() > chosen.among {
 		r |= anyScore
 	}

@@ -36,9 +36,12 @@ func (tx *Tx) forgetSequence() {
 	tx.record(record{kind: clearRecord})
 }
 
-// A clear is announced once for all partitions, by the member that began it. If that member
-// fails first, near caches would keep the entries for good. So after any member's failure, each
-// partition that was cleared lately skips a number, and the gap tells them.
+// A clear is announced once for all partitions, by the member that began it. After any
+// member's failure, each partition that was cleared lately skips a number, and the gap tells
+// near caches that they have missed something. Otherwise:
+//  1. A begins a clear, and every partition is emptied.
+//  2. A fails before it announces that.
+//  3. Near caches hear of no change, and keep the entries for good.
 
 // doubtfulClearTime is well over the time that a clear and the detection of a failure take.
 const doubtfulClearTime Millis = 2 * 60 * 1000

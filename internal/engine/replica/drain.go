@@ -12,7 +12,10 @@ import (
 const drainInterval = 20 * time.Millisecond
 
 // drain keeps a stopping member, which once owned the partition, until no call
-// is on its way to it or back. A write whose link closed would be indeterminate.
+// is on its way to it or back. It asks every other member to confirm that. Otherwise:
+//  1. A hands the partition to B. C has yet to hear, and forwards a write to A.
+//  2. A closes its links before it has bounced the write.
+//  3. C cannot tell whether the write ran, and fails it as indeterminate.
 type drain struct {
 	wasOwner bool
 	answered []partition.Member
@@ -60,7 +63,7 @@ func (p *Partition) requestDrain(t *call.Thread, now time.Duration) {
 // onDrain answers once this member knows a later owner, and awaits nothing from the sender.
 func (p *Partition) onDrain(t *call.Thread, msg *Message) {
 	f := &p.forward
-	if p.view != nil && p.row.Epoch >= msg.version && (len(f.calls) == f.bounced || f.link.Peer != msg.link.Peer) {
+	if p.view != nil && p.row.Epoch >= msg.epoch() && (len(f.calls) == f.bounced || f.link.Peer != msg.link.Peer) {
 		msg.link.send(t, header{kind: kindDrained}.start(t, p.id, nil), nil)
 	}
 }

@@ -21,8 +21,8 @@ const (
 // follower is the owner's end of a stream.
 type follower struct {
 	member partition.Member
-	// It is sent the objects that rank sentRank holds, and calls wait for it as for
-	// rank. The two differ while a move fills it.
+	// sentRank says which objects it is sent, and rank for which of them calls wait. The
+	// two differ while a move fills it.
 	sentRank, rank int
 
 	link    *Link // nil while there is no stream
@@ -31,16 +31,26 @@ type follower struct {
 	// requiredCount is the position's count after the last write that it must confirm.
 	requiredCount uint64
 	pass          *syncPass
-	// missedUses means that it was not told of some reads, so its idle times are too old to own the partition with.
+	// missedUses means that it was not told of some reads, so it needs a new copy before it
+	// becomes the owner by a move. Otherwise:
+	//  1. B is an asynchronous backup with a congested link, so A does not tell it that k was read.
+	//  2. The partition moves to B. Their positions match, so nothing is copied.
+	//  3. B expires k as idle, though it is in use.
 	missedUses bool
 	// linesSent numbers the last message up to the lines that it was sent as the next owner, or is 0.
 	linesSent uint64
 
 	// From its acknowledgements.
-	taken        uint64 // messages
-	count        uint64
+	taken uint64 // messages
+	count uint64 // of its position
+	// completeRank is the lowest rank of which it has everything.
 	completeRank int
-	// confirmed means that it has answered on this stream, and knows the row.
+	// confirmed means that it has answered on this stream, and knows the row. Until then its
+	// acknowledgements release no result. Otherwise:
+	//  1. The coordinator writes a row, tells only the owner A, and fails.
+	//  2. A acknowledges a write that it and its new backup B have, and fails too.
+	//  3. The next coordinator has never seen that row. It goes on from the one before, and
+	//     promotes a backup that lacks the write.
 	confirmed bool
 	// full means that it ran out of memory, and has not been complete since.
 	full bool
@@ -64,7 +74,10 @@ func (f *follower) canTakeWrite(object *store.Object) bool {
 }
 
 // owes reports whether a call's result must still wait for f. Nothing waits for
-// the entries that a full follower lacks, or no memory could ever be freed.
+// the entries that a full follower lacks. Otherwise:
+//  1. B runs out of memory, and lacks some of an object.
+//  2. A client removes entries to make room, and its calls wait for B to be complete.
+//  3. B cannot be complete until those calls have made room.
 func (f *follower) owes(ran *pending) bool {
 	object := ran.call.Object
 	return f.isSyncFor(object) && (!f.confirmed || f.count < min(ran.count, f.requiredCount) || f.lacks(object) && !f.full)
@@ -86,6 +99,7 @@ func (p *Partition) nextHeader(f *follower, k kind, rank int) header {
 	return header{k, rank, f.session, f.sent, p.position}
 }
 
+// ping draws an acknowledgement from f.
 func (p *Partition) ping(t *call.Thread, f *follower) {
 	if f.link != nil {
 		f.link.send(t, p.next(t, f, kindPing, 0, nil), nil)
@@ -94,7 +108,10 @@ func (p *Partition) ping(t *call.Thread, f *follower) {
 
 // open starts a new stream to f, if there is a link.
 func (p *Partition) open(t *call.Thread, f *follower) {
-	p.ping(t, f) // which takes it past the writes to objects that it does not hold
+	// A ping on the old stream brings its position up to date. Otherwise:
+	//  1. The last write was to an object that f does not hold, so f was not sent it.
+	//  2. The new stream finds that their positions differ, and copies everything for nothing.
+	p.ping(t, f)
 	p.sessions++
 	*f = follower{
 		member: f.member, sentRank: f.sentRank, rank: f.rank, completeRank: f.completeRank, full: f.full, evictionRetries: f.evictionRetries, missedUses: f.missedUses,
@@ -128,7 +145,11 @@ func (p *Partition) onAck(t *call.Thread, ack *Message) {
 		p.onFull(t, f, body.Bool())
 	}
 	if f.full && ack.rank > f.completeRank {
-		// It has given up more objects, whose writes would otherwise stop waiting for it.
+		// It now lacks more objects, so their pending writes fail. Otherwise:
+		//  1. B is full, but still has all of object X.
+		//  2. A write to X waits for B, and does not fit there.
+		//  3. B reports that it lacks X. Nothing waits for what a full follower lacks, so the
+		//     write succeeds without its backup.
 		p.failWritesOwedBy(t, f, backupIsFull)
 	}
 	first := f.taken == 0
@@ -158,6 +179,10 @@ func (p *Partition) followerOf(ack *Message) *follower {
 }
 
 // onFull is for a follower that has run out of memory. makingRoom means that its member is evicting.
+//
+// While eviction can help, calls wait and the follower is sent a new copy after a pause that
+// doubles. After that it counts as full: the writes that it lacks fail, and later ones that
+// need memory are refused.
 func (p *Partition) onFull(t *call.Thread, f *follower, makingRoom bool) {
 	pause := fullRetryInterval
 	switch {

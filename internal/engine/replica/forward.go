@@ -15,8 +15,12 @@ import (
 // forwarder holds the calls that were sent to the partition's owner.
 //
 // All of them went over one link under one epoch. When either changes, new calls
-// wait until these are settled, so calls that come back keep their place. A write
-// is sent again only when its owner has said that it did not run.
+// are deferred until these are settled. Otherwise:
+//  1. A forwards k = 1 to B, and the partition passes to C.
+//  2. A forwards the same client's next call, k = 2, to C, which runs it.
+//  3. B bounces k = 1, which then runs on C and replaces the newer value.
+//
+// A write that is not repeatable is sent again only when its owner has bounced it.
 type forwarder struct {
 	link   *Link
 	epoch  partition.Version
@@ -68,8 +72,7 @@ func (p *Partition) tryForward(t *call.Thread, c *call.Call) bool {
 	f.link, f.epoch = link, p.row.Epoch
 	f.lastID++
 	f.calls[f.lastID] = forwarded{timedCall: timedCall{call: c}}
-	h := header{kind: kindCall, seq: f.lastID, position: position{f.epoch, uint64(p.startBy(c))}}
-	link.send(t, c.Append(h.start(t, p.id, c.Object)), nil)
+	link.send(t, c.Append(callHeader(f.lastID, f.epoch, p.startBy(c)).start(t, p.id, c.Object)), nil)
 	p.startTicking()
 	return true
 }
@@ -165,7 +168,11 @@ func (p *Partition) tendForwards(t *call.Thread, now time.Duration, tick bool) {
 }
 
 // linkIsFenced reports whether no call that went over the closed link can still begin.
-// The owner may not have noticed the break, until it accepts the next link.
+// The owner may not notice the break until it accepts the next link, so the calls are not
+// given up before that, or a new epoch. Otherwise:
+//  1. A forwards k = 1 to B. A sees the link break, and fails the write.
+//  2. The caller writes k = 2 through another member.
+//  3. B reads k = 1 from its end of the old link, and runs it.
 func (p *Partition) linkIsFenced() bool {
 	f := &p.forward
 	return p.row.Epoch != f.epoch || p.view.Peers.Link(f.link.Peer) != nil
@@ -215,7 +222,7 @@ func (f *forwarder) forgetDeparted(roster *coordinator.Roster) {
 // onCall runs a call that another member forwarded.
 func (p *Partition) onCall(t *call.Thread, msg *Message) {
 	f := &p.forward
-	if msg.seq <= f.seen[msg.link.Peer] || msg.version == 0 {
+	if msg.seq <= f.seen[msg.link.Peer] || msg.epoch() == 0 {
 		return
 	}
 	if f.seen == nil {
@@ -223,8 +230,8 @@ func (p *Partition) onCall(t *call.Thread, msg *Message) {
 	}
 	f.seen[msg.link.Peer] = msg.seq
 	c := t.NewCall()
-	c.Object, c.Partition, c.Origin, c.ID, c.Epoch = msg.object, p.id, msg.link, int64(msg.seq), msg.version
-	c.Incarnation, c.StartBy = p.incarnation, store.Millis(msg.count)
+	c.Object, c.Partition, c.Origin, c.ID, c.Epoch = msg.object, p.id, msg.link, int64(msg.seq), msg.epoch()
+	c.Incarnation, c.StartBy = p.incarnation, msg.startBy()
 	if err := c.Decode(msg.body); err != nil {
 		c.Fail(t, err)
 		return

@@ -46,7 +46,10 @@ func (p *Partition) sweep(t *call.Thread, now time.Duration) {
 
 // evictFor makes room for a backup that has run out of memory, more at each retry, and
 // reports whether calls should wait for that. makingRoom means that the backup's member is
-// evicting too. It cannot do so from this partition, where its MakeRoom would wait like any write.
+// evicting too. The owner does not leave it all to that member. Otherwise:
+//  1. B cannot fit a write, so this partition's writes wait for B.
+//  2. B's coldest entries are in this partition, so it sends the owner a MakeRoom.
+//  3. That is a write too, and waits for B.
 func (p *Partition) evictFor(t *call.Thread, f *follower, makingRoom bool) (wait bool) {
 	canHelp := func(object *store.Object) bool {
 		return f.isSyncFor(object) && object.Eviction.Policy != config.EvictNone

@@ -24,7 +24,8 @@ type lines struct {
 	serving bool
 	// firstWaitsAgain means that the waiter has asked to wait again.
 	firstWaitsAgain bool
-	// lockWaiters counts the places that are, or may be, for locks. Others do not slow an object.
+	// lockWaiters counts the places that are, or may be, for locks. While it is 0,
+	// calls skip the search for a line, however many wait for other things.
 	lockWaiters int
 	timers      timers
 	// forwarded finds the places of other members' calls, by their link and their id.

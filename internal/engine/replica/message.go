@@ -69,6 +69,18 @@ type header struct {
 
 const headerBytes = 32
 
+// A message outside a stream has no position, and uses that room for what these name.
+
+func callHeader(id uint64, epoch partition.Version, startBy store.Millis) header {
+	return header{kind: kindCall, seq: id, position: position{epoch, uint64(startBy)}}
+}
+
+// epoch is for a kindCall or a kindDrain.
+func (h *header) epoch() partition.Version { return h.version }
+
+// startBy is for a kindCall.
+func (h *header) startBy() store.Millis { return store.Millis(h.count) }
+
 // Message is a message from another member, decoded.
 type Message struct {
 	Partition partition.ID

@@ -7,15 +7,24 @@ import (
 
 // move is how far an owner has come with the target in one version of its row.
 type move struct {
-	// sealed means that calls wait for the targets too, since the position sealedAt.
+	// sealed means that calls wait for the targets too, since the position sealedAt. That
+	// comes before the report. Otherwise:
+	//  1. A reports that the target C has caught up.
+	//  2. A acknowledges a write that only the old backup B has.
+	//  3. The next row replaces B by C, and A fails before the write reaches C.
 	sealed   bool
 	sealedAt uint64
-	// frozen means that the next owner may already be serving.
+	// frozen means that the partition is to pass to another owner, and no call runs here. Otherwise:
+	//  1. A reports that B has caught up, and the coordinator makes B the owner.
+	//  2. B hears of that first, and acknowledges k = 2.
+	//  3. A answers a read of k with 1.
 	frozen bool
 	// reported is cleared at each tick, so that a lost report is repeated.
 	reported bool
 }
 
+// advanceMove waits for the targets' copies, seals the move, waits for every follower to reach
+// that position, and reports. A target that is out of memory fails the move.
 func (p *Partition) advanceMove(t *call.Thread) {
 	o := p.owner
 	for _, f := range o.followers {

@@ -30,7 +30,11 @@ func (p *Partition) own(t *call.Thread, old *partition.Row) {
 	if p.owner == nil {
 		p.takeOver(old)
 	} else if len(p.owner.followers) == 0 {
-		p.advance() // writes were not counted while there was nobody to tell
+		// Writes are not counted while there is no follower, so they count as one now. Otherwise:
+		//  1. B ceases to be a follower at position 5, and has yet to drop its copy.
+		//  2. A writes alone, and stays at 5.
+		//  3. B becomes a follower again. Their positions match, so it never gets those writes.
+		p.advance()
 	}
 	o := p.owner
 	for _, f := range o.followers {
@@ -57,7 +61,12 @@ func (p *Partition) own(t *call.Thread, old *partition.Row) {
 		f.rank, f.sentRank = rank, p.row.Depth(member)
 		o.followers = append(o.followers, f)
 		if f.sentRank < p.row.RanksLostSince(p.position.version) {
-			p.advance() // the target of a move that was called off may still have what was lost here
+			// A follower that is to hold lost objects must not match this position. Otherwise:
+			//  1. X has no backups. Its owner A has copied it to C, the target of a move.
+			//  2. A fails, the move is called off, and the backup B takes over without X.
+			//  3. C becomes a target again before it has dropped X. Its position matches B's, so it
+			//     keeps entries that the owner does not have.
+			p.advance()
 		}
 	}
 	for _, f := range o.followers {
@@ -71,7 +80,11 @@ func (p *Partition) takeOver(old *partition.Row) {
 	lost := p.row.RanksLostSince(old.Version)
 	p.dropBelow(lost)
 	if p.completeRank > lost {
-		p.advance() // the store is not what its position says, so no follower may match it
+		// The store is not what its position says, so no follower may match it. Otherwise:
+		//  1. B is being sent a copy. Its position follows the stream, though it lacks chunks.
+		//  2. The owner fails, and B takes over.
+		//  3. C, a complete backup, is at B's position. It is sent no copy, and the two differ.
+		p.advance()
 	}
 	p.completeRank, p.stream.open, p.stream.parts, p.drain = 0, false, nil, drain{wasOwner: true}
 	p.store.SetOwning(true)
@@ -97,7 +110,10 @@ func (p *Partition) resign(t *call.Thread) {
 	p.store.SetOwning(false)
 	p.owner, p.alone = nil, false
 	for o.pending.Len() > 0 {
-		// Even a write that changed nothing must not run again, after those that followed it.
+		// Even a write that changed nothing must not run again. Otherwise:
+		//  1. A client sends a remove of k, which finds nothing, and then a put of k. Both are pending.
+		//  2. The partition passes to a backup that has the put.
+		//  3. The remove runs again there, after the put, and takes its value.
 		if next := o.pending.Pop(); !next.call.Repeatable() {
 			next.call.Fail(t, p.indeterminate(next.call, "its member lost the partition before the backups answered"))
 		} else {

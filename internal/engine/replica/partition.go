@@ -47,7 +47,7 @@ type Partition struct {
 	sessions uint32 // streams opened so far
 	ticking  bool   // a wake-up is due within tickInterval
 	nextTick time.Duration
-	refusing bool
+	refusing bool // the member is stopping
 }
 
 // New returns a partition that defers calls until the member has a view.
@@ -152,7 +152,10 @@ func (p *Partition) followView(t *call.Thread) {
 	p.row, p.alone = row, false
 	p.wakeSoon()
 	if p.stream.version > row.Version {
-		return // an owner has acted on a newer row than this, which is yet to come
+		// An owner has opened a stream under a newer row, so this one is not acted on. Otherwise:
+		//  1. Row 7 makes B a backup. The owner hears first, and sends B a copy.
+		//  2. B hears of row 6, which does not name it, and drops that copy.
+		return
 	}
 	if row.Replicas.Owner() == view.Self {
 		p.own(t, old)

@@ -10,8 +10,8 @@ import (
 // This file holds the results of calls back until the followers have what they depend on.
 
 type pending struct {
-	timedCall // since is 0 until a tick sees the call
-	count     uint64
+	timedCall        // since is 0 until a tick sees the call
+	count     uint64 // of the position at which it ran
 	// wrote means that it changed something that a repetition would change again, so it fails
 	// as indeterminate if a follower does. A call that consumes is not marked: failing would
 	// lose what it took, so it goes on waiting as a read does.
@@ -48,13 +48,21 @@ func (o *owner) markFollowerFailed(f *follower) {
 	}
 }
 
-// mayLeave reports whether the result of a call that has waited may leave. An
-// orphan needs the lease again, since the majority may be with its follower.
+// mayLeave reports whether the result of a pending call may leave. If a follower that it
+// waited for has failed, it needs the quorum's lease again. Otherwise:
+//  1. A runs a write of k = 2 and then a read of k. Both wait for the backup B.
+//  2. The network splits before B has the write. B is with the majority, and takes over.
+//  3. A's side removes B, so the read has nothing left to wait for. It returns 2, which the
+//     majority never had.
 func (p *Partition) mayLeave(ran *pending) bool {
 	return p.owner.backedUp(ran) && (!ran.followerFailed || p.covered(ran.call))
 }
 
 // backedUp reports whether the followers hold all that a call's result depends on.
+// Reads wait too. Otherwise:
+//  1. A runs a write of k = 2, which has yet to reach the backup B.
+//  2. A answers a read of k with 2.
+//  3. A fails, and B answers the next read with 1.
 func (o *owner) backedUp(ran *pending) bool {
 	for _, f := range o.followers {
 		if f.owes(ran) || ran.awaitsAsync && f.lags(ran) {

@@ -15,8 +15,10 @@ type Remnant struct {
 
 // Abandon makes the partition as new, for a member that will join afresh, and
 // returns what it had, or nil. The host's view must be nil and its links closed.
-// Writes that have not run fail: the other side has taken their callers for dead, and
-// has moved on. Reads wait for the next view.
+// Reads wait for the next view, and writes that have not run fail. Otherwise:
+//  1. A is cut off, with a client's write of k = 1 deferred.
+//  2. The client gives A up, and writes k = 2 through the other side.
+//  3. A joins that side, and runs k = 1.
 func (p *Partition) Abandon(t *call.Thread) *Remnant {
 	p.leaveCluster(t)
 	var remnant *Remnant
@@ -46,7 +48,10 @@ func (p *Partition) Abandon(t *call.Thread) *Remnant {
 //
 // What the winner has lost since then is worth having from any copy. Otherwise
 // the loser knows more only if it went on under a row of its own, and never of a
-// object that it could not write; merging more would bring deleted entries back.
+// object that it could not write. Merging more would bring deleted entries back:
+//  1. B has a copy of k, and is cut off. It writes nothing.
+//  2. The winner deletes k.
+//  3. B offers k, and the winner, which has no entry to prefer, takes it.
 func (r *Remnant) wantedBy(winner *partition.Row, shared partition.Version) func(object *store.Object, copies int) bool {
 	lost := winner.RanksLostSince(shared)
 	return func(object *store.Object, copies int) bool {

@@ -7,7 +7,12 @@ import (
 )
 
 // replicate sends the records of one operation. Many go in parts, which a follower applies
-// together. Members of level 0 cannot, so while there is one each part is a write of its own.
+// together. Otherwise:
+//  1. One operation changes more than a message holds, and A sends the first message.
+//  2. A fails.
+//  3. B takes over with half of the operation.
+//
+// Members of level 0 know no parts, so while there is one each part is a write of its own.
 func (p *Partition) replicate(t *call.Thread, object *store.Object, records store.Records) {
 	last := kindWrite
 	for len(records) > p.cfg.PartBytes {

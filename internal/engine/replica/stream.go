@@ -39,6 +39,7 @@ func (p *Partition) follow(t *call.Thread) {
 	s, rank := &p.stream, p.row.Depth(p.view.Self)
 	p.dropBelow(rank)
 	p.completeRank = max(p.completeRank, rank)
+	// A stream ends with its owner's epoch, or if it brings objects that were just dropped.
 	s.open = s.open && s.epoch == p.row.Epoch && s.sentRank >= rank
 	if s.open {
 		p.acknowledge(t) // the owner is waiting to hear that the row is known here
@@ -84,7 +85,7 @@ func (p *Partition) takeOrBreak(t *call.Thread, msg *Message) {
 	err := p.take(msg)
 	switch {
 	case err == nil:
-	case errors.Is(err, fault.OutOfMemory):
+	case errors.Is(err, fault.OutOfMemory): // it is now complete only for objects with more backups than this one
 		p.stream.full, p.completeRank = true, min(max(p.completeRank, msg.rank+1), noRank)
 	default:
 		p.cfg.Logger.Warn("a backup will be copied again", "partition", p.id, "reason", err)

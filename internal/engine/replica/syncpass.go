@@ -13,7 +13,7 @@ import (
 // follower's store at the position at which it was read.
 type syncPass struct {
 	copying bool
-	// It covers the objects with at least the follower's sentRank of backups, and fewer than below.
+	// It covers the objects with at least as many backups as the follower's sentRank, and fewer than below.
 	below int
 
 	listed  bool

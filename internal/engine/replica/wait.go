@@ -12,6 +12,11 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/store"
 )
 
+// mustJoinLine reports whether c must wait for its key's lock. It does so even for a free
+// lock, if the key has a line. Otherwise:
+//  1. X unlocks k, and its line is due to be served at the next wake-up.
+//  2. A new call takes the lock first.
+//  3. Under steady load, the line never moves.
 func (p *Partition) mustJoinLine(c *call.Call) bool {
 	ls := &p.owner.lines
 	if !p.store.HasLocks() && ls.lockWaiters == 0 || ls.serving || !c.Is(store.RespectsLocks) {
