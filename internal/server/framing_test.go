@@ -1,7 +1,8 @@
-package e2e
+package server_test
 
 import (
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -17,7 +18,7 @@ func encodeSet(c *wiretest.Client, key, value string) (message []byte, id int64)
 func TestInterleavedFragmentsAreJoined(t *testing.T) {
 	wiretest.EachMode(t, func(t *testing.T, mode wiretest.Option) {
 		m := wiretest.Start(t, mode)
-		c, large := wiretest.Connect(t, m.Addr()), stringOfSize(300_000)
+		c, large := wiretest.Connect(t, m.Addr()), strings.Repeat("x", 300_000)
 		a, idA := encodeSet(c, "a", large)
 		b, idB := encodeSet(c, "b", "small")
 		fragmentsB := wiretest.Fragments(b, 2)
@@ -27,8 +28,8 @@ func TestInterleavedFragmentsAreJoined(t *testing.T) {
 		}
 		require.NoError(t, protocol.DecodeEmptyResponse(c.Await(idA)))
 		require.NoError(t, protocol.DecodeEmptyResponse(c.Await(idB)))
-		requireValue(t, embedded(t, m, "m"), "a", large)
-		requireValue(t, embedded(t, m, "m"), "b", "small")
+		requireValue(t, mapOf(m), "a", large)
+		requireValue(t, mapOf(m), "b", "small")
 	})
 }
 
@@ -44,8 +45,8 @@ func TestInputMayArriveByteByByte(t *testing.T) {
 	}
 	c.Await(idWhole)
 	c.Await(idCut)
-	requireValue(t, embedded(t, m, "m"), "a", "whole")
-	requireValue(t, embedded(t, m, "m"), "b", "cut")
+	requireValue(t, mapOf(m), "a", "whole")
+	requireValue(t, mapOf(m), "b", "cut")
 }
 
 func TestMalformedFramesCloseThatConnectionAlone(t *testing.T) {

@@ -1,4 +1,4 @@
-package e2e
+package server_test
 
 import (
 	"fmt"
@@ -67,7 +67,7 @@ func TestHousekeepingRequestsAreAnswered(t *testing.T) {
 
 func TestOnlyDestroyingTheMapEmptiesIt(t *testing.T) {
 	member := wiretest.Start(t)
-	c, m := wiretest.Connect(t, member.Addr()), embedded(t, member, "m")
+	c, m := wiretest.Connect(t, member.Addr()), mapOf(member)
 	destroy := func(service string) {
 		r := &protocol.ClientDestroyProxyRequest{Name: []byte("m"), ServiceName: []byte(service)}
 		require.NoError(t, protocol.DecodeEmptyResponse(c.Call(r, wiretest.NoPartition)))
@@ -117,13 +117,13 @@ func TestNothingRunsWithoutAuthentication(t *testing.T) {
 			c := wiretest.Dial(t, m.Addr())
 			c.Write(setOfSize(100).Append(opening, 1, 0))
 			c.AwaitClose()
-			requireAbsent(t, embedded(t, m, "m"), "k")
+			requireAbsent(t, mapOf(m), "k")
 		})
 	}
 }
 
 func TestBadRequestGetsAnErrorAndTheConnectionGoesOn(t *testing.T) {
-	const queueOffer, invalid, unsupported = 0x030100, protocol.CodeIllegalArgument, protocol.CodeUnsupportedOperation
+	const listAdd, invalid, unsupported = 0x050400, protocol.CodeIllegalArgument, protocol.CodeUnsupportedOperation
 	get := &protocol.MapGetRequest{Name: []byte("m"), Key: data("k")}
 	wiretest.EachMode(t, func(t *testing.T, mode wiretest.Option) {
 		c := wiretest.Connect(t, wiretest.Start(t, mode).Addr())
@@ -137,7 +137,7 @@ func TestBadRequestGetsAnErrorAndTheConnectionGoesOn(t *testing.T) {
 			{get, -1, invalid, "partition -1"},
 			{get, math.MaxInt32, invalid, "partition 2147483647"},
 			{get, math.MinInt32, invalid, "partition -2147483648"},
-			{wiretest.Bare(queueOffer), 0, unsupported, "Queue.offer"},
+			{wiretest.Bare(listAdd), 0, unsupported, "List.add"},
 			{wiretest.Bare(0x7f0100), 0, unsupported, "0x7f0100"},
 			{wiretest.Bare(protocol.MapGet), 0, invalid, "Map.get"},
 			{&protocol.MapGetRequest{Name: []byte("m"), Key: serial.Data{1, 2, 3}}, 0, invalid, "key"},
