@@ -2,15 +2,17 @@ LINT_VERSION := 2.15.0
 # These hold all the assembly, and all the code that depends on a build tag.
 MECHANISMS := ./ring ./affinity ./netio ./opthread ./nativemem
 RACED ?= ./...
+# These have costly checks, which -tags invariants turns on.
+CHECKED := ./nativemem/... ./internal/store/... ./internal/types/... ./internal/engine/... ./internal/cluster/... ./internal/testkit/sim/...
 MODULES = $(dir $(shell find . -name go.mod -not -path './.*'))
 # The first golangci-lint of the right version, if there is one.
 LINTER = $(shell for l in golangci-lint "$$(go env GOPATH)/bin/golangci-lint" "$(CURDIR)/.cache/bin/golangci-lint"; do \
 	if "$$l" version 2>/dev/null | grep -qE 'version v?$(LINT_VERSION) '; then echo "$$l"; break; fi; done)
 
-.PHONY: pgo bench-peers dist help run build test test-race fuzz lint linter bench page compat abuse chaos chaos-mutant upgrade soak api
+.PHONY: pgo bench-peers dist help run build test test-race test-invariants fuzz lint linter bench page compat abuse chaos chaos-mutant upgrade soak api
 
 help: ## List the targets
-	@awk -F':.*## ' '/^[a-z-]+:.*## / { printf "%-13s %s\n", $$1, $$2 }' Makefile
+	@awk -F':.*## ' '/^[a-z-]+:.*## / { printf "%-15s %s\n", $$1, $$2 }' Makefile
 
 run: ## Start a member; pass it flags with ARGS=
 	go run ./cmd/member $(ARGS)
@@ -23,6 +25,9 @@ test: ## Run the tests (needs only Go)
 
 test-race: ## Run the tests under the race detector (needs a C compiler); RACED=packages
 	go test -race $(RACED)
+
+test-invariants: ## Run the core's tests and the simulator with the costly assertions on
+	go test -tags invariants $(CHECKED)
 
 fuzz: ## Fuzz every parser; FUZZTIME=3s for each target, RUN=pattern of package/Name, JOBS=how many at once
 	internal/testkit/fuzztest/run
@@ -37,7 +42,7 @@ lint: linter ## Build, vet and lint every Go module, tests too
 		go vet ./...; \
 		"$(LINTER)" run --allow-parallel-runners ./...; \
 	done
-	"$(LINTER)" run --allow-parallel-runners --build-tags invariants ./nativemem/...
+	"$(LINTER)" run --allow-parallel-runners --build-tags invariants ./internal/base/invariants $(CHECKED)
 	GOARCH=arm64 go build $(MECHANISMS)
 
 linter:

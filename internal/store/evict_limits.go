@@ -18,15 +18,23 @@ func (f *fragment) account() {
 	if !f.object.evicts() {
 		return
 	}
-	usage, offer := Usage{Bytes: f.table.Bytes()}, offersBackup
+	f.count(f.usage())
+	offer := offersBackup
 	if f.store.owning {
-		usage.Entries, offer = f.len(), offersEntries
+		offer = offersEntries
 	}
-	f.count(usage)
 	if f.len() <= int64(len(f.locks)) {
 		offer = offersNothing
 	}
 	f.setOffer(offer)
+}
+
+// usage is what f adds to its object's totals. A backup's entries count only by their bytes.
+func (f *fragment) usage() Usage {
+	if f.store.owning {
+		return Usage{f.len(), f.table.Bytes()}
+	}
+	return Usage{Bytes: f.table.Bytes()}
 }
 
 func (f *fragment) count(usage Usage) {

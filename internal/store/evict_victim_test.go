@@ -14,9 +14,9 @@ import (
 // beside returns the same member as seen through another map.
 func (m *member) beside(name string, cfg Policy) *member {
 	other := *m
-	m.m.typ.PolicyOf = func(string) (Policy, error) { return cfg, nil }
+	m.object.typ.PolicyOf = func(string) (Policy, error) { return cfg, nil }
 	var err error
-	other.m, err = m.m.registry.Open(0, []byte(name))
+	other.object, err = m.object.registry.Open(0, []byte(name))
 	require.NoError(m.t, err)
 	return &other
 }
@@ -162,19 +162,19 @@ func TestPartitionThatCannotEvictHoldsUpNoOther(t *testing.T) {
 	m.write(4, 10)
 	m.now += 10
 	m.write(5, 10)
-	require.EqualValues(t, 4, m.m.ownedEntries.Load())
+	require.EqualValues(t, 4, m.object.ownedEntries.Load())
 }
 
 func TestMapsThatHoldNothingAreNotListedForEviction(t *testing.T) {
 	m := newMember(t, setup{Policy: evicting(config.EvictLRU, 0, 0), partitions: 2})
 	for i := range 10 {
-		other := m.beside(fmt.Sprint(i), m.m.Policy)
+		other := m.beside(fmt.Sprint(i), m.object.Policy)
 		other.fill(0, 2, 10)
-		require.Len(t, m.m.registry.evictor.objects, 1)
+		require.Len(t, m.object.registry.evictor.objects, 1)
 		other.do(0, Op{Kind: Destroy})
 		other.do(1, Op{Kind: Delete, Key: data("1")})
 	}
-	require.Empty(t, m.m.registry.evictor.objects)
+	require.Empty(t, m.object.registry.evictor.objects)
 }
 
 // backupPair is an owner with room to spare, and a backup of all its partitions that has little.
@@ -211,7 +211,7 @@ func (b *backupPair) run(p int, op Op) Result {
 			return nil
 		}))
 	}
-	require.NoError(b.owner.t, b.backup.stores[p].Apply(b.backup.m, 1, j.Records))
+	require.NoError(b.owner.t, b.backup.stores[p].Apply(b.backup.object, 1, j.Records))
 	return r
 }
 
@@ -259,7 +259,7 @@ func TestBackupsOfTheFirstReleaseGiveTheirShare(t *testing.T) {
 	for key := range 2 * count {
 		b.write(key*16, valueBytes) // all in partition 0
 	}
-	own := b.backup.beside("own", b.backup.m.Policy)
+	own := b.backup.beside("own", b.backup.object.Policy)
 	own.stores[1].SetOwning(true)
 	for key := range 10 * count {
 		own.set(1, key, valueBytes)

@@ -3,6 +3,7 @@ package store
 import (
 	"runtime/debug"
 
+	"github.com/cobnut-grid/cobnut/internal/base/invariants"
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 )
 
@@ -10,6 +11,9 @@ import (
 // unless op has yielded. op must not be blocked by a lock. A panic or a runtime.Goexit fails op alone.
 func (s *Store) Execute(op *Op, r *Result, j *Journal) {
 	tx := &s.tx
+	if invariants.On {
+		invariants.Assert(tx.Op == nil, "one operation runs at a time")
+	}
 	tx.Op, tx.Object, tx.Result, tx.journal, tx.time = op, op.Object, r, j, 0
 	r.Outcome = Finished
 	defer func() {

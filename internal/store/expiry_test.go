@@ -101,7 +101,7 @@ func TestABackupLeavesToTheOwnerTheReadsThatKeepAnEntry(t *testing.T) {
 		m := newMember(t, setup{Policy: cfg})
 		m.do(0, Op{Kind: Set, Key: data("k"), Value: data("v")})
 		for range reads {
-			if m.stores[0].ReadBackup(&Op{Kind: Get, Object: m.m, Key: data("k")}, new(Result)) {
+			if m.stores[0].ReadBackup(&Op{Kind: Get, Object: m.object, Key: data("k")}, new(Result)) {
 				n++
 			}
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/cobnut-grid/cobnut/internal/base/invariants"
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
 	"github.com/cobnut-grid/cobnut/nativemem"
 	"github.com/cobnut-grid/cobnut/partition"
@@ -26,11 +27,11 @@ func (c *clock) TimeOfDay() Millis { return c.now }
 func (*clock) SweepAt(Millis)      {}
 func (*clock) SweepSoon()          {}
 
-// member is some partitions of one map, with no threads.
+// member is some partitions of one object, with no threads.
 type member struct {
 	*clock
 	t      *testing.T
-	m      *Object
+	object *Object
 	pool   *nativemem.Pool
 	stores []*Store
 }
@@ -56,7 +57,7 @@ func newMember(t *testing.T, s setup) *member {
 		Types: []Type{testType(s.Policy)},
 	})
 	m := &member{clock: &clock{now: 1_700_000_000_000}, t: t, pool: pool}
-	m.m, err = registry.Open(0, []byte("m"))
+	m.object, err = registry.Open(0, []byte("m"))
 	require.NoError(t, err)
 	for p := range max(s.partitions, 1) {
 		m.stores = append(m.stores, NewStore(partition.ID(p), pool, 7, m.clock))
@@ -79,11 +80,14 @@ func text(d serial.Data) string {
 
 func (m *member) try(p int, op Op) (r Result, j Journal) {
 	if op.Object == nil {
-		op.Object = m.m
+		op.Object = m.object
 	}
 	j.Replicated = true
 	m.worked += 2 * useTick
 	m.stores[p].Execute(&op, &r, &j)
+	if invariants.On {
+		m.stores[p].Check()
+	}
 	return r, j
 }
 
@@ -121,6 +125,6 @@ func (m *member) usage() (sum Usage) {
 }
 
 func (m *member) digest() Digest {
-	sum, _ := m.stores[0].Digest(m.m, Everything(), math.MaxInt)
+	sum, _ := m.stores[0].Digest(m.object, Everything(), math.MaxInt)
 	return sum
 }

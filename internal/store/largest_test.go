@@ -12,13 +12,13 @@ const largeBytes = 1 << 20
 // newTimedMember returns a member whose bound on values follows its clock.
 func newTimedMember(t *testing.T) *member {
 	m := newMember(t, setup{partitions: 2})
-	m.m.registry.cfg.Now = func() time.Duration { return m.now.Duration() }
+	m.object.registry.cfg.Now = func() time.Duration { return m.now.Duration() }
 	return m
 }
 
 // laterBound is what a get sets aside once some periods have passed. Each begins with a call of each.
 func (m *member) laterBound(each ...func()) int {
-	get := Op{Kind: Get, Object: m.m}
+	get := Op{Kind: Get, Object: m.object}
 	for range 3 {
 		for _, call := range each {
 			call()
@@ -51,7 +51,7 @@ func TestResultBoundFallsOnceALargeValueIsGone(t *testing.T) {
 
 func TestResultBoundCoversAWriteThatIsQueued(t *testing.T) {
 	m := newTimedMember(t)
-	get, set := Op{Kind: Get, Object: m.m}, Op{Kind: Set, Object: m.m, Key: data("0"), Value: filler(largeBytes)}
+	get, set := Op{Kind: Get, Object: m.object}, Op{Kind: Set, Object: m.object, Key: data("0"), Value: filler(largeBytes)}
 	require.NoError(t, set.Admit())
 	get.ResultBytesBound(false)
 	m.now += MillisOf(largestPeriod) - 1
@@ -63,8 +63,8 @@ func TestMembersDoNotKeepEachOthersBoundUp(t *testing.T) {
 	owner, other := newTimedMember(t), newTimedMember(t)
 	exchange := func() {
 		var r Result
-		r.Decode((&Result{}).AppendHead(nil, &Op{Object: owner.m}), &Op{Kind: Get, Object: other.m})
-		r.Decode((&Result{}).AppendHead(nil, &Op{Object: other.m}), &Op{Kind: Get, Object: owner.m})
+		r.Decode((&Result{}).AppendHead(nil, &Op{Object: owner.object}), &Op{Kind: Get, Object: other.object})
+		r.Decode((&Result{}).AppendHead(nil, &Op{Object: other.object}), &Op{Kind: Get, Object: owner.object})
 	}
 	owner.set(0, 0, largeBytes)
 	require.Equal(t, len(filler(largeBytes)), other.laterBound(exchange))

@@ -7,6 +7,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/cobnut-grid/cobnut/internal/base/invariants"
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/codec/wire"
 )
@@ -177,6 +178,7 @@ func (s *Store) setLock(f *fragment, key []byte, l lock) {
 		if current != nil {
 			delete(f.locks, string(key))
 			s.lockCount, s.lockedKeyBytes = s.lockCount-1, s.lockedKeyBytes-len(key)
+			invariants.Assert(s.lockCount >= 0, "a lock is released once")
 			f.account()
 		}
 		if l.reference != 0 {

@@ -18,7 +18,7 @@ func TestRepeatedLockOperationsAreHarmlessAfterAPromotion(t *testing.T) {
 		for range 2 {
 			r, j := owner.try(0, op)
 			require.NoError(t, r.Err)
-			require.NoError(t, backup.stores[0].Apply(backup.m, 1, j.Records))
+			require.NoError(t, backup.stores[0].Apply(backup.object, 1, j.Records))
 			owner, backup = backup, owner
 			between()
 		}
@@ -90,6 +90,6 @@ func TestALeaseEndsOnTimeWithoutASweep(t *testing.T) {
 	require.False(t, m.do(0, Op{Kind: Get, Key: data("b")}).OK)
 	r, _ := m.try(0, Op{Kind: Unlock, Key: data("c"), Terms: Terms{Reference: 2}})
 	require.ErrorIs(t, r.Err, fault.NotLockOwner)
-	_, locked := m.stores[0].LockHolder(m.m, data("d").Body())
+	_, locked := m.stores[0].LockHolder(m.object, data("d").Body())
 	require.False(t, locked)
 }

@@ -20,7 +20,7 @@ func TestEntriesThatDoNotFitHoldUpNoOthers(t *testing.T) {
 	remnant := loser.stores[0].Detach()
 	pass := func(to *member) {
 		for op, more := remnant.Next(); more; op, more = remnant.Next() {
-			op.Object = to.m
+			op.Object = to.object
 			result, _ := to.try(0, op)
 			remnant.Finish(&op, &result)
 		}

@@ -37,8 +37,8 @@ func TestPackedValuesReadCompareAndCopyAsWritten(t *testing.T) {
 		require.EqualValues(t, Pairs(nil).Append(key, second), owner.do(0, Op{Kind: Entries}).Data)
 
 		owner.do(0, Op{Kind: SetTTL, Key: key, Terms: Terms{TTL: 1000}})
-		records, covered := owner.stores[0].AppendRange(nil, owner.m, 0, math.MaxInt32)
-		require.NoError(t, backup.stores[0].ReplaceRange(backup.m, 1, covered, records))
+		records, covered := owner.stores[0].AppendRange(nil, owner.object, 0, math.MaxInt32)
+		require.NoError(t, backup.stores[0].ReplaceRange(backup.object, 1, covered, records))
 		require.EqualValues(t, second, backup.do(0, Op{Kind: Get, Key: key}).Data)
 		require.Equal(t, owner.digest(), backup.digest())
 	})

@@ -26,23 +26,23 @@ func TestASequenceIsForgottenOnlyWhenNothingNeedsIt(t *testing.T) {
 				for _, op := range ops {
 					r, j := owner.try(0, op)
 					require.NoError(t, r.Err)
-					require.NoError(t, backup.stores[0].Apply(backup.m, 1, j.Records))
+					require.NoError(t, backup.stores[0].Apply(backup.object, 1, j.Records))
 				}
 			}
-			owner.m.SetInterest(Invalidated)
+			owner.object.SetInterest(Invalidated)
 			run(set, Op{Kind: Destroy})
-			owner.m.SetInterest(c.interest)
+			owner.object.SetInterest(c.interest)
 			run(c.afterDestroy...)
-			want := owner.stores[0].Sequence(owner.m)
+			want := owner.stores[0].Sequence(owner.object)
 			require.NotZero(t, want)
 			if c.forgotten {
 				want = 0
 			}
 
-			run(ForgetSequences(owner.m))
+			run(ForgetSequences(owner.object))
 			for _, m := range []*member{owner, backup} {
-				require.Equal(t, want, m.stores[0].Sequence(m.m))
-				require.Equal(t, !c.forgotten, m.m.Stored())
+				require.Equal(t, want, m.stores[0].Sequence(m.object))
+				require.Equal(t, !c.forgotten, m.object.Stored())
 			}
 		})
 	}
@@ -51,16 +51,16 @@ func TestASequenceIsForgottenOnlyWhenNothingNeedsIt(t *testing.T) {
 func TestAFailureSoonAfterAClearLeavesAGap(t *testing.T) {
 	for since, gap := range map[Millis]int64{1000: 1, doubtfulClearTime: 0} {
 		m := newMember(t, setup{})
-		m.m.SetInterest(Invalidated)
+		m.object.SetInterest(Invalidated)
 		m.do(0, Op{Kind: Set, Key: data("k"), Value: data("v")})
 		m.do(0, Op{Kind: Clear})
 		m.sweep(nil)
-		require.EqualValues(t, 1, m.stores[0].Sequence(m.m))
+		require.EqualValues(t, 1, m.stores[0].Sequence(m.object))
 		m.now += since
 		for range 2 {
 			m.stores[0].DoubtClears()
 			m.sweep(nil)
-			require.Equal(t, 1+gap, m.stores[0].Sequence(m.m))
+			require.Equal(t, 1+gap, m.stores[0].Sequence(m.object))
 		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/cobnut-grid/cobnut/internal/base/invariants"
 	"github.com/cobnut-grid/cobnut/nativemem"
 	"github.com/cobnut-grid/cobnut/partition"
 )
@@ -90,6 +91,7 @@ func (s *Store) unlist(f *fragment) {
 }
 
 func (s *Store) drop(f *fragment) {
+	invariants.Assert(s.fragments[f.index] == f, "a fragment is dropped once, from where it is listed")
 	s.unlist(f)
 	f.table.Drop()
 	last := len(s.fragments) - 1

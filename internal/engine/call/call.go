@@ -6,6 +6,7 @@
 package call
 
 import (
+	"github.com/cobnut-grid/cobnut/internal/base/invariants"
 	"github.com/cobnut-grid/cobnut/internal/base/stats"
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
@@ -71,6 +72,8 @@ type Call struct {
 	Begun bool
 	// Admitted marks a step of a wider call, which a stopping member does not refuse.
 	Admitted bool
+	// finished is set only under [invariants.On].
+	finished bool
 }
 
 // overheadBytes is about what a Call and its place in a queue take.
@@ -148,6 +151,10 @@ func (c *Call) own(d serial.Data) serial.Data {
 
 // Finish gives c back to its origin. The caller must not touch c again.
 func (c *Call) Finish(t *Thread) {
+	if invariants.On {
+		invariants.Assert(!c.finished && c.Origin != nil, "a call finishes once")
+		c.finished = true
+	}
 	if c.Begun {
 		c.doubtRefusal()
 	}

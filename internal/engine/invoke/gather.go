@@ -7,6 +7,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/cobnut-grid/cobnut/internal/base/invariants"
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/store"
@@ -89,10 +90,11 @@ func (g *gather) Complete(t *call.Thread, part *call.Call) {
 func (g *gather) done(t *call.Thread, parts int) {
 	g.mu.Lock()
 	g.remaining -= parts
-	last := g.remaining == 0
+	remaining := g.remaining
 	g.mu.Unlock()
+	invariants.Assert(remaining >= 0, "each part of a gather finishes once")
 	switch {
-	case !last:
+	case remaining > 0:
 	case g.whole.Operation().Then != 0:
 		// Some partitions may have been emptied even after an error. This thread
 		// may be in the middle of one, and so cannot wait for room in a queue.

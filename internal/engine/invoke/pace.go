@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/cobnut-grid/cobnut/internal/base/fifo"
+	"github.com/cobnut-grid/cobnut/internal/base/invariants"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
@@ -53,6 +54,7 @@ func (pc *pacer) begin(now time.Duration) {
 func (pc *pacer) end(turn []partition.ID, now time.Duration) []partition.ID {
 	pc.mu.Lock()
 	defer pc.mu.Unlock()
+	invariants.Assert(pc.out > 0, "each wake-up of a turn ends once")
 	pc.out--
 	return pc.release(turn, now)
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/cobnut-grid/cobnut/internal/base/fifo"
+	"github.com/cobnut-grid/cobnut/internal/base/invariants"
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/store"
@@ -86,6 +87,7 @@ func (d *deferredCalls) remove(take func(*call.Call) bool) {
 
 // deferCall takes a call that has been kept.
 func (p *Partition) deferCall(c *call.Call) {
+	invariants.Assert(c.HeldBytes > 0, "a deferred call has been kept")
 	now := p.cfg.Host.Now()
 	p.alone = false
 	p.deferred.queueOf(c.Object).Push(timedCall{c, now})

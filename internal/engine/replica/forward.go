@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/cobnut-grid/cobnut/internal/base/invariants"
 	"github.com/cobnut-grid/cobnut/internal/cluster/coordinator"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/store"
@@ -142,6 +143,7 @@ func (p *Partition) noteOutOfLine(sent *forwarded) {
 		sent.stopWatching()
 		sent.inLine, sent.since = false, now
 		p.forward.inLine--
+		invariants.Assert(p.forward.inLine >= 0, "a forwarded call leaves its line once")
 	}
 }
 

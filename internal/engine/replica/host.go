@@ -5,6 +5,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/cobnut-grid/cobnut/internal/base/invariants"
 	"github.com/cobnut-grid/cobnut/internal/cluster/coordinator"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/store"
@@ -50,7 +51,10 @@ func (a *Allowance) take(bytes int) bool {
 	return true
 }
 
-func (a *Allowance) give(bytes int) { a.usedBytes.Add(-int64(bytes)) }
+func (a *Allowance) give(bytes int) {
+	used := a.usedBytes.Add(-int64(bytes))
+	invariants.Assert(used >= 0, "no more is given back than was taken")
+}
 
 // Host is the member. No method may block.
 type Host interface {

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/cobnut-grid/cobnut/internal/base/fifo"
+	"github.com/cobnut-grid/cobnut/internal/base/invariants"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/store"
 )
@@ -101,6 +102,7 @@ func (ls *lines) join(key lineKey, owner store.LockOwner, timeout time.Duration)
 
 // occupy puts a call in an empty place.
 func (ls *lines) occupy(pl *place, c *call.Call, now time.Duration, stopWatching func()) {
+	invariants.Assert(pl.call == nil && pl.amongAlike == nil, "a call takes an empty place")
 	pl.call, pl.since, pl.stopWatching = c, now, stopWatching
 	ls.setForLock(pl, c.Is(store.RespectsLocks))
 	if from, forwarded := c.Origin.(*Link); forwarded {
@@ -139,6 +141,7 @@ func (ls *lines) vacate(pl *place) {
 // leave takes a place out of its line.
 func (ls *lines) leave(pl *place) {
 	l := pl.line
+	invariants.Assert(l != nil, "a place leaves its line once")
 	ls.vacate(pl)
 	ls.setForLock(pl, false)
 	l.places.Remove(pl.amongAll)

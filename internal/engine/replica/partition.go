@@ -3,6 +3,7 @@ package replica
 import (
 	"time"
 
+	"github.com/cobnut-grid/cobnut/internal/base/invariants"
 	"github.com/cobnut-grid/cobnut/internal/base/stats"
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
@@ -48,6 +49,8 @@ type Partition struct {
 	ticking  bool   // a wake-up is due within tickInterval
 	nextTick time.Duration
 	refusing bool // the member is stopping
+
+	checksToSkip int
 }
 
 // New returns a partition that defers calls until the member has a view.
@@ -116,6 +119,9 @@ func (p *Partition) Wake(t *call.Thread) {
 		p.cfg.Host.WakeAt(p.id, p.nextTick)
 	} else if o != nil && len(o.followers) > 0 && p.cfg.DigestInterval > 0 {
 		p.cfg.Host.WakeAt(p.id, o.nextDigest)
+	}
+	if invariants.On {
+		p.check()
 	}
 }
 

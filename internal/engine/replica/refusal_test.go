@@ -32,7 +32,7 @@ func TestAPartStoredPutAllIsNeverSaidToHaveHadNoEffect(t *testing.T) {
 		refusal fault.Kind
 	}{
 		"a timeout": {func(owner *end) {
-			owner.owner.move.frozen = true
+			owner.owner.move = move{sealed: true, frozen: true}
 			owner.now += owner.cfg.CallTimeout
 			owner.Wake(&owner.thread)
 		}, fault.Timeout},
