@@ -101,7 +101,7 @@ func TestClientsTakeEndsWithItsContextWhileNoMemberAnswers(t *testing.T) {
 		defer cancel()
 		_, err := q.Take(ctx)
 		return errors.Is(err, context.DeadlineExceeded)
-	}, wiretest.Patience/3, wiretest.Tick)
+	}, wiretest.Timeout/3, wiretest.Tick)
 	line.mend()
 	requireItems(t, q, "a")
 }

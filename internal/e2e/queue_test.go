@@ -217,7 +217,7 @@ func TestQueueDestroyFailsItsWaiters(t *testing.T) {
 		requireItems(t, full)
 
 		done := startTake(t.Context(), empty)
-		require.Eventually(t, func() bool { return empty.Destroy(t.Context()) != nil || len(done) > 0 }, wiretest.Patience, wiretest.Tick)
+		require.Eventually(t, func() bool { return empty.Destroy(t.Context()) != nil || len(done) > 0 }, wiretest.Timeout, wiretest.Tick)
 		require.ErrorIs(t, receive(t, done).err, cobnut.ErrDestroyed)
 		addItems(t, empty, "again")
 		requireItems(t, empty, "again")

@@ -40,11 +40,11 @@ type Config struct {
 
 // Monitor watches one member.
 type Monitor struct {
-	cfg      Config
-	started  time.Time
-	detector *opthread.Detector // nil if it is off
-	census   census
-	moved    atomic.Int64
+	cfg         Config
+	started     time.Time
+	detector    *opthread.Detector // nil if it is off
+	sizeCounter sizeCounter
+	moved       atomic.Int64
 
 	cancel  context.CancelFunc
 	running sync.WaitGroup
@@ -54,7 +54,7 @@ type Monitor struct {
 func Start(cfg Config) *Monitor {
 	ctx, cancel := context.WithCancel(context.Background())
 	m := &Monitor{cfg: cfg, started: time.Now(), cancel: cancel}
-	m.census.init(cfg.Engine)
+	m.sizeCounter.init(cfg.Engine)
 	cfg.Cluster.Handle(cluster.StatusService, cfg.Cluster.Slow(m.serveAccount))
 	cfg.ClusterEvents.Migrations.Subscribe(func(e clusterevent.Migration) {
 		if e.Phase == clusterevent.Moved {
@@ -79,7 +79,7 @@ func Start(cfg Config) *Monitor {
 func (m *Monitor) Stop() {
 	m.cancel()
 	m.running.Wait()
-	m.census.counting.Stop()
+	m.sizeCounter.counting.Stop()
 	if m.detector != nil {
 		m.detector.Stop()
 	}

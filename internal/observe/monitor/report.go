@@ -28,7 +28,7 @@ func (m *Monitor) Report() *status.Report { return &m.gatherReport().Report }
 func (m *Monitor) gatherReport() *memberReport {
 	a := new(memberReport)
 	r := &a.Report
-	r.Sizes, a.Sizes = m.census.take()
+	r.Sizes, a.Sizes = m.sizeCounter.take()
 	r.Version, r.Cores = version.String(), affinity.Cores()
 	r.UptimeSeconds, r.CPUSeconds = time.Since(m.started).Seconds(), cpuTime().Seconds()
 	r.Operations, a.Operations = m.operations()

@@ -59,7 +59,7 @@ type Hub struct {
 	cluster *cluster.Cluster
 	drop    func()
 
-	audiences sync.Map // of *store.Object to *audience; written under mu
+	subscribers sync.Map // of *store.Object to *subscriberSet; written under mu
 
 	mu sync.Mutex
 	// version counts the changes to what this member wants of the others.
@@ -79,9 +79,9 @@ func NewHub(engine *invoke.Engine, c *cluster.Cluster, drop func()) *Hub {
 	return h
 }
 
-func (h *Hub) audienceOf(m *store.Object) *audience {
-	found, _ := h.audiences.Load(m)
-	a, _ := found.(*audience)
+func (h *Hub) subscribersOf(m *store.Object) *subscriberSet {
+	found, _ := h.subscribers.Load(m)
+	a, _ := found.(*subscriberSet)
 	return a
 }
 
@@ -90,11 +90,11 @@ func (h *Hub) audienceOf(m *store.Object) *audience {
 func (h *Hub) Subscribe(m *store.Object, s Subscription) (cancel func()) {
 	s.Key = bytes.Clone(s.Key)
 	var remove func()
-	h.count(m, &s, +1, func(a *audience) { remove = a.add(&s) })
-	return sync.OnceFunc(func() { h.count(m, &s, -1, func(*audience) { remove() }) })
+	h.count(m, &s, +1, func(a *subscriberSet) { remove = a.add(&s) })
+	return sync.OnceFunc(func() { h.count(m, &s, -1, func(*subscriberSet) { remove() }) })
 }
 
-func (h *Hub) count(m *store.Object, s *Subscription, n int32, change func(*audience)) {
+func (h *Hub) count(m *store.Object, s *Subscription, n int32, change func(*subscriberSet)) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	a := h.open(m)
@@ -114,11 +114,11 @@ func (h *Hub) count(m *store.Object, s *Subscription, n int32, change func(*audi
 }
 
 // open needs mu.
-func (h *Hub) open(m *store.Object) *audience {
-	a := h.audienceOf(m)
+func (h *Hub) open(m *store.Object) *subscriberSet {
+	a := h.subscribersOf(m)
 	if a == nil {
-		a = new(audience)
-		h.audiences.Store(m, a)
+		a = new(subscriberSet)
+		h.subscribers.Store(m, a)
 	}
 	return a
 }
@@ -137,7 +137,7 @@ func (h *Hub) refresh(m *store.Object) {
 	lost := m.Interest() &^ interest
 	m.SetInterest(interest)
 	if len(members) == 0 && a.isEmpty() {
-		h.audiences.Delete(m)
+		h.subscribers.Delete(m)
 	}
 	if lost.Has(store.Invalidated) {
 		h.Uncached.Publish(m)

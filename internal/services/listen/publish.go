@@ -24,7 +24,7 @@ func HistoryOf(view *replica.View, p partition.ID) uuid.UUID {
 
 // Publish takes the events of one operation, on the thread that holds p.
 func (h *Hub) Publish(t *call.Thread, p partition.ID, m *store.Object, events store.Events) {
-	a, view := h.audienceOf(m), h.engine.View()
+	a, view := h.subscribersOf(m), h.engine.View()
 	if a == nil || view == nil {
 		return
 	}
@@ -54,7 +54,7 @@ func (h *Hub) onNotice(t *call.Thread, notice []byte) error {
 		return wire.ErrMalformed
 	}
 	m, err := h.engine.Objects.Named(name)
-	if a := h.audienceOf(m); a != nil {
+	if a := h.subscribersOf(m); a != nil {
 		a.deliver(t, from, r.Rest(), false)
 	}
 	return err

@@ -21,8 +21,8 @@ func (h *Hub) encodeWants() (encoded []byte, version uint64) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	encoded = wire.AppendUint(wire.AppendUint(nil, h.version), uint64(h.everywhere))
-	for m, a := range h.audiences.Range {
-		if mask := a.(*audience).clusterWide.mask(); mask != 0 {
+	for m, a := range h.subscribers.Range {
+		if mask := a.(*subscriberSet).clusterWide.mask(); mask != 0 {
 			encoded = wire.AppendUint(wire.AppendBytes(encoded, m.(*store.Object).Name()), uint64(mask))
 		}
 	}

@@ -14,6 +14,3 @@ const Timeout = 30 * time.Second
 
 // Tick is the interval at which to poll for a condition.
 const Tick = 2 * time.Millisecond
-
-// Patience is the former name of [Timeout].
-const Patience = Timeout

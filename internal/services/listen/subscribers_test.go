@@ -21,7 +21,7 @@ func eventOf(t store.EventType, key serial.Data) store.Events {
 }
 
 func TestAnEventVisitsOnlyTheSubscriptionsToItsKey(t *testing.T) {
-	var a audience
+	var a subscriberSet
 	var heard []byte
 	var removals []func()
 	for n := range byte(100) {

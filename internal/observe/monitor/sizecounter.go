@@ -18,13 +18,13 @@ import (
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
-// censusTimeout is how long after a round began anybody waits for it.
-const censusTimeout = 500 * time.Millisecond
+// countTimeout is how long after a round began anybody waits for it.
+const countTimeout = 500 * time.Millisecond
 
-// A census counts what the member holds. That takes a turn on every partition's
+// A sizeCounter counts what the member holds. That takes a turn on every partition's
 // thread, and so waits behind a slow operation, just when the status is wanted.
 // So one round at a time runs in the background, and askers settle for the last known.
-type census struct {
+type sizeCounter struct {
 	engine   *invoke.Engine
 	counting *workers.Group
 
@@ -45,13 +45,13 @@ type partitionSizes struct {
 	owned bool
 }
 
-func (c *census) init(engine *invoke.Engine) {
+func (c *sizeCounter) init(engine *invoke.Engine) {
 	const rounds = 2 // one may begin while the last one's goroutine ends
 	c.engine, c.counting, c.partitions = engine, workers.NewGroup(rounds), make([]partitionSizes, engine.PartitionCount())
 }
 
 // take returns the member's sizes, and those of its copy of each partition.
-func (c *census) take() (sizes status.Sizes, partitions []status.Usage) {
+func (c *sizeCounter) take() (sizes status.Sizes, partitions []status.Usage) {
 	sizes.Stale = !c.await()
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -67,10 +67,10 @@ func (c *census) take() (sizes status.Sizes, partitions []status.Usage) {
 	return sizes, partitions
 }
 
-func (c *census) await() (counted bool) {
+func (c *sizeCounter) await() (counted bool) {
 	c.mu.Lock()
 	if c.round == nil && c.counting.TryGo(c.count) {
-		c.round = &round{time.Now().Add(censusTimeout), make(chan struct{})}
+		c.round = &round{time.Now().Add(countTimeout), make(chan struct{})}
 	}
 	r := c.round
 	c.mu.Unlock()
@@ -85,7 +85,7 @@ func (c *census) await() (counted bool) {
 	}
 }
 
-func (c *census) count() {
+func (c *sizeCounter) count() {
 	totals := map[*store.Object]status.Map{}
 	err := c.engine.EachPartition(func(_ *call.Thread, id partition.ID, p *replica.Partition) {
 		usage, owned := p.Usage()

@@ -11,8 +11,8 @@ import (
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
-// audience is everyone who listens to one map. It is changed under Hub.mu, and read without a lock.
-type audience struct {
+// subscriberSet is everyone who listens to one map. It is changed under Hub.mu, and read without a lock.
+type subscriberSet struct {
 	anyKey subscriptions
 	// byKey spares an event the subscriptions to other keys.
 	byKey  sync.Map     // of a key's identity to *subscriptions
@@ -49,10 +49,10 @@ func identityOf(key serial.Data) string {
 }
 
 // isEmpty reports whether there is no local subscription.
-func (a *audience) isEmpty() bool { return a.anyKey.Len() == 0 && a.keys.Load() == 0 }
+func (a *subscriberSet) isEmpty() bool { return a.anyKey.Len() == 0 && a.keys.Load() == 0 }
 
 // add needs Hub.mu, as does remove, which must be called only once.
-func (a *audience) add(s *Subscription) (remove func()) {
+func (a *subscriberSet) add(s *Subscription) (remove func()) {
 	if s.Key == nil {
 		return a.anyKey.Add(s)
 	}
@@ -72,7 +72,7 @@ func (a *audience) add(s *Subscription) (remove func()) {
 	}
 }
 
-func (a *audience) deliver(t *call.Thread, from *Origin, events store.Events, ownPartition bool) {
+func (a *subscriberSet) deliver(t *call.Thread, from *Origin, events store.Events, ownPartition bool) {
 	if a.isEmpty() {
 		return
 	}
