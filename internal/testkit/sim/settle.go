@@ -63,6 +63,7 @@ func (w *world) conclude() {
 	// Whatever is still on its way must leave the cluster as it is.
 	w.runFor(second)
 	w.settle()
+	w.awaitCalls()
 	w.checkTable()
 	w.checkHistory()
 	w.checkFeatures()
