@@ -151,8 +151,9 @@ func (m *Machine) meet(from Identity, theirs *Side) {
 		return
 	}
 	if theirs.beats(m.side()) {
-		// A straggler may be counting the dead, so its coordinator must speak for itself.
-		if oldest := theirs.Members[0]; oldest != from && m.disowns(oldest.UUID) {
+		// A straggler may be counting the dead, or members of this side, so a
+		// coordinator that this member knows must speak for itself.
+		if oldest := theirs.Members[0]; oldest != from && (m.byID[oldest.UUID] != nil || m.disowns(oldest.UUID)) {
 			m.surveyBack(oldest, Survey{})
 			return
 		}

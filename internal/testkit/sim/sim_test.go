@@ -57,6 +57,7 @@ func TestRareSeeds(t *testing.T) {
 		assert.NoError(t, Run(seed, Options{NoQueue: true}), story)
 	}
 	assert.NoError(t, Run(1995, Options{}), "a member of the majority crashes just after its first write")
+	assert.NoError(t, Run(8128, Options{}), "joiners that only a dead coordinator knew outnumber the cluster")
 }
 
 func TestASeedAlwaysRunsTheSame(t *testing.T) {
