@@ -21,7 +21,9 @@ type suite struct {
 	program server.Program
 	member  *server.Server
 	three   func() []*server.Server // a cluster, started on first use
-	drivers []*driver.Driver
+	// reference is a Hazelcast member, started on first use.
+	reference func() *server.Server
+	drivers   []*driver.Driver
 }
 
 func TestCompat(t *testing.T) {
@@ -31,6 +33,12 @@ func TestCompat(t *testing.T) {
 	}
 	s.member = s.program.Start(t, sharedProperties()...)
 	s.three = sync.OnceValue(func() []*server.Server { return s.program.StartCluster(t, 3, sharedProperties()...) })
+	s.reference = sync.OnceValue(func() *server.Server {
+		if onCobnut() {
+			return server.Hazelcast(t).Start(t, queueSettings...)
+		}
+		return s.member
+	})
 
 	t.Run("Map", s.mapOperations)
 	t.Run("CrossLanguage", s.crossLanguage)
@@ -59,12 +67,17 @@ func TestCompat(t *testing.T) {
 	t.Run("Events", s.features(eventFeatures))
 	t.Run("Tasks", s.features(taskFeatures))
 	t.Run("MapSettings", s.features(settingFeatures))
+	t.Run("Queue", s.features(queueFeatures))
+	t.Run("QueueWaits", s.features(queueWaitFeatures))
+	t.Run("QueueAcrossLanguages", s.queueAcrossLanguages)
+	t.Run("QueueTakersThroughStop", s.takersThroughStop)
 	t.Run("NearCache", s.nearCache)
 	t.Run("InvalidationOnJoin", s.invalidationOnJoin)
 	t.Run("GoHandlers", s.goHandlers)
 	t.Run("WaiterOrder", s.waiterOrder)
 	t.Run("LockedIncrements", s.lockedIncrements)
 	t.Run("Differential", s.differential)
+	t.Run("QueueDifferential", s.queueDifferential)
 	t.Run("Pipelined", s.pipelined)
 	t.Run("Million", s.million)
 
@@ -82,7 +95,9 @@ func program(t *testing.T) server.Program {
 	return server.Program{}
 }
 
-func sharedProperties() []string { return slices.Concat(mapSettings, promptInvalidations()) }
+func sharedProperties() []string {
+	return slices.Concat(mapSettings, queueSettings, promptInvalidations())
+}
 
 func onCobnut() bool { return *peer == "cobnut" }
 

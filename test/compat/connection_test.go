@@ -83,10 +83,10 @@ func (s *suite) unsupported(t *testing.T) {
 		object := client.Object(t.Name())
 		var thrown *command.Error
 
-		_, err := object.Try("queue.offer", v1)
+		_, err := object.Try("list.add", v1)
 		require.ErrorAs(t, err, &thrown)
 		assert.Equal(t, "UnsupportedOperation", thrown.Kind)
-		assert.Contains(t, thrown.Message, "Queue.offer")
+		assert.Contains(t, thrown.Message, "List.add")
 
 		// Some clients wrap this one in an SQL error, so its kind varies.
 		_, err = object.Try("sql.execute", str("SELECT 1"))

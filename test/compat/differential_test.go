@@ -14,7 +14,6 @@ import (
 
 	"github.com/cobnut-grid/cobnut/test/internal/command"
 	"github.com/cobnut-grid/cobnut/test/internal/driver"
-	"github.com/cobnut-grid/cobnut/test/internal/server"
 )
 
 var seeds = flag.Int("seeds", 4, "how many random sequences the differential test runs")
@@ -31,10 +30,7 @@ var tried = str("tried")
 // differential runs random sequences through the Java client, against the peer
 // and against Hazelcast. Odd seeds use one member of the peer, and even ones three.
 func (s *suite) differential(t *testing.T) {
-	reference := s.member
-	if onCobnut() {
-		reference = server.Hazelcast(t).Start(t)
-	}
+	reference := s.reference()
 	java := s.driverOf(driver.Java)
 	for seed := 1; seed <= *seeds; seed++ {
 		t.Run(fmt.Sprintf("seed %d", seed), func(t *testing.T) {

@@ -35,18 +35,25 @@ func (c *client) run(ctx context.Context, op, name string, a []object) (object, 
 			list = append(list, []object{info.ServiceName, info.Name})
 		}
 		return list, err
-	case "queue.offer":
-		q, err := c.GetQueue(ctx, name)
+	case "list.add":
+		list, err := c.GetList(ctx, name)
 		if err != nil {
 			return nil, err
 		}
-		return q.Add(ctx, a[0])
+		return list.Add(ctx, a[0])
 	case "sql.execute":
 		result, err := c.SQL().Execute(ctx, a[0].(string))
 		if err != nil {
 			return nil, err
 		}
 		return nil, result.Close()
+	}
+	if strings.HasPrefix(op, "queue.") {
+		q, err := c.GetQueue(ctx, name)
+		if err != nil {
+			return nil, err
+		}
+		return c.runOnQueue(ctx, q, op, a)
 	}
 	if strings.HasPrefix(op, "topic.") {
 		topic, err := c.GetTopic(ctx, name)

@@ -1,6 +1,7 @@
 import com.hazelcast.client.HazelcastClient;
 import com.hazelcast.client.config.ClientConfig;
 import com.hazelcast.client.config.RoutingMode;
+import com.hazelcast.collection.IQueue;
 import com.hazelcast.config.ListenerConfig;
 import com.hazelcast.config.NearCacheConfig;
 import com.hazelcast.core.HazelcastInstance;
@@ -86,11 +87,14 @@ final class Client {
             case "topic.destroy" -> nothing(hazelcast.getTopic(name)::destroy);
             case "partitionOf" -> hazelcast.getPartitionService().getPartition(a.get(0)).getPartitionId();
             case "ownerOf" -> ClusterListener.address(hazelcast.getPartitionService().getPartition(a.get(0)).getOwner());
-            case "queue.offer" -> hazelcast.getQueue(name).offer(a.get(0));
+            case "queue.listen" -> listenToQueue(hazelcast.getQueue(name), (String) a.get(0), (Boolean) a.get(1));
+            case "list.add" -> hazelcast.getList(name).add(a.get(0));
             case "sql.execute" -> nothing(() -> hazelcast.getSql().execute((String) a.get(0)).close());
-            default -> op.startsWith("executor.")
-                    ? tasks.run(op, hazelcast.getExecutorService(name), a)
-                    : Maps.run(op, hazelcast.getMap(name), a);
+            default -> switch (op.split("\\.")[0]) {
+                case "executor" -> tasks.run(op, hazelcast.getExecutorService(name), a);
+                case "queue" -> Queues.run(op, hazelcast.getQueue(name), a);
+                default -> Maps.run(op, hazelcast.getMap(name), a);
+            };
         };
     }
 
@@ -115,6 +119,11 @@ final class Client {
     private Object listenToTopic(ITopic<Object> topic, String log) {
         UUID id = topic.addMessageListener(message -> events.add(log, "message", message.getMessageObject()));
         return registered(log, () -> topic.removeMessageListener(id));
+    }
+
+    private Object listenToQueue(IQueue<Object> queue, String log, boolean values) {
+        UUID id = queue.addItemListener(new Queues.Logger(events, log), values);
+        return registered(log, () -> queue.removeItemListener(id));
     }
 
     private Object registered(String log, Runnable remove) {

@@ -4,6 +4,7 @@ import { createInterface } from 'node:readline';
 import { Client as Hazelcast, EntryEvent, JsonStringDeserializationPolicy, LifecycleState, MapListener } from 'hazelcast-client';
 import { Events } from './events';
 import { discard, ObjectMap, runOnMap } from './maps';
+import { runOnQueue } from './queues';
 import { AwareKey, Count, decode, encode, FACTORY_ID, NumberType, personSerializer, Value } from './values';
 
 interface Options {
@@ -61,6 +62,15 @@ function mapLogger(events: Events, log: string): MapListener<unknown, unknown> {
     };
 }
 
+async function listenToQueue({ hazelcast, events, removers }: Client, name: string, log: string, values: boolean): Promise<void> {
+    const queue = await hazelcast.getQueue(name);
+    const id = await queue.addItemListener({
+        itemAdded: (e) => events.add(log, 'added', e.item),
+        itemRemoved: (e) => events.add(log, 'removed', e.item),
+    }, values);
+    removers.set(log, () => queue.removeItemListener(id));
+}
+
 async function runOnClient(op: string, client: Client, name: string, a: unknown[]): Promise<unknown> {
     const { hazelcast, lifecycle, events, removers } = client;
     const listen = async (listener: MapListener<unknown, unknown>, values: boolean, key?: unknown): Promise<void> => {
@@ -83,9 +93,11 @@ async function runOnClient(op: string, client: Client, name: string, a: unknown[
         case 'map.nearCacheHits': return hazelcast.getMap(name).then(() => new Count(nearCacheHits(hazelcast)));
         case 'unlisten': return discard(removers.get(name)!());
         case 'objects': return (await hazelcast.getDistributedObjects()).map((o) => [o.getServiceName(), o.getName()]);
-        case 'queue.offer': return (await hazelcast.getQueue(name)).offer(a[0]);
+        case 'queue.listen': return listenToQueue(client, name, String(a[0]), Boolean(a[1]));
+        case 'list.add': return (await hazelcast.getList(name)).add(a[0]);
         case 'sql.execute': return (await hazelcast.getSql().execute(String(a[0]))).close();
     }
+    if (op.startsWith('queue.')) return runOnQueue(op, await hazelcast.getQueue(name), a);
     return runOnMap(op, await hazelcast.getMap(name), a);
 }
 

@@ -13,11 +13,12 @@ from hazelcast.core import MemberInfo
 from hazelcast.future import Future
 from hazelcast.lifecycle import LifecycleState
 from hazelcast.proxy.base import EntryEvent
-from hazelcast.proxy.queue import Queue
+from hazelcast.proxy.list import List
 from hazelcast.proxy.topic import Topic
 
 from events import Events
 from maps import MAP_OPERATIONS, RANGE_OPERATIONS, ObjectMap, entries_between, increment
+from queues import QUEUE_OPERATIONS, ObjectQueue
 from values import CLASS_ID, FACTORY_ID, AwareKey, Count, PersonSerializer, SuffixSerializer, Value, decode, encode
 
 
@@ -135,9 +136,14 @@ class Client:
                 return None
             case "executor.isShutdown":
                 return self.hazelcast.get_executor(name).is_shutdown().result()
-            case "queue.offer":
-                queue: Queue[object] = self.hazelcast.get_queue(name)
-                return queue.offer(a[0]).result()
+            case "queue.listen":
+                self.listen_to_queue(self.hazelcast.get_queue(name), str(a[0]), bool(a[1]))
+                return None
+            case _ if op in QUEUE_OPERATIONS:
+                return QUEUE_OPERATIONS[op](self.hazelcast.get_queue(name), a)
+            case "list.add":
+                items: List[object] = self.hazelcast.get_list(name)
+                return items.add(a[0]).result()
             case "sql.execute":
                 return self.hazelcast.sql.execute(str(a[0])).result().close().result()
         return MAP_OPERATIONS[op](self.hazelcast.get_map(name), a)
@@ -161,6 +167,14 @@ class Client:
                 self.removers[str(a[0])] = lambda: topic.remove_listener(registration)
             case _:
                 raise ValueError(f"the driver has no operation {op}")
+
+    def listen_to_queue(self, queue: ObjectQueue, log: str, values: bool) -> None:
+        registration = queue.add_listener(
+            values,
+            item_added_func=lambda e: self.events.add(log, "added", e.item),
+            item_removed_func=lambda e: self.events.add(log, "removed", e.item),
+        ).result()
+        self.removers[log] = lambda: queue.remove_listener(registration)
 
     def entry_logger(self, log: str, what: str) -> Callable[[EntryEvent[object, object]], None]:
         return lambda e: self.events.add(log, what, e.key, e.value, e.old_value)

@@ -32,7 +32,11 @@
 //	executor.submitToAll t   each member's result
 //	executor.start id k task submits without waiting; executor.result id waits,
 //	                         and executor.cancel id interrupts
-//	queue.offer v            the IQueue method
+//	queue.put, queue.take, ... the IQueue method of that name
+//	queue.offer v [timeout]  and queue.poll [timeout]
+//	queue.items              every item, in order
+//	queue.drain [limit]      the items that drainTo took; limit is a decimal string
+//	list.add v               the IList method
 //	sql.execute text         runs a query and discards its rows
 //
 // A listener appends what it hears, each event as a list, to the client's log
@@ -52,6 +56,7 @@
 //	                         the key, the value and the old value; "cleared" or
 //	                         "all evicted", and the count
 //	map.listenForRemovals log the same, with values, asking only for "removed"
+//	queue.listen log values  "added" or "removed", and the item
 //	topic.listen log         "message" and the message
 //
 // A new operation is one entry in each driver's table.
