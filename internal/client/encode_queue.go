@@ -2,6 +2,7 @@ package client
 
 import (
 	"math"
+	"strings"
 
 	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
 	"github.com/cobnut-grid/cobnut/internal/store"
@@ -58,4 +59,9 @@ func rareQueueRequest(op *store.Op, name []byte) request {
 	default:
 		panic("client: a queue's operation has no request")
 	}
+}
+
+// foundQueueFull reports whether e is the protocol's way to say that an AddAll did not fit.
+func foundQueueFull(v *invocation, e *protocol.Error) bool {
+	return v.call != nil && v.call.Kind == queue.AddAll && e.Code == protocol.CodeIllegalState && strings.HasPrefix(e.Message, "Queue full")
 }

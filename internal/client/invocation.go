@@ -155,6 +155,11 @@ func (c *Client) answered(from *conn, v *invocation, m protocol.Message) {
 		c.fail(t, v, err)
 		return
 	}
+	if foundQueueFull(v, remote) {
+		c.noteReturned(v)
+		c.finish(t, v, protocol.AppendBoolResponse(nil, protocol.QueueAddAll, v.id, false), nil)
+		return
+	}
 	err = faultOf(remote)
 	if remote.Code == protocol.CodeHazelcastInstanceNotActive {
 		c.retire(from, err)

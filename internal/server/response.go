@@ -20,6 +20,10 @@ func appendResponse(dst []byte, c *call.Call) []byte {
 		return protocol.AppendDataResponse(dst, request, c.ID, nil)
 	case protocol.MapIsEmpty, protocol.QueueIsEmpty:
 		return protocol.AppendBoolResponse(dst, request, c.ID, r.Count == 0)
+	case protocol.QueueAddAll:
+		if !r.OK { // Hazelcast throws, as Java's Queue.addAll does
+			return protocol.AppendError(dst, c.ID, protocol.CodeIllegalState, "Queue full: there is no room for all of the items, so none was added")
+		}
 	}
 	switch pairs := store.Pairs(r.Data); c.Operation().Reply {
 	case store.ReplyValue:
