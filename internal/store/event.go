@@ -119,11 +119,13 @@ func (tx *Tx) invalidate(key Borrowed, source uuid.UUID) {
 // InvalidateAll tells near caches that any key may have changed.
 func (tx *Tx) InvalidateAll() { tx.invalidate(Borrowed{}, tx.Op.Caller) }
 
-// Emit journals an event that has no key, if anybody wants it. Events past the size of the
-// largest result are dropped, as a listener's queue would drop them.
+// EventBytes is the size of the operation's events so far.
+func (tx *Tx) EventBytes() int { return len(tx.journal.Events) }
+
+// Emit journals an event that has no key, if anybody wants it.
 func (tx *Tx) Emit(t EventType, value Borrowed, number int64) {
 	interest := tx.Object.Interest()
-	if !interest.Has(t) || len(tx.journal.Events) > tx.Object.registry.cfg.ResultBytes {
+	if !interest.Has(t) {
 		return
 	}
 	if !interest.Has(WithValues) {

@@ -67,7 +67,7 @@ func (o *Object) Admit(key, value serial.Data) error {
 // CheckResultBytes fails if a result of n bytes is too large to build.
 func (o *Object) CheckResultBytes(n int) error {
 	if limit := o.registry.cfg.ResultBytes; n > limit {
-		return fault.ResultTooLarge.Errorf("the result from %v is over the limit of %d bytes (cobnut.message.max.bytes); ask for fewer keys, or iterate", o, limit)
+		return fault.ResultTooLarge.Errorf("the result from %v is over the limit of %d bytes (cobnut.message.max.bytes); ask for less at a time", o, limit)
 	}
 	return nil
 }

@@ -49,7 +49,7 @@ var errBounce = errors.New("this member does not own the partition")
 
 // readBackup answers a get from this member's backup, if the object allows it.
 func (p *Partition) readBackup(t *call.Thread, c *call.Call) bool {
-	if !c.Object.ReadBackupData || !c.Is(store.ReadsBackup) || c.Quorum() > 0 || len(p.forward.calls) > 0 ||
+	if !c.Object.ReadBackupData || !c.Is(store.ReadsBackup) || c.Quorum() > 0 || len(p.forward.calls) > p.forward.inLine ||
 		!p.stream.open || max(p.completeRank, p.row.Replicas.Rank(p.view.Self)) > c.Object.Copies() {
 		return false
 	}

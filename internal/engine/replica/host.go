@@ -42,9 +42,9 @@ type Allowance struct {
 	usedBytes  atomic.Int64
 }
 
-// take succeeds unless the limit is already reached.
-func (a *Allowance) take(bytes int) bool {
-	if a.usedBytes.Load() >= a.LimitBytes {
+// take succeeds if more than spareBytes are free.
+func (a *Allowance) take(bytes, spareBytes int) bool {
+	if a.usedBytes.Load()+int64(spareBytes) >= a.LimitBytes {
 		return false
 	}
 	a.usedBytes.Add(int64(bytes))

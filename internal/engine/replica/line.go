@@ -44,6 +44,7 @@ type line struct {
 	byOwner  map[store.LockOwner]*fifo.List[*place]
 	reserved map[uint64]*fifo.List[*place] // by fingerprint
 	isReady  bool
+	bytes    int // of the allowance, in all its places
 }
 
 // place is one waiter's position in a line. While its call is on its way here again

@@ -129,6 +129,7 @@ func (p *Partition) tryExecute(t *call.Thread, c *call.Call) bool {
 	if o.move.frozen || !p.covered(c) {
 		return false
 	}
+	p.serveWoken(t, c.Object)
 	if p.mustJoinLine(c) {
 		p.wait(t, c, string(c.Key.Body()))
 		return true

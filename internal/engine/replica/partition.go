@@ -23,7 +23,7 @@ const (
 
 // Partition is one partition, on one member.
 type Partition struct {
-	// alone means that the member owns the only copy, and no call is deferred or waits for a lock.
+	// alone means that the member owns the only copy, and no call is deferred, waits for a lock or has been woken.
 	alone       bool
 	incarnation call.Incarnation
 	store       *store.Store // nil while view is
@@ -110,7 +110,7 @@ func (p *Partition) Wake(t *call.Thread) {
 	p.requestDrain(t, now)
 
 	o := p.owner
-	p.alone = o != nil && len(o.followers) == 0 && o.lines.lockWaiters == 0 && !p.refusing && p.Idle()
+	p.alone = o != nil && len(o.followers) == 0 && o.lines.lockWaiters+o.lines.ready.Len() == 0 && !p.refusing && p.Idle()
 	if p.deferred.any() {
 		p.cfg.Host.WakeAt(p.id, now+pollInterval)
 	}

@@ -42,8 +42,8 @@ func (p *Partition) wait(t *call.Thread, c *call.Call, on string) {
 	if !c.Is(store.Consumes) { // all the waiters of a key may get the same value at once
 		bytes += c.ResultBytesBound(false)
 	}
-	if !p.cfg.Waits.take(bytes) {
-		c.Fail(t, fault.Overload.Errorf("too many calls wait for locks or queues (cobnut.lock.timedCalls.max.bytes); this one, on %v, did not run", c.Object))
+	if !p.cfg.Waits.take(bytes, ls.spareBytes(key, c)) {
+		c.Fail(t, fault.Overload.Errorf("too many calls wait for locks or queues (cobnut.lock.waiters.max.bytes); this one, on %v, did not run", c.Object))
 		return
 	}
 	c.Uncharge()
@@ -59,6 +59,7 @@ func (p *Partition) wait(t *call.Thread, c *call.Call, on string) {
 		p.markReady(pl.line)
 	}
 	pl.bytes += bytes
+	pl.line.bytes += bytes
 	ls.occupy(pl, c, now, p.onCancel(c, func(t *call.Thread) {
 		if pl.call != nil {
 			p.failWaiter(t, pl, errWithdrawn)
@@ -70,6 +71,15 @@ func (p *Partition) wait(t *call.Thread, c *call.Call, on string) {
 	p.alone = p.alone && !pl.forLock
 }
 
+// spareBytes is how much of the allowance c must leave. A line that is not for a lock takes
+// at most three quarters of what it finds, so one full queue does not stop all waiting.
+func (ls *lines) spareBytes(key lineKey, c *call.Call) int {
+	if l := ls.byKey[key]; l != nil && !c.Is(store.RespectsLocks) {
+		return l.bytes / 3
+	}
+	return 0
+}
+
 func timeoutAfter(now time.Duration, wait store.Millis) time.Duration {
 	if wait == store.Forever {
 		return 0
@@ -79,6 +89,7 @@ func timeoutAfter(now time.Duration, wait store.Millis) time.Duration {
 
 func (p *Partition) leaveLine(pl *place) {
 	p.cfg.Waits.give(pl.bytes)
+	pl.line.bytes -= pl.bytes
 	if pl.call == nil { // those behind a reservation may have waited only for it
 		p.markReady(pl.line)
 	}
@@ -95,7 +106,7 @@ func (p *Partition) failWaiter(t *call.Thread, pl *place, err error) {
 
 func (p *Partition) markReady(l *line) {
 	if !l.isReady {
-		l.isReady = true
+		l.isReady, p.alone = true, false
 		p.owner.lines.ready.Push(l)
 		p.wakeSoon()
 	}
@@ -117,16 +128,40 @@ func (p *Partition) tendLines(t *call.Thread, now time.Duration) {
 		}
 	}
 	for len(ls.timers) > 0 && ls.timers[0].due <= now {
-		pl := ls.timers[0]
-		c := pl.call
-		p.leaveLine(pl)
-		if c != nil {
-			p.store.NoteGivenUp(&c.Op)
-			c.Resume(t)
-		}
+		p.timeOut(t, ls.timers[0])
 	}
 	if len(ls.timers) > 0 {
 		p.cfg.Host.WakeAt(p.id, ls.timers[0].due)
+	}
+}
+
+// timeOut ends a reservation, or a call's wait. A call that stood behind a reservation has
+// a last try, or it would report an empty queue beside an item that nobody may come for.
+func (p *Partition) timeOut(t *call.Thread, pl *place) {
+	c := pl.call
+	if c != nil && !pl.forLock && len(pl.line.reserved) > 0 && p.tryWaiter(t, pl) {
+		return
+	}
+	p.leaveLine(pl)
+	if c != nil {
+		p.store.NoteGivenUp(&c.Op)
+		c.Resume(t)
+	}
+}
+
+// serveWoken gives an object's woken lines their turn ahead of its next call. Otherwise:
+//  1. Consumers wait, and an offer wakes their line for the partition's next wake-up.
+//  2. Later offers find the queue full, and a later poll takes the consumers' item.
+//
+// Lines for locks keep their order by mustJoinLine. They may hold processors, which
+// must not run on a caller's thread.
+func (p *Partition) serveWoken(t *call.Thread, object *store.Object) {
+	ls := &p.owner.lines
+	for i := 0; i < ls.ready.Len() && !ls.serving; i++ {
+		l := *ls.ready.At(i)
+		if first := frontOf(&l.places); l.object == object && first != nil && !first.forLock && first.call.Short() {
+			p.serve(t, l)
+		}
 	}
 }
 

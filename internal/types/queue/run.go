@@ -131,13 +131,22 @@ func (q queue) add(item serial.Data) error {
 // noteAdded follows the storing of an item under the next sequence.
 func (q queue) noteAdded(item serial.Data) {
 	q.push()
-	q.Emit(ItemAdded, store.Borrow(item), 0)
+	q.announce(ItemAdded, store.Borrow(item))
 	q.Wake(anItem)
+}
+
+// announce drops an operation's events once they are many. A client is disconnected when too
+// many wait for it, and one that drains a queue to which it listens would lose the items.
+func (q queue) announce(event store.EventType, item store.Borrowed) {
+	const mostEventBytes = 16 << 20
+	if q.EventBytes() < mostEventBytes {
+		q.Emit(event, item, 0)
+	}
 }
 
 // remove leaves the order to its caller.
 func (q queue) remove(e store.Entry) {
-	q.Emit(ItemRemoved, e.Value(), 0)
+	q.announce(ItemRemoved, e.Value())
 	q.Delete(e)
 	q.Wake(room)
 }
@@ -176,7 +185,7 @@ func (q queue) drain() error {
 func (q queue) clear() {
 	if q.Object.Interest().Has(ItemRemoved) {
 		for at := range q.from(0) {
-			q.Emit(ItemRemoved, q.item(at).Value(), 0)
+			q.announce(ItemRemoved, q.item(at).Value())
 		}
 	}
 	q.Clear()
