@@ -71,7 +71,16 @@ func (s *Store) ReplaceRange(o *Object, copies int, r Range, records Records) er
 		s.dropLocks(f)
 		f.sequence = 0
 	}
-	return s.Apply(o, copies, records)
+	locksBefore := s.lockCount
+	err := s.Apply(o, copies, records)
+	if s.lockCount > locksBefore {
+		// What this copy remembers may have been undone:
+		//  1. It applies an unlock, and the owner fails before the next owner has it.
+		//  2. The next owner's copy brings the lock back, and later this copy takes over.
+		//  3. The client repeats its unlock, which would pass for done.
+		s.pastClaims = pastClaims{}
+	}
+	return err
 }
 
 func (rs Records) keys() map[string]struct{} {
