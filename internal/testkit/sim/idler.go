@@ -54,7 +54,7 @@ func (i *idler) read(lock *operation, done func()) {
 	i.call(operation{kind: maps.Get}, false, func(get attempts) {
 		defer done()
 		i.forgetAfterError(get)
-		if i.write == nil {
+		if i.write == nil || get.last.fromFormerBackup {
 			return
 		}
 		read, judgedAt := get.last, get.last.began

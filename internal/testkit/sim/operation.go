@@ -45,6 +45,9 @@ type operation struct {
 	// abandoned means that its connection closed first, and inFlight that it may then have
 	// been on its way between members, where nothing could stop it.
 	abandoned, inFlight bool
+	// fromFormerBackup means that read-backup-data let a member answer which had yet to hear
+	// that it is a backup no more. Such a read is promised nothing.
+	fromFormerBackup bool
 }
 
 func (op *operation) row() *store.Operation {
@@ -113,9 +116,17 @@ func (op *operation) start() {
 	}
 	borrowedKey, borrowedValue, borrowedPairs := c.Key, c.Value, c.Pairs
 	m.slots[op.key.partition].Run(&m.thread, c)
+	op.fromFormerBackup = op.returnedAt != 0 && c.Object.ReadBackupData && m.isFormerBackup(op.key)
 	clear(borrowedKey) // as a read buffer would be used again
 	clear(borrowedValue)
 	clear(borrowedPairs)
+}
+
+func (m *member) isFormerBackup(k key) bool {
+	return m.view != nil && m.view.Rows[k.partition].Replicas.Owner() != m.view.Self && slices.ContainsFunc(m.members(), func(other *member) bool {
+		return other.view != nil && other.view.Version > m.view.Version &&
+			other.view.Rows[k.partition].Replicas.Rank(m.view.Self) > m.policies[k.policy].Copies()
+	})
 }
 
 func (*operation) Hold(*call.Call) {}

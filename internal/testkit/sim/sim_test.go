@@ -56,8 +56,13 @@ func TestRareSeeds(t *testing.T) {
 	} {
 		assert.NoError(t, Run(seed, Options{NoQueue: true}), story)
 	}
-	assert.NoError(t, Run(1995, Options{}), "a member of the majority crashes just after its first write")
-	assert.NoError(t, Run(8128, Options{}), "joiners that only a dead coordinator knew outnumber the cluster")
+	for story, seed := range map[string]uint64{
+		"a member of the majority crashes just after its first write":     1995,
+		"joiners that only a dead coordinator knew outnumber the cluster": 8128,
+		"a copy brings back a lock whose unlock its member had seen":      19688,
+	} {
+		assert.NoError(t, Run(seed, Options{}), story)
+	}
 }
 
 func TestASeedAlwaysRunsTheSame(t *testing.T) {
