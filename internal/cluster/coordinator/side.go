@@ -153,7 +153,7 @@ func (m *Machine) meet(from Identity, theirs *Side) {
 	if theirs.beats(m.side()) {
 		// A straggler may be counting the dead, or members of this side, so a
 		// coordinator that this member knows must speak for itself.
-		if oldest := theirs.Members[0]; oldest != from && (m.byID[oldest.UUID] != nil || m.disowns(oldest.UUID)) {
+		if oldest := theirs.Members[0]; oldest != from && (m.disowns(oldest.UUID) || m.byID[oldest.UUID] != nil && !theirs.DisownsYou) {
 			m.surveyBack(oldest, Survey{})
 			return
 		}
