@@ -36,7 +36,8 @@ type follower struct {
 	//  1. B is an asynchronous backup with a congested link, so A does not tell it that k was read.
 	//  2. The partition moves to B. Their positions match, so nothing is copied.
 	//  3. B expires k as idle, though it is in use.
-	missedUses bool
+	missedUses        bool
+	congestedUseBytes int // see skipsUses
 	// linesSent numbers the last message up to the lines that it was sent as the next owner, or is 0.
 	linesSent uint64
 

@@ -44,12 +44,28 @@ func (p *Partition) sendWrite(t *call.Thread, k kind, object *store.Object, reco
 	for _, f := range p.owner.followers {
 		if f.isSyncFor(object) {
 			f.requiredCount = p.position.count
-		} else if k == kindWrite && f.link != nil && f.link.Congested() && records.OnlyUses() {
+		} else if k == kindWrite && f.skipsUses(records) {
 			f.missedUses = true
-			continue // reads do not wait for this follower, so nothing else would bound these
+			continue
 		}
 		if f.takes(object) {
 			f.link.send(t, p.next(t, f, k, object.Copies(), object), records)
 		}
 	}
+}
+
+// skipsUses reports whether records only tell of reads, and too many such have gone over a
+// congested link. Reads do not wait for this follower, so nothing else would bound them.
+// Some must pass, since a move congests its own link, and its target needs the idle times.
+func (f *follower) skipsUses(records store.Records) bool {
+	const mostUseBytes = 256 << 10
+	if f.link == nil || !f.link.Congested() {
+		f.congestedUseBytes = 0
+		return false
+	}
+	if !records.OnlyUses() {
+		return false
+	}
+	f.congestedUseBytes += len(records)
+	return f.congestedUseBytes > mostUseBytes
 }

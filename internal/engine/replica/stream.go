@@ -129,9 +129,9 @@ func (p *Partition) take(msg *Message) error {
 
 // takeParts goes on after a failure, as [store.Store.Apply] does.
 func (p *Partition) takeParts(last *Message) (failure error) {
-	parts := append(p.stream.parts, last.body)
+	parts := p.stream.parts
 	p.stream.parts = nil
-	for _, records := range parts {
+	for _, records := range append(parts, last.body) {
 		if err := p.store.Apply(last.object, last.rank, records); err != nil {
 			failure = err
 		}

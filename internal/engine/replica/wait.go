@@ -159,7 +159,7 @@ func (p *Partition) serveWoken(t *call.Thread, object *store.Object) {
 	ls := &p.owner.lines
 	for i := 0; i < ls.ready.Len() && !ls.serving; i++ {
 		l := *ls.ready.At(i)
-		if first := frontOf(&l.places); l.object == object && first != nil && !first.forLock && first.call.Short() {
+		if first := frontOf(&l.places); l.object == object && first != nil && first.call != nil && !first.forLock && first.call.Short() {
 			p.serve(t, l)
 		}
 	}

@@ -106,7 +106,6 @@ func (w *world) unequalCopy() string {
 		return why
 	}
 	digest := func(m *member, p, policy int) store.Digest {
-
 		sum, _ := m.slots[p].Store().Digest(m.objects[policy], store.Range{To: store.EndCursor}, math.MaxInt)
 		if w.policies[policy].AsyncBackupCount > 0 {
 			sum.Uses = 0

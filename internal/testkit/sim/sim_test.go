@@ -57,9 +57,12 @@ func TestRareSeeds(t *testing.T) {
 		assert.NoError(t, Run(seed, Options{NoQueue: true}), story)
 	}
 	for story, seed := range map[string]uint64{
-		"a member of the majority crashes just after its first write":     1995,
-		"joiners that only a dead coordinator knew outnumber the cluster": 8128,
-		"a copy brings back a lock whose unlock its member had seen":      19688,
+		"a member of the majority crashes just after its first write":        1995,
+		"joiners that only a dead coordinator knew outnumber the cluster":    8128,
+		"a copy brings back a lock whose unlock its member had seen":         19688,
+		"a member that has stood still hears of its defeat from a straggler": 52747,
+		"a consumer's place is reserved while its line is woken":             59226,
+		"a move's target is not told of a read":                              65964,
 	} {
 		assert.NoError(t, Run(seed, Options{}), story)
 	}
