@@ -22,7 +22,8 @@ func TestPipelineStreamsResultsInOrder(t *testing.T) {
 	onMemberAndClient(t, func(t *testing.T, g cobnut.Grid) {
 		ctx, m := t.Context(), cobnut.MapOf[int, int](g, "m")
 		require.NoError(t, m.PutAll(ctx, func(yield func(int, int) bool) {
-			for key := 0; key < calls && yield(key, key); key++ {
+			for key := 0; key < calls && yield(key, key); {
+				key++
 			}
 		}))
 		p, taken := cobnut.NewPipeline[cobnut.Maybe[int]](depth), 0

@@ -73,7 +73,8 @@ func addNearCachedMap(tb testing.TB, g cobnut.Grid, i int) (destroy func()) {
 		require.True(tb, time.Now().Before(deadline), "the near cache is not active")
 	}
 	require.NoError(tb, m.PutAll(tb.Context(), func(yield func(int, int) bool) {
-		for key := 0; key < 64 && yield(key, key); key++ {
+		for key := 0; key < 64 && yield(key, key); {
+			key++
 		}
 	}))
 	return func() { require.NoError(tb, m.Destroy(tb.Context())) }

@@ -17,11 +17,11 @@ import (
 func TestQueueSurvivesTheKillOfEachOwner(t *testing.T) {
 	inParallel(t)
 	c := wiretest.StartCluster(t, 3, wiretest.FewPartitions)
-	_, via := queueOwner(t, c, "home")
+	_, via := queueOwner(t, c)
 	want := wiretest.Keys(500)
 	addItems(t, freshQueue(t, via, ""), want...)
 	for range 2 {
-		owner, via := queueOwner(t, c, "home")
+		owner, via := queueOwner(t, c)
 		q := freshQueue(t, via, "")
 		require.Equal(t, want[0], succeeds[string](t)(q.Take(t.Context())))
 		require.True(t, succeeds[bool](t)(q.Remove(t.Context(), want[100])))
@@ -36,7 +36,7 @@ func TestQueueSurvivesTheKillOfEachOwner(t *testing.T) {
 func TestQueueGetsItsBackupWhereMapsHaveNone(t *testing.T) {
 	inParallel(t)
 	c := wiretest.StartCluster(t, 3, wiretest.FewPartitions, backups(0))
-	owner, via := queueOwner(t, c, "home")
+	owner, via := queueOwner(t, c)
 	require.Empty(t, locate(t, via, "home").Backups, "before any queue is used")
 	q := freshQueue(t, via, "")
 	require.True(t, succeeds[bool](t)(q.Offer(t.Context(), "a", 0)))
@@ -55,7 +55,7 @@ func TestConfiguredQueueAsksForItsBackupsFromTheStart(t *testing.T) {
 func TestQueueKeepsItsTakersInOrderThroughAGracefulStop(t *testing.T) {
 	inParallel(t)
 	c := wiretest.StartCluster(t, 3, wiretest.FewPartitions)
-	owner, via := queueOwner(t, c, "home")
+	owner, via := queueOwner(t, c)
 	q, items := freshQueue(t, via, ""), wiretest.Keys(20)
 	wire := connectToQueue(t, via, q.Name())
 	var takes []int64
@@ -81,7 +81,7 @@ func TestClientsTakeOutlastsItsMembersAndTheInvocationTimeout(t *testing.T) {
 	for _, wait := range []time.Duration{invocationTimeout / 10, invocationTimeout * 11 / 10} {
 		_, ok, err := neighbour.Poll(t.Context(), wait) // in the take's partition
 		require.False(t, succeeds[bool](t)(ok, err))
-		owner, _ := queueOwner(t, c, "home")
+		owner, _ := queueOwner(t, c)
 		c.Stop(owner)
 		c.AwaitSafe()
 	}

@@ -21,12 +21,12 @@ func withQueue(name string, q config.Queue) wiretest.Option {
 	}
 }
 
-// queueOwner returns the member that serves the queues of that name, and another if there is one.
-func queueOwner(t *testing.T, c *wiretest.Cluster, name string) (owner, other wiretest.Member) {
+// queueOwner returns the member that serves the queues whose names end in "@home", and another if there is one.
+func queueOwner(t *testing.T, c *wiretest.Cluster) (owner, other wiretest.Member) {
 	t.Helper()
 	other = c.Members[0]
 	for _, m := range c.Members {
-		if locate(t, m, name).Owner == m.Self() {
+		if locate(t, m, "home").Owner == m.Self() {
 			owner = m
 		} else {
 			other = m
@@ -39,7 +39,7 @@ func queueOwner(t *testing.T, c *wiretest.Cluster, name string) (owner, other wi
 // In three, that member does not own the queues whose names end in "@home".
 func eachWayToQueues(t *testing.T, f func(t *testing.T, g cobnut.Grid, via wiretest.Member), options ...wiretest.Option) {
 	eachClusterSize(t, nil, func(t *testing.T, c *wiretest.Cluster) {
-		_, via := queueOwner(t, c, "home")
+		_, via := queueOwner(t, c)
 		t.Run("embedded", func(t *testing.T) { f(t, via, via) })
 		t.Run("client", func(t *testing.T) { f(t, wiretest.ConnectClient(t, via.Addr()), via) })
 	}, options...)

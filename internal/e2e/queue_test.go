@@ -245,7 +245,7 @@ func TestQueueRefusesWhatMemoryCannotHoldAndLosesNothing(t *testing.T) {
 
 func TestQueueGivesNothingToATakerThatHasDisconnected(t *testing.T) {
 	eachClusterSize(t, nil, func(t *testing.T, c *wiretest.Cluster) {
-		_, via := queueOwner(t, c, "home")
+		_, via := queueOwner(t, c)
 		q := freshQueue(t, via, "")
 		gone, stays := connectToQueue(t, via, q.Name()), connectToQueue(t, via, q.Name())
 		gone.startTake()

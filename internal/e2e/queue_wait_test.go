@@ -17,7 +17,7 @@ import (
 func TestQueueServesItsWaitersBeforeTheNextCall(t *testing.T) {
 	const count = 50
 	eachClusterSize(t, nil, func(t *testing.T, c *wiretest.Cluster) {
-		_, via := queueOwner(t, c, "home")
+		_, via := queueOwner(t, c)
 		q := connectToQueue(t, via, freshQueue(t, via, "").Name())
 		var takes, offers, polls []int64
 		for range count {
@@ -55,7 +55,7 @@ func TestFullQueueLeavesRoomForOtherWaiters(t *testing.T) {
 
 func TestTimedPollTakesAnItemThatIsKeptForNobody(t *testing.T) {
 	c := wiretest.StartCluster(t, 2, wiretest.FewPartitions)
-	owner, via := queueOwner(t, c, "home")
+	owner, via := queueOwner(t, c)
 	q := freshQueue(t, owner, "")
 	connectToQueue(t, via, q.Name()).startTake()
 	c.Stop(via) // which reserves the taker's place

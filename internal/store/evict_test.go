@@ -54,7 +54,7 @@ func TestEvictionPassesOverPartitionsThatCannotGive(t *testing.T) {
 		if key < 2 {
 			m.do(key, Op{Kind: Lock, Key: data(strconv.Itoa(key)), Terms: Terms{Reference: 1}})
 		}
-		m.sweep(nil)
+		m.sweep()
 		require.EqualValues(t, min(key+1, 4), m.usage().Entries)
 	}
 	require.True(t, m.has(0, 0) && m.has(1, 1), "locked entries stay")
@@ -68,7 +68,7 @@ func TestEvictionWorksOffAnExcessInOnePartition(t *testing.T) {
 	}
 	m.stores[0].SetOwning(true)
 	m.set(0, 500, 10)
-	m.sweep(nil)
+	m.sweep()
 	require.EqualValues(t, 10, m.usage().Entries)
 }
 
@@ -80,6 +80,6 @@ func TestValueThatCanNeverFitEvictsNothing(t *testing.T) {
 	r, _ := m.try(0, Op{Kind: Set, Key: data("0"), Value: filler(2 << 20)})
 	require.ErrorIs(t, r.Err, fault.OutOfMemory)
 	require.False(t, r.Outcome == Starved)
-	m.sweep(nil)
+	m.sweep()
 	require.EqualValues(t, 100, m.usage().Entries)
 }

@@ -28,7 +28,7 @@ func (m *member) write(key, bytes int) {
 	m.t.Helper()
 	for range 10 {
 		r, _ := m.try(m.partitionOf(key), Op{Kind: Set, Key: data(strconv.Itoa(key)), Value: filler(bytes)})
-		m.sweep(nil)
+		m.sweep()
 		if r.Outcome != Starved {
 			require.NoError(m.t, r.Err)
 			return
@@ -44,8 +44,8 @@ func (m *member) fill(from, to, bytes int) {
 	}
 }
 
-func (m *member) read(from, to int) {
-	for key := from; key < to; key++ {
+func (m *member) read(keys int) {
+	for key := range keys {
 		m.do(m.partitionOf(key), Op{Kind: Get, Key: data(strconv.Itoa(key))})
 	}
 }
@@ -73,7 +73,7 @@ func TestLargeValueStaysUnderEverySize(t *testing.T) {
 		} {
 			m := newMember(t, setup{Policy: evicting(policy, by, size), partitions: 61, memoryBytes: limit})
 			m.fill(0, count, 16<<10)
-			m.read(0, count)
+			m.read(count)
 			m.write(count, 1<<20)
 			require.Equal(t, 1, m.present(count, count+1), "size policy %v", by)
 			require.Greater(t, m.present(0, count), 40, "size policy %v", by)
@@ -87,7 +87,7 @@ func TestEntryAloneInItsPartitionIsNotEvictedForThat(t *testing.T) {
 		m := newMember(t, setup{Policy: evicting(policy, config.EntriesPerMember, size), partitions: 271})
 		m.fill(0, inUse, 10)
 		for key := inUse; key < 1000; key++ {
-			m.read(0, inUse)
+			m.read(inUse)
 			m.write(key, 10)
 			newest := max(key-size/2, inUse)
 			require.Equal(t, key+1-newest, m.present(newest, key+1), "policy %v, key %d", policy, key)
@@ -113,7 +113,7 @@ func TestColdestMapPaysForTheMemoryLimit(t *testing.T) {
 			read.fill(0, count, valueBytes)
 			idle.fill(0, 2*count, valueBytes)
 			read.now += 1000
-			read.read(0, count)
+			read.read(count)
 			written.fill(0, count, valueBytes)
 			require.Equal(t, count, written.present(0, count), name)
 			require.Equal(t, count, read.present(0, count), name)
@@ -140,7 +140,7 @@ func TestWriteThatEvictionCannotMakeRoomForEvictsNothing(t *testing.T) {
 	r, _ := plain.try(1, Op{Kind: Set, Key: data("1"), Value: filler(limit * 2 / 3)})
 	require.ErrorIs(t, r.Err, fault.OutOfMemory)
 	require.False(t, r.Outcome == Starved)
-	cache.sweep(nil)
+	cache.sweep()
 	require.Equal(t, 50, cache.present(0, 50))
 }
 
@@ -245,7 +245,7 @@ func TestBackupSparesWhatIsReadOnTheOwner(t *testing.T) {
 	b := newBackupPair(t, 512<<10) // one or two entries in each partition
 	for key := range 300 {
 		b.write(key, 16<<10)
-		b.owner.read(0, inUse)
+		b.owner.read(inUse)
 		require.Equal(t, 1, b.owner.present(key, key+1))
 	}
 	require.Equal(t, inUse, b.owner.present(0, inUse))

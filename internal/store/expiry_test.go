@@ -60,15 +60,15 @@ func TestSweepWorkFollowsWhatExpires(t *testing.T) {
 		m.do(0, op)
 	}
 	m.now += 999
-	require.Zero(t, m.sweep(nil))
+	require.Zero(t, m.sweep())
 	m.now += 1 + sweepStep
-	require.Equal(t, 1, m.sweep(nil), "one sweep scans 16 of the 2,048 buckets")
+	require.Equal(t, 1, m.sweep(), "one sweep scans 16 of the 2,048 buckets")
 	require.EqualValues(t, lasting, m.usage().Entries)
 	m.now += 900_000
-	require.Zero(t, m.sweep(nil))
+	require.Zero(t, m.sweep())
 
 	m.now += 100_000
-	require.Greater(t, m.sweep(nil), lasting/2000, "each sweep does a bounded amount")
+	require.Greater(t, m.sweep(), lasting/2000, "each sweep does a bounded amount")
 	require.Empty(t, m.stores[0].fragments)
 	require.Zero(t, m.pool.Stats().UsedBytes)
 }

@@ -70,14 +70,6 @@ func data(s string) serial.Data { return append(serial.AppendHeader(nil, 1), s..
 
 func filler(bytes int) serial.Data { return data(strings.Repeat("x", bytes)) }
 
-// text is "" for null.
-func text(d serial.Data) string {
-	if len(d) == 0 {
-		return ""
-	}
-	return string(d[serial.HeaderBytes:])
-}
-
 func (m *member) try(p int, op Op) (r Result, j Journal) {
 	if op.Object == nil {
 		op.Object = m.object
@@ -99,17 +91,14 @@ func (m *member) do(p int, op Op) Result {
 }
 
 // sweep runs what is due, as the partitions' threads would, and counts the operations.
-func (m *member) sweep(each func(*Journal)) (sweeps int) {
+func (m *member) sweep() (sweeps int) {
 	for before := -1; sweeps > before; {
 		before = sweeps
 		for p, s := range m.stores {
 			s.SweepDue(func(op *Op) {
-				r, j := m.try(p, *op)
+				r, _ := m.try(p, *op)
 				require.NoError(m.t, r.Err)
 				sweeps++
-				if each != nil {
-					each(&j)
-				}
 			})
 		}
 		require.Less(m.t, sweeps, 100_000, "the sweeps never end")

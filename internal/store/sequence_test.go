@@ -54,12 +54,12 @@ func TestAFailureSoonAfterAClearLeavesAGap(t *testing.T) {
 		m.object.SetInterest(Invalidated)
 		m.do(0, Op{Kind: Set, Key: data("k"), Value: data("v")})
 		m.do(0, Op{Kind: Clear})
-		m.sweep(nil)
+		m.sweep()
 		require.EqualValues(t, 1, m.stores[0].Sequence(m.object))
 		m.now += since
 		for range 2 {
 			m.stores[0].DoubtClears()
-			m.sweep(nil)
+			m.sweep()
 			require.Equal(t, 1+gap, m.stores[0].Sequence(m.object))
 		}
 	}

@@ -20,8 +20,8 @@ func TestChangesReadAsWholeWantsThatReplaceNothing(t *testing.T) {
 	version, _ := r.Uint(), r.Uint()
 	require.Zero(t, version)
 	for r.More() {
-		name := string(r.Bytes())
-		require.Equal(t, c.masks[name], store.EventType(r.Uint()))
+		name := r.Bytes()
+		require.Equal(t, c.masks[string(name)], store.EventType(r.Uint()))
 	}
 	require.NoError(t, r.Err())
 }
