@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/cobnut-grid/cobnut/internal/codec/serial"
+	"github.com/cobnut-grid/cobnut/internal/engine/invoke"
 	"github.com/cobnut-grid/cobnut/internal/engine/local"
 	"github.com/cobnut-grid/cobnut/internal/nearcache"
 	"github.com/cobnut-grid/cobnut/internal/services/grid"
@@ -21,6 +22,7 @@ type Map[K, V any] struct {
 	name   string
 	grid   Grid
 	calls  *local.Pool
+	engine *invoke.Engine // nil unless there is a direct lane
 	handle *store.Object
 	err    error // why there is no handle
 	keys   serial.Codec[K]
@@ -40,12 +42,18 @@ func MapOf[K, V any](g Grid, name string) *Map[K, V] {
 	if m.err == nil {
 		m.err = m.openNearCache()
 	}
+	if m.err != nil {
+		m.engine = nil
+	}
 	return m
 }
 
 func openMap[K, V any](g Grid, o grid.Object) *Map[K, V] {
 	m := &Map[K, V]{name: o.Name, grid: g, calls: g.backend().calls(), keys: serial.CodecFor[K](), values: serial.CodecFor[V]()}
 	m.handle, m.err = g.backend().open(o)
+	if b, isMember := g.backend().(memberBackend); isMember && m.err == nil && b.Engine.HasLane() {
+		m.engine = b.Engine
+	}
 	return m
 }
 
@@ -61,12 +69,25 @@ func (m *Map[K, V]) Get(ctx context.Context, key K) (value V, ok bool, err error
 		}
 		return m.getNear(ctx, key)
 	}
+	if lane := m.takeLane(ctx); lane != nil {
+		defer lane.Release()
+		if m.readDirect(lane, key) {
+			return m.decodeValue(&lane.Result)
+		}
+	}
 	return m.doForValue(ctx, m.request(maps.Get).key(key))
 }
 
 // AppendGet is [Map.Get] that appends the value to dst, and so need not allocate.
 // If m has a value codec, it is bypassed.
 func AppendGet[K any, V ~[]byte | ~string](ctx context.Context, m *Map[K, V], dst []byte, key K) (_ []byte, ok bool, err error) {
+	if lane := m.takeLane(ctx); lane != nil {
+		extended, ok, done := m.appendDirect(lane, dst, key)
+		lane.Release()
+		if done {
+			return extended, ok, nil
+		}
+	}
 	r := m.request(maps.Get).key(key)
 	defer r.Release()
 	if err := r.do(ctx); err != nil || !r.Call.Result.OK {
@@ -90,6 +111,12 @@ func (m *Map[K, V]) ContainsKey(ctx context.Context, key K) (bool, error) {
 // those given, and otherwise the map's. Like every write to one key, it waits while
 // another owner holds that key's lock.
 func (m *Map[K, V]) Set(ctx context.Context, key K, value V, expiry ...Expiry) error {
+	if lane := m.takeLaneToWrite(ctx); lane != nil {
+		defer lane.Release()
+		if m.writeDirect(lane, maps.Set, key, value, expiry) {
+			return lane.Result.Err
+		}
+	}
 	_, err := m.doForOK(ctx, m.request(maps.Set).key(key).value(value).expiry(expiry))
 	return err
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/internal/testkit/fuzztest"
 	"github.com/cobnut-grid/cobnut/internal/testkit/wiretest"
+	"github.com/cobnut-grid/cobnut/internal/types/queue"
 )
 
 // FuzzSession sends a stream to a member as an authenticated client. Each request
@@ -49,7 +50,7 @@ func FuzzSession(f *testing.F) {
 		}
 
 		// Once the ping is answered, every request has begun. Destroying the maps
-		// then ends the waits for locks, and clears the way for the next input.
+		// and the queues then ends all waits, and clears the way for the next input.
 		var ping int64
 		for unanswered[ping] > 0 {
 			ping++
@@ -58,7 +59,9 @@ func FuzzSession(f *testing.F) {
 		c.Write(wiretest.Bare(protocol.ClientPing).Append(slices.Clone(stream[:end]), ping, wiretest.NoPartition))
 		await(func() bool { return unanswered[ping] == 0 })
 		for name := range namesIn(requests) {
-			require.NoError(t, m.Grid.Destroy(t.Context(), grid.Object{Service: grid.MapService, Name: name}, uuid.Nil))
+			for _, service := range []string{grid.MapService, queue.Service} {
+				require.NoError(t, m.Grid.Destroy(t.Context(), grid.Object{Service: service, Name: name}, uuid.Nil))
+			}
 		}
 		await(func() bool { return len(unanswered) == 0 })
 		requireClosesAfter(t, c, stream[end:])

@@ -55,6 +55,7 @@ type Config struct {
 type Server struct {
 	cfg      Config
 	loops    []*loop // by read loop
+	hasLane  bool
 	watchers watchers
 	// leaving turns new clients away. refused is set by each call that fails for that reason.
 	leaving, refused atomic.Bool
@@ -70,7 +71,8 @@ type Server struct {
 
 // loop is what one read loop uses for all its sessions.
 type loop struct {
-	*invoke.Caller
+	*invoke.Lane
+	direct  directBatch
 	objects store.Cache
 	batch   []*call.Call
 	ends    []int // where each request of the batch ends in the input
@@ -81,12 +83,12 @@ type loop struct {
 
 // New returns a server, which refuses clients until the member is in a cluster.
 func New(cfg Config) *Server {
-	s := &Server{cfg: cfg, sessions: map[*session]uuid.UUID{}, slow: workers.NewGroup(maxSlowRequests)}
+	s := &Server{cfg: cfg, hasLane: cfg.Engine.HasLane(), sessions: map[*session]uuid.UUID{}, slow: workers.NewGroup(maxSlowRequests)}
 	s.ctx, s.cancel = context.WithCancel(context.Background())
 	s.watchers.sessions = map[*session]watcher{}
 	cfg.ClusterEvents.Views.Subscribe(s.onView)
 	for range cfg.ReadLoops {
-		s.loops = append(s.loops, &loop{Caller: cfg.Engine.NewCaller()})
+		s.loops = append(s.loops, &loop{Lane: cfg.Engine.NewLane()})
 	}
 	s.stopTablePush = workers.Every(cfg.TableInterval, s.tellOwners)
 	return s

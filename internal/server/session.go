@@ -111,6 +111,12 @@ func (s *session) serve(l *loop, in []byte) (consumed int, more bool) {
 		s.authenticate(l, m)
 		return n, true
 	}
+	if s.server.hasLane && !overdrawn && !s.server.leaving.Load() {
+		if batch := s.readDirect(l, in); len(batch) > 0 {
+			defer l.dropViews(batch)
+			return s.serveDirect(l, batch)
+		}
+	}
 	first := s.decodeCall(l, m)
 	switch {
 	case first == nil:

@@ -172,26 +172,3 @@ func (tx *Tx) empty() (removed int64) {
 	tx.record(record{kind: clearRecord})
 	return tx.noteClear(removed)
 }
-
-// Touch counts a use of e.
-func (tx *Tx) Touch(e Entry) {
-	stored := e.raw.Meta()
-	if len(stored) == 0 || stored[0]&(1<<usedAt|1<<useOrder) == 0 {
-		return
-	}
-	m := parseMeta(stored)
-	if m[useOrder] != 0 {
-		m[useOrder] = tx.store.nextUse()
-	}
-	if m[hits] != 0 {
-		m[hits] = min(m[hits]+1, maxField)
-	}
-	lastUse := m[usedAt]
-	if lastUse != 0 {
-		m[usedAt] = max(lastUse, int64(tx.Now()))
-	}
-	m.append(stored[:0])
-	if step := m.useStep(); lastUse/step != m[usedAt]/step {
-		tx.record(record{kind: touchRecord, key: e.raw.Key(), meta: stored})
-	}
-}

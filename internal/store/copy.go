@@ -117,7 +117,7 @@ func (s *Store) Digest(o *Object, r Range, limitBytes int) (sum Digest, covered 
 		sum.Values += xxh3.HashSeed(e.raw.Value(), key+uint64(e.raw.Tag()))
 		if stored := e.meta(); stored.deadline() != Forever {
 			fixed := meta{updatedAt: stored[updatedAt], ttl: stored[ttl], maxIdle: stored[maxIdle]}
-			used := meta{usedAt: stored[usedAt] / stored.useStep()}
+			used := meta{usedAt: stored[usedAt] / useStep(stored[maxIdle])}
 			sum.Deadlines += xxh3.HashSeed(fixed.append(buf[:0]), key)
 			sum.Uses += xxh3.HashSeed(used.append(buf[:0]), key)
 		}

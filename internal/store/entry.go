@@ -47,6 +47,9 @@ func (b Borrowed) AppendTo(dst []byte) []byte {
 	return appendUnpacked(binary.BigEndian.AppendUint32(dst, b.hash), b.packing, b.body)
 }
 
+// Content returns what a byte array, a string or a JSON value holds, and false for other values.
+func (b Borrowed) Content() ([]byte, bool) { return b.body, b.packing != notPacked }
+
 // AppendBody appends the Data without its hash field, which does not count in equality.
 func (b Borrowed) AppendBody(dst []byte) []byte { return appendUnpacked(dst, b.packing, b.body) }
 

@@ -24,8 +24,10 @@ func (s *Store) useTimeNow() useTime { return useTime(s.host.PreciseTimeOfDay() 
 
 // nextUse returns the time for a use. Uses within one tick get successive times, which
 // keeps a burst in order.
-func (s *Store) nextUse() int64 {
-	now := s.useTimeNow()
+func (s *Store) nextUse() int64 { return s.nextUseAt(s.host.PreciseTimeOfDay()) }
+
+func (s *Store) nextUseAt(timeOfDay time.Duration) int64 {
+	now := useTime(timeOfDay / useTick)
 	s.lastUse = min(max(s.lastUse+1, now), now+maxUseLead)
 	return int64(s.lastUse)
 }

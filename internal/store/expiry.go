@@ -9,12 +9,8 @@ const sweepStep Millis = 250
 
 // expired is false for a locked entry, which stays as its holder left it.
 func (tx *Tx) expired(f *fragment, e Entry) bool {
-	stored := e.raw.Meta()
-	if len(stored) == 0 || stored[0]&(1<<ttl|1<<maxIdle) == 0 {
-		return false
-	}
-	m := parseMeta(stored)
-	return m.deadline() <= tx.Now() && f.lockOf(e.raw.Key()).endedBy(tx.Now())
+	stored := storedMeta(e.raw.Meta())
+	return stored.hasAny(1<<ttl|1<<maxIdle) && stored.deadline() <= tx.Now() && f.lockOf(e.raw.Key()).endedBy(tx.Now())
 }
 
 // Size counts the entries, without those that have expired and are yet to be swept.
@@ -34,13 +30,6 @@ func (tx *Tx) Size() int64 {
 		})
 	})
 	return size
-}
-
-// useStep is the span of time in which backups hear of only the first use, so a
-// promoted one is behind by less than that.
-func (m *meta) useStep() int64 {
-	const longestStep, stepsPerIdleTime = 1000, 8
-	return max(min(m[maxIdle]/stepsPerIdleTime, longestStep), 1)
 }
 
 func (f *fragment) noteDeadline(at Cursor, deadline Millis) {

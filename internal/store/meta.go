@@ -1,6 +1,9 @@
 package store
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"math/bits"
+)
 
 // meta is what an entry holds besides its key and value. Stored, it is a byte of
 // flags and then the fields that are not zero, six bytes each; or no bytes at
@@ -55,6 +58,41 @@ func parseMeta(stored []byte) (m meta) {
 	return m
 }
 
+// storedMeta is a meta as an entry holds it, for reading and changing single fields.
+type storedMeta []byte
+
+func (m storedMeta) hasAny(fields byte) bool { return len(m) > 0 && m[0]&fields != 0 }
+
+// bytesOf returns nil for a field that is missing.
+func (m storedMeta) bytesOf(field int) []byte {
+	if !m.hasAny(1 << field) {
+		return nil
+	}
+	if at := 1 + fieldBytes*bits.OnesCount8(m[0]&(1<<field-1)); at+fieldBytes <= len(m) {
+		return m[at : at+fieldBytes]
+	}
+	return nil
+}
+
+func (m storedMeta) get(field int) int64 {
+	if b := m.bytesOf(field); len(b) == fieldBytes {
+		return int64(binary.LittleEndian.Uint32(b)) | int64(binary.LittleEndian.Uint16(b[4:]))<<32
+	}
+	return 0
+}
+
+// set does nothing to a field that is missing.
+func (m storedMeta) set(field int, v int64) {
+	if b := m.bytesOf(field); len(b) == fieldBytes {
+		binary.LittleEndian.PutUint32(b, uint32(v))
+		binary.LittleEndian.PutUint16(b[4:], uint16(v>>32))
+	}
+}
+
+func (m storedMeta) deadline() Millis {
+	return deadlineOf(m.get(updatedAt), m.get(ttl), m.get(usedAt), m.get(maxIdle))
+}
+
 // storedSpan is how a duration is kept: 0 if it will never run out.
 func storedSpan(asked, ofObject Millis) int64 {
 	if asked == 0 {
@@ -67,13 +105,15 @@ func storedSpan(asked, ofObject Millis) int64 {
 }
 
 // deadline is when the entry expires.
-func (m *meta) deadline() Millis {
+func (m *meta) deadline() Millis { return deadlineOf(m[updatedAt], m[ttl], m[usedAt], m[maxIdle]) }
+
+func deadlineOf(updated, timeToLive, used, idleTime int64) Millis {
 	at := Forever
-	if m[ttl] != 0 {
-		at = Millis(m[updatedAt] + m[ttl])
+	if timeToLive != 0 {
+		at = Millis(updated + timeToLive)
 	}
-	if m[maxIdle] != 0 {
-		at = min(at, Millis(m[usedAt]+m[maxIdle]))
+	if idleTime != 0 {
+		at = min(at, Millis(used+idleTime))
 	}
 	return at
 }

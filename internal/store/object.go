@@ -51,6 +51,9 @@ func (o *Object) String() string { return fmt.Sprintf("%s %q", o.typ.Noun, o.Use
 // orders the events that concern a whole object.
 func (o *Object) Home() partition.ID { return o.home }
 
+// Index is the place of one of o's operations in [Registry.Labels].
+func (o *Object) Index(kind Kind) int { return o.typ.operations[kind%maxNumbers].index }
+
 // Admit checks a key and a value, either of which may be null, against the limits.
 func (o *Object) Admit(key, value serial.Data) error {
 	limits := &o.registry.cfg

@@ -60,7 +60,7 @@ func (op *Op) Writes() bool { return op.Is(Writes) }
 func (op *Op) Repeatable() bool { return op.Operation().Traits&(Writes|Repeatable) != Writes }
 
 // Index is op's place in [Registry.Labels].
-func (op *Op) Index() int { return op.Operation().index }
+func (op *Op) Index() int { return op.Object.Index(op.Kind) }
 
 // Short reports whether op may run on its caller's thread.
 func (op *Op) Short() bool { return !op.Is(Long) && len(op.Pairs) <= shortBytes }

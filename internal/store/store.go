@@ -25,23 +25,26 @@ type Host interface {
 
 // Store holds one copy of a partition: its entries of every object, in one heap.
 type Store struct {
-	tx   Tx // the operation that runs now
-	id   partition.ID
+	// Every operation uses these three, which share a cache line.
+	tx        Tx // the operation that runs now
+	id        partition.ID
+	lockCount int
+
 	seed nativemem.Seed
 	host Host
 	pool *nativemem.Pool
 	heap *nativemem.Heap
 
-	fragments                 []*fragment
-	owning                    bool
-	lockCount, lockedKeyBytes int
-	pastClaims                pastClaims
-	due                       Millis // no fragment needs a sweep before it
-	lastUse                   useTime
-	makingRoom                bool
-	random                    rand.PCG
-	metaBuf                   [maxMetaBytes]byte
-	sequenceBuf               [binary.MaxVarintLen64]byte
+	fragments      []*fragment
+	owning         bool
+	lockedKeyBytes int
+	pastClaims     pastClaims
+	due            Millis // no fragment needs a sweep before it
+	lastUse        useTime
+	makingRoom     bool
+	random         rand.PCG
+	metaBuf        [maxMetaBytes]byte
+	sequenceBuf    [binary.MaxVarintLen64]byte
 
 	evictionRequested atomic.Bool // some fragment has a request; set by any thread
 }

@@ -56,6 +56,7 @@ type Engine struct {
 	gathers    gathers
 	calls      call.Pool
 	messages   sync.Pool
+	lanes      sync.Pool
 	observed   observed
 }
 
@@ -113,6 +114,9 @@ func (e *Engine) Self() uuid.UUID { return e.self.Load().UUID }
 
 // Incarnation returns the one that goes with Self.
 func (e *Engine) Incarnation() call.Incarnation { return e.self.Load().Incarnation }
+
+// Identity returns Self and Incarnation as of one moment.
+func (e *Engine) Identity() *local.Identity { return e.self.Load() }
 
 // Abandon gives the member a new identity, fails the writes of the old one, and returns what
 // its partitions held. The view must be nil. It must not be called from one of the engine's threads.

@@ -20,6 +20,6 @@ func (p *Partition) Activity() *Activity { return p.activity }
 
 // executeWatched is [store.Store.Execute], counted and in the detector's sight.
 func (p *Partition) executeWatched(t *call.Thread, op *store.Op, r *store.Result, j *store.Journal) {
-	p.activity.Ran[op.Index()][t.Route].Inc()
+	p.ran[op.Index()][t.Route].Inc()
 	p.activity.Watch.Run(op.Kind.Number(), op.Object.NameRef(), func() { p.store.Execute(op, r, j) })
 }

@@ -36,6 +36,9 @@ func (p *Partition) executeCall(t *call.Thread, c *call.Call) (taken bool) {
 
 func (p *Partition) newJournal(t *call.Thread) *store.Journal {
 	journal, o := t.Journal(), p.owner
+	if p.alone && !p.mayHaveLines {
+		return journal
+	}
 	journal.Replicated = len(o.followers) > 0
 	if o.lines.any() {
 		journal.Waiters, journal.FirstInLine = &o.lines, o.lines.serving

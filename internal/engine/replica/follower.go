@@ -79,9 +79,10 @@ func (f *follower) canTakeWrite(object *store.Object) bool {
 //  1. B runs out of memory, and lacks some of an object.
 //  2. A client removes entries to make room, and its calls wait for B to be complete.
 //  3. B cannot be complete until those calls have made room.
-func (f *follower) owes(ran *pending) bool {
-	object := ran.call.Object
-	return f.isSyncFor(object) && (!f.confirmed || f.count < min(ran.count, f.requiredCount) || f.lacks(object) && !f.full)
+func (f *follower) owes(ran *pending) bool { return f.owesUpTo(ran.call.Object, ran.count) }
+
+func (f *follower) owesUpTo(object *store.Object, count uint64) bool {
+	return f.isSyncFor(object) && (!f.confirmed || f.count < min(count, f.requiredCount) || f.lacks(object) && !f.full)
 }
 
 // lags reports whether f, which gets the call's write, has yet to confirm it.

@@ -24,14 +24,18 @@ const (
 // Partition is one partition, on one member.
 type Partition struct {
 	// alone means that the member owns the only copy, and no call is deferred, waits for a lock or has been woken.
-	alone       bool
-	incarnation call.Incarnation
-	store       *store.Store // nil while view is
-	id          partition.ID
-	cfg         *Config
+	alone bool
+	// mayHaveLines is false only if no call waits in one. It spares a lone partition a look at owner.
+	mayHaveLines bool
+	incarnation  call.Incarnation
+	store        *store.Store // nil while view is
+	id           partition.ID
+	activity     *Activity
+	ran          [][call.RouteCount]stats.Counter // activity's
 
-	activity *Activity
+	// An operation on a lone partition reads only the above, which is one cache line.
 
+	cfg  *Config
 	view *View
 	row  *partition.Row
 	// The store holds every write up to position, of the objects that rank completeRank holds.
@@ -56,7 +60,7 @@ type Partition struct {
 // New returns a partition that defers calls until the member has a view.
 func New(id partition.ID, cfg *Config) *Partition {
 	activity := &Activity{Ran: make([][call.RouteCount]stats.Counter, cfg.Labels)}
-	return &Partition{id: id, cfg: cfg, activity: activity, completeRank: noRank, withdrawals: new(withdrawals)}
+	return &Partition{id: id, cfg: cfg, activity: activity, ran: activity.Ran, completeRank: noRank, withdrawals: new(withdrawals)}
 }
 
 // Receive takes a message from another member.
@@ -110,6 +114,7 @@ func (p *Partition) Wake(t *call.Thread) {
 	p.requestDrain(t, now)
 
 	o := p.owner
+	p.mayHaveLines = o != nil && o.lines.any()
 	p.alone = o != nil && len(o.followers) == 0 && o.lines.lockWaiters+o.lines.ready.Len() == 0 && !p.refusing && p.Idle()
 	if p.deferred.any() {
 		p.cfg.Host.WakeAt(p.id, now+pollInterval)

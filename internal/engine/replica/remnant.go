@@ -31,7 +31,7 @@ func (p *Partition) Abandon(t *call.Thread) *Remnant {
 	}
 	*p = Partition{
 		id: p.id, cfg: p.cfg, incarnation: p.incarnation + 1, completeRank: noRank,
-		deferred: p.deferred, withdrawals: p.withdrawals, activity: p.activity, refusing: p.refusing,
+		deferred: p.deferred, withdrawals: p.withdrawals, activity: p.activity, ran: p.ran, refusing: p.refusing,
 	}
 	p.deferred.remove(func(c *call.Call) bool {
 		writes := c.Writes()

@@ -68,7 +68,7 @@ func (p *Partition) wait(t *call.Thread, c *call.Call, on string) {
 	if pl.due != 0 {
 		p.cfg.Host.WakeAt(p.id, pl.due)
 	}
-	p.alone = p.alone && !pl.forLock
+	p.alone, p.mayHaveLines = p.alone && !pl.forLock, true
 }
 
 // spareBytes is how much of the allowance c must leave. A line that is not for a lock takes

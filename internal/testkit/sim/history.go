@@ -14,6 +14,7 @@ import (
 type history struct {
 	operations  []*operation // by id, from 1
 	open        int
+	direct      int // the operations that took the direct lane
 	events      int64
 	connections []*connection // those that are open
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/fault"
 	"github.com/cobnut-grid/cobnut/internal/engine/call"
 	"github.com/cobnut-grid/cobnut/internal/store"
+	"github.com/cobnut-grid/cobnut/internal/types/maps"
 	"github.com/cobnut-grid/cobnut/internal/types/queue"
 )
 
@@ -115,11 +116,33 @@ func (op *operation) start() {
 		c.Value = m.encode(op.id)
 	}
 	borrowedKey, borrowedValue, borrowedPairs := c.Key, c.Value, c.Pairs
-	m.slots[op.key.partition].Run(&m.thread, c)
+	if !op.runDirect(c) {
+		m.slots[op.key.partition].Run(&m.thread, c)
+	}
 	op.fromFormerBackup = op.returnedAt != 0 && c.Object.ReadBackupData && m.isFormerBackup(op.key)
 	clear(borrowedKey) // as a read buffer would be used again
 	clear(borrowedValue)
 	clear(borrowedPairs)
+}
+
+// runDirect offers c's operation to the direct lane, as a member would.
+func (op *operation) runDirect(c *call.Call) (done bool) {
+	m, p := op.member, op.member.slots[op.key.partition]
+	switch {
+	case m.NoLane:
+	case c.Kind == maps.Get:
+		var value store.Borrowed
+		value, done = p.ReadDirect(c.Kind, &store.Lookup{Object: c.Object, Partition: c.Partition, Key: c.Key}, new(store.Moment), c.Incarnation)
+		c.Result.Data = value.AppendTo(nil)
+		c.Result.OK = len(c.Result.Data) > 0
+	case (c.Kind == maps.Set || c.Kind == maps.Put) && !m.starves: // a starved write evicts on both ways
+		done, _ = p.WriteDirect(&m.thread, &c.Op, &c.Result, c.Incarnation)
+	}
+	if done {
+		m.history.direct++
+		c.Finish(&m.thread)
+	}
+	return done
 }
 
 func (m *member) isFormerBackup(k key) bool {

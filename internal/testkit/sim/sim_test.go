@@ -5,6 +5,7 @@ import (
 	"flag"
 	"os"
 	"runtime"
+	"strconv"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -76,6 +77,22 @@ func TestASeedAlwaysRunsTheSame(t *testing.T) {
 		require.NotZero(t, first.Len())
 		require.True(t, bytes.Equal(first.Bytes(), second.Bytes()), "seed %d", seed)
 	}
+}
+
+// A trace has every answer, every event and every message to a backup.
+func TestTheDirectLaneChangesNothing(t *testing.T) {
+	direct := 0
+	for seed := range uint64(60) {
+		var with, without bytes.Buffer
+		require.NoError(t, Run(seed, Options{Trace: &with}))
+		require.NoError(t, Run(seed, Options{Trace: &without, NoLane: true}))
+		last, same := bytes.CutPrefix(with.Bytes(), without.Bytes())
+		require.True(t, same, "seed %d", seed)
+		count, err := strconv.Atoi(strings.Fields(string(last))[1])
+		require.NoError(t, err)
+		direct += count
+	}
+	require.Greater(t, direct, 500)
 }
 
 func TestForgedAcknowledgementsAreCaught(t *testing.T) {

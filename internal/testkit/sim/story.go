@@ -30,6 +30,9 @@ func Run(seed uint64, o Options) error {
 			w.makeTrouble()
 		}
 		w.conclude()
+		if !o.NoLane {
+			w.tracef("%d operations took the direct lane", w.history.direct)
+		}
 	})
 	if err != nil {
 		return fmt.Errorf("seed %d (%s, %d hosts) %w", seed, w.story, w.size, err)

@@ -28,6 +28,8 @@ type Options struct {
 	ForgeBackups bool
 	// NoQueue leaves the queue out, as it was when some rare seeds were found.
 	NoQueue bool
+	// NoLane makes every operation a call. The run must be the same.
+	NoLane bool
 }
 
 // world is one run.

@@ -55,7 +55,8 @@ func TestFullMemoryRefusesWholeCalls(t *testing.T) {
 	accepted := []string{"first"}
 	for i := 0; ; i++ {
 		item := large + strconv.Itoa(i)
-		if r, _ = p.Try(store.Op{Kind: Offer, Value: data(item)}); r.Err != nil {
+		r, _ = p.Try(store.Op{Kind: Offer, Value: data(item)})
+		if r.Err != nil {
 			break
 		}
 		accepted = append(accepted, item)
@@ -116,7 +117,8 @@ func BenchmarkOfferAndPoll(b *testing.B) {
 			var j store.Journal
 			run := func(op *store.Op) {
 				r.Reset()
-				if p.Execute(op, &r, &j); !r.OK {
+				p.Execute(op, &r, &j)
+				if !r.OK {
 					b.Fatal(r.Err)
 				}
 			}
