@@ -4,12 +4,14 @@ import (
 	"github.com/cobnut-grid/cobnut/internal/codec/protocol"
 	"github.com/cobnut-grid/cobnut/internal/store"
 	"github.com/cobnut-grid/cobnut/internal/types/maps"
+	"github.com/cobnut-grid/cobnut/internal/types/queue"
 	"github.com/cobnut-grid/cobnut/partition"
 )
 
-// directRequest is a get, a set or a put on its way to the direct lane.
+// directRequest is a request on its way to the direct lane.
 type directRequest struct {
-	protocol.Keyed
+	protocol.Common
+	kind   store.Kind
 	lookup store.Lookup
 }
 
@@ -23,23 +25,44 @@ type directBatch struct {
 // load their entries. A request that is at fault ends the run, and is left to decodeCall.
 func (s *session) readDirect(l *loop, in []byte) []directRequest {
 	engine, batch, count := s.server.cfg.Engine, &l.direct, 0
-	writes := engine.WritesDirectly()
+	writes, hints := engine.WritesDirectly(), batch.hints[:0]
 	for ; count < batchRequests; count++ {
 		r := &batch.requests[count]
-		if !r.Read(in) || r.Value != nil && !writes || len(r.Message) > s.splitter.MaxMessageBytes {
+		if !r.Read(in) || len(r.Message) > s.splitter.MaxMessageBytes {
 			break
 		}
-		object, err := l.objects.Open(engine.Objects, maps.ID, r.Name)
-		r.lookup.Partition = partition.ID(r.Message.PartitionID())
-		if err != nil || uint(r.lookup.Partition) >= uint(engine.PartitionCount()) || object.Admit(r.Key, r.Value) != nil {
+		r.kind = directKind(r.Message.Type())
+		object, err := l.objects.Open(engine.Objects, r.kind.Type(), r.Name)
+		if err != nil || r.kind != maps.Get && !writes || object.Admit(r.Key, r.Value) != nil {
 			break
 		}
-		r.lookup.Object, r.lookup.Key = object, r.Key
-		batch.hints[count] = r.lookup.Hint()
+		r.lookup.Object, r.lookup.Key, r.lookup.Partition = object, r.Key, partition.ID(r.Message.PartitionID())
+		if r.Key == nil {
+			r.lookup.Partition = object.Home()
+		} else if uint(r.lookup.Partition) < uint(engine.PartitionCount()) {
+			hints = append(hints, r.lookup.Hint())
+		} else {
+			break
+		}
 		in = in[len(r.Message):]
 	}
-	l.PrefetchHints(batch.hints[:count])
+	l.PrefetchHints(hints)
 	return batch.requests[:count]
+}
+
+func directKind(request protocol.Type) store.Kind {
+	switch request {
+	case protocol.MapGet:
+		return maps.Get
+	case protocol.MapSet:
+		return maps.Set
+	case protocol.MapPut:
+		return maps.Put
+	case protocol.QueueOffer:
+		return queue.Offer
+	default:
+		return queue.Poll
+	}
 }
 
 // serveDirect is startBatch for the lane. A request that the lane declines is started as a
@@ -63,7 +86,7 @@ func (s *session) serveDirect(l *loop, batch []directRequest) (consumed int, mor
 }
 
 func (s *session) answerDirect(l *loop, r *directRequest) (answered bool) {
-	if r.Value != nil {
+	if r.kind != maps.Get {
 		return s.writeDirect(l, r)
 	}
 	// The reply is begun first, because that may queue others, for which the partition need not wait.
@@ -79,9 +102,11 @@ func (s *session) answerDirect(l *loop, r *directRequest) (answered bool) {
 
 func (s *session) writeDirect(l *loop, r *directRequest) (answered bool) {
 	op, request, id := &l.Op, r.Message.Type(), r.Message.CorrelationID()
-	op.Kind, op.Object, op.Key, op.Value, op.Caller, op.TTL = maps.Set, r.lookup.Object, r.Key, r.Value, s.client, span(r.TTL)
-	if request == protocol.MapPut {
-		op.Kind = maps.Put
+	op.Kind, op.Object, op.Key, op.Value, op.Caller = r.kind, r.lookup.Object, r.Key, r.Value, s.client
+	if r.Key != nil {
+		op.TTL, op.Timeout = span(r.Millis), 0
+	} else {
+		op.TTL, op.Timeout = 0, wait(r.Millis)
 	}
 	if ok, _ := l.Write(r.lookup.Partition, s.incarnation); !ok {
 		return false
@@ -89,7 +114,9 @@ func (s *session) writeDirect(l *loop, r *directRequest) (answered bool) {
 	switch reply := l.BeginReply(s.conn); {
 	case l.Result.Err != nil:
 		l.EndReply(appendError(reply, id, l.Result.Err), 0)
-	case request == protocol.MapPut:
+	case r.kind == queue.Offer:
+		l.EndReply(protocol.AppendBoolResponse(reply, request, id, l.Result.OK), 0)
+	case r.kind == maps.Put || r.kind == queue.Poll:
 		l.EndReply(protocol.AppendDataResponse(reply, request, id, l.Result.Value()), 0)
 	default:
 		l.EndReply(protocol.AppendEmptyResponse(reply, request, id), 0)

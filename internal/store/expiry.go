@@ -15,7 +15,9 @@ func (tx *Tx) expired(f *fragment, e Entry) bool {
 
 // Size counts the entries, without those that have expired and are yet to be swept.
 func (tx *Tx) Size() int64 {
-	tx.endLeases()
+	if tx.store.lockCount > 0 {
+		tx.endLeases()
+	}
 	f := tx.fragment()
 	size := f.len()
 	if size == 0 || f.extras == nil || f.deadlines.earliest() == Forever {

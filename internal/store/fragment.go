@@ -80,7 +80,7 @@ func (f *fragment) put(r record) error {
 	hash := f.table.Hash(r.key)
 	tag, value := pack(r.value)
 	_, err := f.table.PutTagged(hash, r.key, r.meta, value, tag)
-	if errors.Is(err, nativemem.ErrOutOfMemory) {
+	if err != nil && errors.Is(err, nativemem.ErrOutOfMemory) {
 		return fault.OutOfMemory.Errorf("%v: %v (cobnut.memory.max.bytes)", f.object, err)
 	}
 	if counted && err == nil {

@@ -37,8 +37,8 @@ func (p *Partition) readsAtOnce(object *store.Object) bool {
 	return true
 }
 
-// WriteDirect runs a write that has no backup to wait for. op must be short, and neither wait
-// nor yield. It also reports whether it has published events, which t must then flush.
+// WriteDirect runs a write that has no backup to wait for. op must be short, and run no
+// handler. It also reports whether it has published events, which t must then flush.
 func (p *Partition) WriteDirect(t *call.Thread, op *store.Op, r *store.Result, of call.Incarnation) (ok, published bool) {
 	if !p.alone || of != p.incarnation || op.Object.WriteQuorum > 0 || p.store.HasLocks() || !p.isGranted(op.Object) {
 		return false, false
@@ -46,10 +46,10 @@ func (p *Partition) WriteDirect(t *call.Thread, op *store.Op, r *store.Result, o
 	journal := p.newJournal(t)
 	p.store.Execute(op, r, journal)
 	published = len(journal.Events) > 0
-	if published {
+	if published || len(journal.Woken) > 0 {
 		p.publish(t, op, journal)
 	}
-	if r.Outcome != store.Finished { // it is starved, and has at most evicted
+	if r.Outcome != store.Finished { // it has changed nothing, unless by evicting
 		return false, published
 	}
 	p.ran[op.Index()][call.CallerRun].Inc()

@@ -135,14 +135,17 @@ func (op *operation) runDirect(c *call.Call) (done bool) {
 		value, done = p.ReadDirect(c.Kind, &store.Lookup{Object: c.Object, Partition: c.Partition, Key: c.Key}, new(store.Moment), c.Incarnation)
 		c.Result.Data = value.AppendTo(nil)
 		c.Result.OK = len(c.Result.Data) > 0
-	case (c.Kind == maps.Set || c.Kind == maps.Put) && !m.starves: // a starved write evicts on both ways
+	case m.starves: // a starved write would evict on both ways
+	case c.Kind == maps.Set || c.Kind == maps.Put || c.Kind == queue.Offer || c.Kind == queue.Poll:
 		done, _ = p.WriteDirect(&m.thread, &c.Op, &c.Result, c.Incarnation)
 	}
-	if done {
-		m.history.direct++
-		c.Finish(&m.thread)
+	if !done {
+		c.Result.Reset()
+		return false
 	}
-	return done
+	m.history.direct++
+	c.Finish(&m.thread)
+	return true
 }
 
 func (m *member) isFormerBackup(k key) bool {
