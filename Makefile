@@ -57,7 +57,7 @@ pgo: ## Record the CPU profile that guides builds, after a change to the hot pat
 bench: ## Run the benchmarks
 	go test -run '^$$' -bench . .
 
-bench-peers: ## Measure beside Hazelcast, Redis and memcached, into docs/performance.md (16 minutes; needs a JDK and Maven)
+bench-peers: ## Measure beside Hazelcast, Redis and memcached, into docs/performance.md (17 minutes; needs a JDK and Maven)
 	$(MAKE) -C bench peers
 
 compat: ## Test with the official clients (needs a JDK, Maven, Python and Node); PEER=hazelcast, RUN=scenario

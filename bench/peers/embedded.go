@@ -143,7 +143,7 @@ func (l *lab) embedded(ctx context.Context) (_ section, err error) {
 }
 
 func (l *lab) compare(libraries []library) (section, error) {
-	var g goals
+	var h headlines
 	t := table{{"Call", "Library", "ns", "Go allocations"}}
 	for _, call := range []string{"get", "set"} {
 		nanos, allocations := make([]series, len(libraries)), make([]series, len(libraries))
@@ -156,12 +156,12 @@ func (l *lab) compare(libraries []library) (section, error) {
 				nanos[i], allocations[i] = append(nanos[i], n), append(allocations[i], a)
 			}
 		}
-		g.atLeast("Embedded "+call+": speed beside otter", nanos[1].over(nanos[0]), 1)
-		g.atLeast("Embedded "+call+": speed beside Hazelcast", nanos[2].over(nanos[0]), 50)
+		h.state("Embedded "+call+": speed beside otter", nanos[1].over(nanos[0]))
+		h.state("Embedded "+call+": speed beside Hazelcast", nanos[2].over(nanos[0]))
 		for i, lib := range libraries[:2] {
 			t.add(call, lib.name, nanos[i].String(), fmt.Sprintf("%.2f", allocations[i].median()))
 		}
 		t.add(call, libraries[2].name, nanos[2].String(), "")
 	}
-	return section{text: g.String() + t.String()}, nil
+	return section{text: h.String() + t.String()}, nil
 }

@@ -59,10 +59,10 @@ func (l *lab) footprint(ctx context.Context) (section, error) {
 		return section{}, err
 	}
 
-	var g goals
-	g.atMost("Time to the first answer beside Hazelcast", launch[0].over(launch[1]), 0.05)
-	g.atMost(fmt.Sprintf("Resident bytes per entry, at %d", 2*l.keys), resident[0], 160)
-	g.atMost(fmt.Sprintf("MB of Go heap in use, at %d (one run)", 10*l.keys), series{heap / 1e6}, 32)
+	var h headlines
+	h.state("Time to the first answer beside Hazelcast", launch[0].over(launch[1]))
+	h.state(fmt.Sprintf("Resident bytes per entry, at %d", 2*l.keys), resident[0])
+	h.state(fmt.Sprintf("MB of Go heap in use, at %d (one run)", 10*l.keys), series{heap / 1e6})
 	t := table{{"Server", "Launch to first answer, ms", "Resident bytes per entry"}}
 	for i, p := range products {
 		if p.isJVM {
@@ -71,7 +71,7 @@ func (l *lab) footprint(ctx context.Context) (section, error) {
 			t.add(p.name, launch[i].String(), resident[i].String())
 		}
 	}
-	return section{text: g.String() + t.String()}, nil
+	return section{text: h.String() + t.String()}, nil
 }
 
 func (l *lab) goHeapBytes(ctx context.Context, keys int) (bytes float64, _ error) {

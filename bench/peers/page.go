@@ -58,26 +58,14 @@ func (t table) String() string {
 	return text.String() + "\n"
 }
 
-// goals is a table of measures beside what they are meant to reach.
-type goals struct{ table }
+// headlines is a table of the measures that sum a section up.
+type headlines struct{ table }
 
-func (g *goals) atLeast(what string, s series, goal float64) {
-	g.judge(what, s, "≥", goal, s.median() >= goal)
-}
-
-func (g *goals) atMost(what string, s series, goal float64) {
-	g.judge(what, s, "≤", goal, s.median() <= goal)
-}
-
-func (g *goals) judge(what string, s series, sign string, goal float64, met bool) {
-	if g.table == nil {
-		g.add("Measure", "Reached", "Goal", "")
+func (h *headlines) state(what string, s series) {
+	if h.table == nil {
+		h.add("Measure", "Result")
 	}
-	verdict := "**missed**"
-	if met {
-		verdict = "met"
-	}
-	g.add(what, s.String(), fmt.Sprintf("%s %.3g", sign, goal), verdict)
+	h.add(what, s.String())
 }
 
 // conditions says when, where and with what a section was measured.

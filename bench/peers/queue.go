@@ -27,8 +27,8 @@ func (l *lab) queue(ctx context.Context) (section, error) {
 	if err := l.hold(ctx, mixed); err != nil {
 		return section{}, err
 	}
-	var g goals
-	g.atLeast(mixed.title+": speed beside Hazelcast", mixed.speed(servers[0], servers[1]), 5)
+	var h headlines
+	h.state(mixed.title+": speed beside Hazelcast", mixed.speed(servers[0], servers[1]))
 	about := fmt.Sprintf("In place of those keys there is one queue of about %d items. Half of the calls are offers, and half polls.\n\n", queueBacklog)
-	return section{text: about + g.String() + tableOf(mixed).String()}, nil
+	return section{text: about + h.String() + tableOf(mixed).String()}, nil
 }

@@ -140,25 +140,25 @@ func (l *lab) served(ctx context.Context) (section, error) {
 		return section{}, err
 	}
 
-	var g goals
+	var h headlines
 	for _, c := range []*contest{gets, sets} {
-		g.atLeast(c.title+": speed beside Redis", c.speed(cobnut, redis), 2.5)
-		g.atLeast(c.title+": speed beside Hazelcast", c.speed(cobnut, hazelcast), 10)
-		g.atLeast(c.title+": speed beside memcached", c.speed(cobnut, memcached), 1)
+		h.state(c.title+": speed beside Redis", c.speed(cobnut, redis))
+		h.state(c.title+": speed beside Hazelcast", c.speed(cobnut, hazelcast))
+		h.state(c.title+": speed beside memcached", c.speed(cobnut, memcached))
 	}
-	g.atLeast("Pipelined get through the ring: speed beside Redis", gets.speed(ring, redis), 1.5)
-	g.atMost("Pipelined set: p99.9 beside Hazelcast", sets.latency(99.9, cobnut, hazelcast), 1.0/3)
-	g.atLeast("Unpipelined: speed beside Hazelcast", many.speed(cobnut, hazelcast), 1.7)
-	g.atMost("Unpipelined: p99 beside Hazelcast", many.latency(99, cobnut, hazelcast), 0.5)
-	g.atLeast("Unpipelined: speed beside Redis", many.speed(cobnut, redis), 0.9)
-	g.atMost("One at a time, spinning: median beside Redis", single.latency(50, spinning, redis), 0.5)
+	h.state("Pipelined get through the ring: speed beside Redis", gets.speed(ring, redis))
+	h.state("Pipelined set: p99.9 beside Hazelcast", sets.latency(99.9, cobnut, hazelcast))
+	h.state("Unpipelined: speed beside Hazelcast", many.speed(cobnut, hazelcast))
+	h.state("Unpipelined: p99 beside Hazelcast", many.latency(99, cobnut, hazelcast))
+	h.state("Unpipelined: speed beside Redis", many.speed(cobnut, redis))
+	h.state("One at a time, spinning: median beside Redis", single.latency(50, spinning, redis))
 
 	thousands := func(rs runs) series { return rs.perSecond().times(1e-3) }
 	svg := chart([]panel{
 		gets.panel("thousand a second", thousands), sets.panel("thousand a second", thousands), many.panel("thousand a second", thousands),
 		single.panel("median µs (less is better)", func(rs runs) series { return rs.latencyMicros(50) }),
 	})
-	text := g.String() + "![Each server's rate and latency](peers.svg)\n\n" + tableOf(gets, sets, many, single).String()
+	text := h.String() + "![Each server's rate and latency](peers.svg)\n\n" + tableOf(gets, sets, many, single).String()
 	return section{text, map[string]string{"peers.svg": svg}}, nil
 }
 
@@ -172,7 +172,7 @@ func (l *lab) replicated(ctx context.Context) (section, error) {
 	if err := l.hold(ctx, sets); err != nil {
 		return section{}, err
 	}
-	var g goals
-	g.atLeast("Sets per CPU second beside Hazelcast", sets.runs[servers[1]].cpuMicros().over(sets.runs[servers[0]].cpuMicros()), 8)
-	return section{text: g.String() + tableOf(sets).String()}, nil
+	var h headlines
+	h.state("Sets per CPU second beside Hazelcast", sets.runs[servers[1]].cpuMicros().over(sets.runs[servers[0]].cpuMicros()))
+	return section{text: h.String() + tableOf(sets).String()}, nil
 }
