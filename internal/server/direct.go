@@ -39,10 +39,12 @@ func (s *session) readDirect(l *loop, in []byte) []directRequest {
 		r.lookup.Object, r.lookup.Key, r.lookup.Partition = object, r.Key, partition.ID(r.Message.PartitionID())
 		if r.Key == nil {
 			r.lookup.Partition = object.Home()
-		} else if uint(r.lookup.Partition) < uint(engine.PartitionCount()) {
-			hints = append(hints, r.lookup.Hint())
-		} else {
+		}
+		if uint(r.lookup.Partition) >= uint(engine.PartitionCount()) {
 			break
+		}
+		if r.Key != nil {
+			hints = append(hints, r.lookup.Hint())
 		}
 		in = in[len(r.Message):]
 	}

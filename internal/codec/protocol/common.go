@@ -25,7 +25,8 @@ func (r *Common) Read(in []byte) bool {
 	if len(in) < oneLong || frameFlags(in)&(flagsUnfragmented|flagFinal) != flagsUnfragmented {
 		return false
 	}
-	at, whole := frameSize(in), false
+	var whole bool
+	at := frameSize(in)
 	switch t := Message(in).Type(); {
 	case t == MapGet && at == oneLong:
 		r.Name, at = plainFrame(in, at, 0)
