@@ -16,11 +16,11 @@ import (
 func testConfigurationLimits(t *testing.T, binary string) {
 	const limit, levels = 4 * mib, 64
 	padded := func(text string, size int) string { return text + strings.Repeat(" ", size-len(text)) }
-	inQueue := func(text string) string { return `<hazelcast><queue name="q">` + text + "</queue></hazelcast>" }
-	nested := func(n int) string { return inQueue(strings.Repeat("<a>", n-2) + strings.Repeat("</a>", n-2)) }
+	inIgnored := func(text string) string { return `<hazelcast><cache name="q">` + text + "</cache></hazelcast>" }
+	nested := func(n int) string { return inIgnored(strings.Repeat("<a>", n-2) + strings.Repeat("</a>", n-2)) }
 	aliases := func(doublings int) string {
 		var text strings.Builder
-		text.WriteString("queue:\n  a0: &a0 [x, x]\n")
+		text.WriteString("cache:\n  a0: &a0 [x, x]\n")
 		for i := range doublings {
 			fmt.Fprintf(&text, "  a%d: &a%[1]d [*a%d, *a%[2]d]\n", i+1, i)
 		}
@@ -33,8 +33,8 @@ func testConfigurationLimits(t *testing.T, binary string) {
 	for _, c := range []struct{ name, text, want string }{
 		{"largest.yaml", padded("cluster-name: dev", limit), valid},
 		{"too-large.yaml", padded("cluster-name: dev", limit+1), "4 MiB at most"},
-		{"dense.yaml", "queue: [" + strings.Repeat("x,", limit/2-5) + "x]", "expands to more than"},
-		{"dense.xml", inQueue(strings.Repeat("<a/>", limit/4-16)), "expands to more than"},
+		{"dense.yaml", "cache: [" + strings.Repeat("x,", limit/2-5) + "x]", "expands to more than"},
+		{"dense.xml", inIgnored(strings.Repeat("<a/>", limit/4-16)), "expands to more than"},
 		{"deepest.xml", nested(levels), valid},
 		{"too-deep.xml", nested(levels + 1), "64 levels"},
 		{"bottomless.yaml", strings.Repeat("[", limit), "depth"},
