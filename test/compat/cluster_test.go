@@ -116,14 +116,18 @@ func (s *suite) migrationListener(t *testing.T) {
 	third := members[0].StartPeer(t)
 	server.AwaitSettled(t, append(members, third)...)
 
-	newOwner := event("moved", count(0), str(third.Addr()))
+	// The client looks a destination up in its member list, which may come from another
+	// member than the event does. Until it has the new list, the newcomer is null.
+	toNewOwner := func(events []value) int {
+		return occurrences(events, event("moved", count(0), str(third.Addr()))) + occurrences(events, event("moved", count(0), null))
+	}
 	for _, log := range logs {
 		events := log.EventsUntil(func(events []value) bool {
-			return occurrences(events, newOwner) >= partitions/3 && events[len(events)-1].Equal(event("finished"))
+			return toNewOwner(events) >= partitions/3 && events[len(events)-1].Equal(event("finished"))
 		})
 		assert.Equal(t, event("started"), events[0])
 		assert.Equal(t, occurrences(events, event("started")), occurrences(events, event("finished")))
-		assert.LessOrEqual(t, occurrences(events, newOwner), partitions/3+1, "each move is reported once")
+		assert.LessOrEqual(t, toNewOwner(events), partitions/3+1, "each move is reported once")
 		assert.Zero(t, occurrences(events, event("failed")))
 	}
 }
